@@ -1,0 +1,92 @@
+use std::sync::Arc;
+
+use doodlebone_rig::Skinning;
+use serde::{Deserialize, Serialize};
+
+use crate::{Colour, EditError, Part, PartFlaw, PartId, PartRef};
+
+/// Everything on the stage.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct Document {
+    /// In order of their ids.
+    pub parts: Vec<Part>,
+    pub skinning: Skinning,
+}
+
+impl Document {
+    pub fn part(&self, wanted: &PartRef) -> Result<&Part, EditError> {
+        match wanted {
+            PartRef::Id(id) => self.parts.iter().find(|part| part.id == *id).ok_or(EditError::PartGone),
+            PartRef::Name(name) => {
+                self.parts.iter().find(|part| part.name == *name).ok_or_else(|| EditError::NoSuchPart {
+                    name: name.clone(),
+                    known: self.parts.iter().map(|part| part.name.clone()).collect(),
+                })
+            }
+        }
+    }
+
+    /// Whether two documents are alike, without reading their large values: those must be shared.
+    pub fn is_same(&self, other: &Self) -> bool {
+        let is_same = |(a, b): (&Part, &Part)| {
+            (a.id, &a.name, a.colour, &a.pose) == (b.id, &b.name, b.colour, &b.pose)
+                && Arc::ptr_eq(&a.surface, &b.surface)
+                && Arc::ptr_eq(&a.skeleton, &b.skeleton)
+                && Arc::ptr_eq(&a.weights, &b.weights)
+        };
+        self.skinning == other.skinning
+            && self.parts.len() == other.parts.len()
+            && self.parts.iter().zip(&other.parts).all(is_same)
+    }
+
+    pub(crate) fn next_id(&self) -> PartId {
+        PartId(self.parts.last().map_or(0, |part| part.id.0 + 1))
+    }
+
+    /// The colour that the next new part gets.
+    pub fn next_colour(&self) -> Colour {
+        Colour::CHEERFUL[self.next_id().0 as usize % Colour::CHEERFUL.len()]
+    }
+
+    /// The name that was asked for, if it is free; without one, `stem` and the first free number.
+    pub(crate) fn new_name(&self, wanted: Option<&str>, stem: &str) -> Result<String, EditError> {
+        let is_free = |name: &str| self.parts.iter().all(|part| part.name != name);
+        match wanted {
+            Some(name) if is_free(name) => Ok(name.into()),
+            Some(name) => Err(EditError::NameTaken(name.into())),
+            None => {
+                let stem = stem.trim_end_matches(|letter: char| letter.is_ascii_digit());
+                Ok((1..).map(|number| format!("{stem}{number}")).find(|name| is_free(name)).unwrap_or_default())
+            }
+        }
+    }
+
+    /// With `part` added, or in place of the part that has its id. Every new or changed part
+    /// passes through here, so no edit can leave an invalid one.
+    pub(crate) fn with(mut self, part: Part) -> Result<Self, EditError> {
+        part.check()?;
+        match self.parts.binary_search_by_key(&part.id, |other| other.id) {
+            Ok(at) => self.parts[at] = part,
+            Err(at) => self.parts.insert(at, part),
+        }
+        Ok(self)
+    }
+
+    pub(crate) fn without(mut self, id: PartId) -> Self {
+        self.parts.retain(|part| part.id != id);
+        self
+    }
+
+    /// Checks a document that came from outside. On failure, gives the part at fault.
+    pub fn check(&self) -> Result<(), (&Part, PartFlaw)> {
+        for (at, part) in self.parts.iter().enumerate() {
+            if part.id.0 > u32::MAX / 2
+                || self.parts[..at].iter().any(|other| other.id >= part.id || other.name == part.name)
+            {
+                return Err((part, PartFlaw::Repeated));
+            }
+            part.check().map_err(|flaw| (part, flaw))?;
+        }
+        Ok(())
+    }
+}

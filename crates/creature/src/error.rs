@@ -1,0 +1,46 @@
+/// Why an edit was not made. The messages are shown to children as they are.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum EditError {
+    #[error("there is no part named {name:?}; {}", listing(.known))]
+    NoSuchPart { name: String, known: Vec<String> },
+    #[error("that part is gone")]
+    PartGone,
+    #[error("there is already a part named {0:?}")]
+    NameTaken(String),
+    #[error("the part has no bone or joint named {0:?}")]
+    NoSuchBone(String),
+    #[error("that bone is gone")]
+    BoneGone,
+    #[error("{field} must be from {least} to {most}, not {value}")]
+    OutOfRange { field: &'static str, least: f64, most: f64, value: f64 },
+    #[error("{0} must be a direction, not zero")]
+    NoDirection(&'static str),
+    #[error("the stroke has {count} points, and the limit is {limit}")]
+    TooManyPoints { count: usize, limit: usize },
+    #[error(transparent)]
+    Shape(#[from] doodlebone_geometry::Error),
+    #[error("that would break the part: {0}")]
+    WouldBreak(#[from] PartFlaw),
+}
+
+fn listing(names: &[String]) -> String {
+    const SHOWN: usize = 12;
+    match names.len() {
+        0 => "there are no parts yet".into(),
+        1..=SHOWN => format!("the parts are {names:?}"),
+        _ => format!("the first parts are {:?}", &names[..SHOWN]),
+    }
+}
+
+/// The way in which a part is not valid.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum PartFlaw {
+    #[error(transparent)]
+    Surface(#[from] doodlebone_geometry::Flaw),
+    #[error(transparent)]
+    Rig(#[from] doodlebone_rig::Flaw),
+    #[error("it is too large, too small, or too far from the middle for its size")]
+    OutOfScale,
+    #[error("it shares its id or its name with another part")]
+    Repeated,
+}

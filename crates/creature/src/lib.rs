@@ -1,0 +1,21 @@
+//! What the user makes: a [`Document`] of [`Part`]s, and every [`Edit`] that changes one.
+//!
+//! [`Edit::apply`] is the only way in. It is a pure function from a document to a new document, so
+//! the window, recipes and tests cannot drift apart, and a failed edit damages nothing. Documents
+//! share their large values, which makes a copy cheap enough to keep for undo.
+
+mod document;
+mod edit;
+mod error;
+mod history;
+mod part;
+mod pick;
+mod plane;
+
+pub use document::Document;
+pub use edit::*;
+pub use error::{EditError, PartFlaw};
+pub use history::History;
+pub use part::{Colour, Part, PartId};
+pub use pick::{PartRef, Pick};
+pub use plane::Plane;

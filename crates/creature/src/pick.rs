@@ -1,0 +1,87 @@
+//! How an edit says which part, joint or bone it means.
+
+use doodlebone_geometry::{Vec3, polyline};
+use doodlebone_rig::{BoneId, JointId};
+use serde::Deserialize;
+
+use crate::{EditError, Part, PartId};
+
+/// Recipes name parts; the window knows their ids.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(from = "String")]
+pub enum PartRef {
+    Name(String),
+    Id(PartId),
+}
+
+impl From<String> for PartRef {
+    fn from(name: String) -> Self {
+        Self::Name(name)
+    }
+}
+
+impl From<&str> for PartRef {
+    fn from(name: &str) -> Self {
+        Self::Name(name.into())
+    }
+}
+
+impl From<PartId> for PartRef {
+    fn from(id: PartId) -> Self {
+        Self::Id(id)
+    }
+}
+
+/// A bone or a joint of a part.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(untagged, expecting = "expected a name or a point [x, y, z]")]
+pub enum Pick<Id> {
+    /// A joint goes by the name of a bone that starts at it, as in an exported file. The far end
+    /// of `Bone3` is `Bone3_tip`.
+    Name(String),
+    /// The nearest to a point, in the present pose.
+    Near(Vec3),
+    #[serde(skip)]
+    Id(Id),
+}
+
+fn bone_named(part: &Part, name: &str) -> Option<usize> {
+    part.skeleton.bones().iter().position(|bone| bone.name == name)
+}
+
+fn least(count: usize, cost: impl Fn(usize) -> f64) -> usize {
+    (0..count).min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(0)
+}
+
+impl Pick<BoneId> {
+    /// The bone's index.
+    pub(crate) fn bone_in(&self, part: &Part) -> Result<usize, EditError> {
+        match self {
+            Self::Name(name) => bone_named(part, name).ok_or_else(|| EditError::NoSuchBone(name.clone())),
+            Self::Id(id) => part.skeleton.bone_index(*id).ok_or(EditError::BoneGone),
+            Self::Near(point) => {
+                let joints = part.pose.joints(&part.skeleton);
+                Ok(least(joints.len() - 1, |bone| {
+                    let [head, tail] = part.skeleton.ends(bone).map(|joint| joints[joint]);
+                    polyline::distance_to_segment(*point, head, tail)
+                }))
+            }
+        }
+    }
+}
+
+impl Pick<JointId> {
+    /// The joint's index.
+    pub(crate) fn joint_in(&self, part: &Part) -> Result<usize, EditError> {
+        match self {
+            Self::Name(name) => (bone_named(part, name).map(|bone| part.skeleton.bones()[bone].head))
+                .or_else(|| Some(bone_named(part, name.strip_suffix("_tip")?)? + 1))
+                .ok_or_else(|| EditError::NoSuchBone(name.clone())),
+            Self::Id(id) => part.skeleton.joint_index(*id).ok_or(EditError::BoneGone),
+            Self::Near(point) => {
+                let joints = part.pose.joints(&part.skeleton);
+                Ok(least(joints.len(), |joint| (joints[joint] - point).norm()))
+            }
+        }
+    }
+}

@@ -1,0 +1,49 @@
+use std::path::{Path, PathBuf};
+
+use crate::Format;
+
+/// What went wrong, and with which file.
+#[derive(Debug, thiserror::Error)]
+#[error("{}: {cause}", path.display())]
+pub struct Error {
+    pub path: PathBuf,
+    pub cause: Cause,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Cause {
+    #[error("cannot be read: {0}")]
+    Read(std::io::Error),
+    #[error("cannot be written: {0}")]
+    Write(std::io::Error),
+    #[error("the name must end in {}", extensions(.0))]
+    Extension(&'static [Format]),
+    #[error("it is over the limit of {0}")]
+    Limit(&'static str),
+    #[error("line {0} is not UTF-8 or UTF-16 text; save the file as UTF-8")]
+    Encoding(usize),
+    #[error("it is not a recipe: {0}")]
+    NotARecipe(String),
+    #[error("step {number}{}: {cause}", op.map(|op| format!(" ({op})")).unwrap_or_default())]
+    Step { number: usize, op: Option<&'static str>, cause: String },
+    #[error("it is not a saved creature")]
+    NotSaved,
+    #[error("it is damaged: {0}")]
+    Damaged(String),
+    #[error("it was saved by a newer Doodlebone, in format version {found}; this one reads up to version {known}")]
+    Newer { found: u64, known: u64 },
+    #[error("there is nothing to export; draw something first")]
+    NothingToExport,
+    #[error("the creature needs {0} joints, and a model file holds 256; use fewer parts or bones")]
+    TooManyJoints(usize),
+}
+
+impl Cause {
+    pub(crate) fn at(self, path: &Path) -> Error {
+        Error { path: path.to_owned(), cause: self }
+    }
+}
+
+fn extensions(formats: &[Format]) -> String {
+    formats.iter().map(|format| format!(".{}", format.extension())).collect::<Vec<_>>().join(" or ")
+}

@@ -1,0 +1,52 @@
+//! Reading within the size limit, and writing all or nothing.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use crate::{Cause, Error};
+
+const MOST_BYTES: u64 = 512 << 20;
+const TOO_LARGE: Cause = Cause::Limit("512 MB for a file");
+
+pub(crate) fn read_limited(path: &Path) -> Result<Vec<u8>, Cause> {
+    let file = File::open(path).map_err(Cause::Read)?;
+    if file.metadata().map_err(Cause::Read)?.len() > MOST_BYTES {
+        return Err(TOO_LARGE);
+    }
+    drain_limited(file, Cause::Read)
+}
+
+/// Reads a stream whose length cannot be trusted.
+pub(crate) fn drain_limited(stream: impl Read, on_error: impl Fn(io::Error) -> Cause) -> Result<Vec<u8>, Cause> {
+    let mut bytes = Vec::new();
+    stream.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(on_error)?;
+    if bytes.len() as u64 > MOST_BYTES { Err(TOO_LARGE) } else { Ok(bytes) }
+}
+
+/// Writes beside `path` and then renames, so that `path` never holds half a file.
+pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    // Renaming onto a link would replace the link, not the file that it leads to.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let write = || -> io::Result<()> {
+        let old = fs::metadata(&target).ok();
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return Err(io::Error::other("it is a folder or a device, not a file"));
+        }
+        if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
+            return Err(io::Error::other("the file is read-only"));
+        }
+        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        // Made by `File::create_new` to get the usual permissions, not a temporary file's private ones.
+        let mut file =
+            tempfile::Builder::new().prefix(".doodlebone-").make_in(folder, |path| File::create_new(path))?;
+        if let Some(old) = old {
+            file.as_file().set_permissions(old.permissions())?;
+        }
+        file.as_file_mut().write_all(bytes)?;
+        file.as_file().sync_all()?;
+        file.persist(&target)?;
+        Ok(())
+    };
+    write().map_err(|error| Cause::Write(error).at(path))
+}

@@ -1,0 +1,68 @@
+//! The binary half of a glTF file, with the views and accessors that describe it.
+
+use serde_json::{Value, json};
+
+const FLOAT: u32 = 5126;
+const UNSIGNED_BYTE: u32 = 5121;
+const UNSIGNED_INT: u32 = 5125;
+const ARRAY_BUFFER: u32 = 34962;
+const ELEMENT_ARRAY_BUFFER: u32 = 34963;
+
+/// Each method adds an accessor and returns its index. Every element is a multiple of four bytes
+/// long, so nothing needs padding.
+#[derive(Default)]
+pub(super) struct Buffer {
+    pub bytes: Vec<u8>,
+    pub views: Vec<Value>,
+    pub accessors: Vec<Value>,
+}
+
+impl Buffer {
+    /// Floats for each vertex.
+    pub fn attribute<const N: usize>(&mut self, rows: &[[f32; N]]) -> usize {
+        let accessor = self.floats(rows);
+        self.views[accessor]["target"] = ARRAY_BUFFER.into();
+        accessor
+    }
+
+    /// Floats for anything else. Their range is always given, since positions and times need it.
+    pub fn floats<const N: usize>(&mut self, rows: &[[f32; N]]) -> usize {
+        let accessor = self.add(rows.as_flattened().iter().flat_map(|value| value.to_le_bytes()), FLOAT, rows.len(), N);
+        let extreme = |pick: fn(f32, f32) -> f32| -> Value {
+            (0..N).filter_map(|column| rows.iter().map(|row| row[column]).reduce(pick)).collect()
+        };
+        self.accessors[accessor]["min"] = extreme(f32::min);
+        self.accessors[accessor]["max"] = extreme(f32::max);
+        accessor
+    }
+
+    pub fn joints(&mut self, rows: &[[u8; 4]]) -> usize {
+        let accessor = self.add(rows.as_flattened().iter().copied(), UNSIGNED_BYTE, rows.len(), 4);
+        self.views[accessor]["target"] = ARRAY_BUFFER.into();
+        accessor
+    }
+
+    pub fn indices(&mut self, triangles: &[[u32; 3]]) -> usize {
+        let accessor = self.add(
+            triangles.as_flattened().iter().flat_map(|index| index.to_le_bytes()),
+            UNSIGNED_INT,
+            3 * triangles.len(),
+            1,
+        );
+        self.views[accessor]["target"] = ELEMENT_ARRAY_BUFFER.into();
+        accessor
+    }
+
+    fn add(&mut self, bytes: impl Iterator<Item = u8>, component: u32, count: usize, width: usize) -> usize {
+        let (start, index) = (self.bytes.len(), self.views.len());
+        self.bytes.extend(bytes);
+        let shape = match width {
+            1 => "SCALAR".into(),
+            16 => "MAT4".into(),
+            _ => format!("VEC{width}"),
+        };
+        self.views.push(json!({"buffer": 0, "byteOffset": start, "byteLength": self.bytes.len() - start}));
+        self.accessors.push(json!({"bufferView": index, "componentType": component, "count": count, "type": shape}));
+        index
+    }
+}

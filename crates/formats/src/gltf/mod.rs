@@ -1,0 +1,128 @@
+//! Writes glTF 2.0, as one `.glb` or one self-contained `.gltf`.
+
+mod buffer;
+mod joints;
+
+use base64::Engine;
+use doodlebone_creature::{Document, Part};
+use doodlebone_geometry::Vec3;
+use serde_json::{Value, json};
+
+use self::buffer::Buffer;
+use self::joints::JointTree;
+use crate::Cause;
+use crate::names::Names;
+
+/// The nodes hold the bind pose, so any other pose travels as a clip with this name.
+const POSE_CLIP: &str = "Pose";
+
+/// The clips that an export of the document has.
+pub fn clip_names(document: &Document) -> Vec<&'static str> {
+    document.parts.iter().any(|part| !part.pose.is_rest()).then_some(POSE_CLIP).into_iter().collect()
+}
+
+pub(crate) fn glb(document: &Document) -> Result<Vec<u8>, Cause> {
+    let (json, binary) = describe(document)?;
+    let mut text = json.to_string().into_bytes();
+    text.resize(text.len().next_multiple_of(4), b' ');
+    let word = |value: usize| u32::try_from(value).map(u32::to_le_bytes).map_err(|_| Cause::Limit("4 GB for a GLB"));
+    let header = [*b"glTF", word(2)?, word(28 + text.len() + binary.len())?, word(text.len())?, *b"JSON"];
+    Ok([header.as_flattened(), &text, &word(binary.len())?, b"BIN\0", &binary].concat())
+}
+
+pub(crate) fn gltf(document: &Document) -> Result<Vec<u8>, Cause> {
+    let (mut json, binary) = describe(document)?;
+    json["buffers"][0]["uri"] =
+        format!("data:application/octet-stream;base64,{}", base64::engine::general_purpose::STANDARD.encode(binary))
+            .into();
+    Ok(format!("{json:#}\n").into_bytes())
+}
+
+/// The file's JSON and its one buffer. The joints are the first nodes, and the parts follow.
+fn describe(document: &Document) -> Result<(Value, Vec<u8>), Cause> {
+    let (mut buffer, mut names) = (Buffer::default(), Names::default());
+    let tree = JointTree::new(document, &mut names)?;
+    let joint_count = tree.joints.len();
+    let mut nodes: Vec<Value> = (0..joint_count).map(|joint| joint_node(&tree, joint)).collect();
+    let (mut meshes, mut materials) = (Vec::new(), Vec::new());
+    for (index, (part, &first_joint)) in document.parts.iter().zip(&tree.firsts).enumerate() {
+        let [red, green, blue] = part.colour.linear();
+        nodes.push(json!({"name": names.claim(&part.name), "mesh": index, "skin": 0}));
+        meshes.push(json!({"name": part.name, "primitives": [primitive(part, first_joint, index, &mut buffer)]}));
+        materials.push(json!({
+            "name": part.name,
+            "pbrMetallicRoughness": {"baseColorFactor": [red, green, blue, 1.0], "metallicFactor": 0.0, "roughnessFactor": 0.7},
+        }));
+    }
+    let inverse_binds: Vec<[f32; 16]> = (tree.joints.iter().map(|joint| joint.bind.inverse().to_homogeneous()))
+        .map(|matrix| std::array::from_fn(|entry| matrix[entry] as f32))
+        .collect();
+    let mut json = json!({
+        "asset": {"version": "2.0", "generator": concat!("Doodlebone ", env!("CARGO_PKG_VERSION"))},
+        "scene": 0,
+        "scenes": [{"nodes": std::iter::once(0).chain(joint_count..nodes.len()).collect::<Value>()}],
+        "nodes": nodes,
+        "meshes": meshes,
+        "materials": materials,
+        "skins": [{"joints": (0..joint_count).collect::<Value>(), "skeleton": 0, "inverseBindMatrices": buffer.floats(&inverse_binds)}],
+    });
+    if !clip_names(document).is_empty() {
+        json["animations"] = json!([pose_clip(&tree, &mut buffer)]);
+    }
+    json["buffers"] = json!([{"byteLength": buffer.bytes.len()}]);
+    json["bufferViews"] = buffer.views.into();
+    json["accessors"] = buffer.accessors.into();
+    Ok((json, buffer.bytes))
+}
+
+fn joint_node(tree: &JointTree, index: usize) -> Value {
+    let joint = &tree.joints[index];
+    let (translation, rotation) = tree.local(joint, |joint| joint.bind);
+    let mut node = json!({"name": joint.name, "translation": translation, "rotation": rotation});
+    let children: Vec<usize> =
+        (0..tree.joints.len()).filter(|&child| tree.joints[child].parent == Some(index)).collect();
+    if !children.is_empty() {
+        node["children"] = children.into();
+    }
+    node
+}
+
+fn primitive(part: &Part, first_joint: usize, material: usize, buffer: &mut Buffer) -> Value {
+    let singles = |vectors: &[Vec3]| -> Vec<[f32; 3]> { vectors.iter().map(|vector| vector.cast().into()).collect() };
+    let (joints, weights): (Vec<[u8; 4]>, Vec<[f32; 4]>) = (part.weights.top_four(&part.skeleton).into_iter())
+        .map(|(bones, weights)| {
+            (
+                std::array::from_fn(
+                    |place| if weights[place] > 0.0 { (first_joint + bones[place] as usize) as u8 } else { 0 },
+                ),
+                weights,
+            )
+        })
+        .unzip();
+    json!({
+        "attributes": {
+            "POSITION": buffer.attribute(&singles(&part.surface.positions)),
+            "NORMAL": buffer.attribute(&singles(&part.surface.normals())),
+            "JOINTS_0": buffer.joints(&joints),
+            "WEIGHTS_0": buffer.attribute(&weights),
+        },
+        "indices": buffer.indices(&part.surface.triangles),
+        "material": material,
+    })
+}
+
+/// Holds the pose for a second, since some engines drop a clip that has no length.
+fn pose_clip(tree: &JointTree, buffer: &mut Buffer) -> Value {
+    let times = buffer.floats(&[[0.0], [1.0]]);
+    let (mut samplers, mut channels) = (Vec::new(), Vec::new());
+    for (node, joint) in tree.joints.iter().enumerate().skip(1) {
+        let (translation, rotation) = tree.local(joint, |joint| joint.posed);
+        for (path, values) in
+            [("translation", buffer.floats(&[translation; 2])), ("rotation", buffer.floats(&[rotation; 2]))]
+        {
+            channels.push(json!({"sampler": samplers.len(), "target": {"node": node, "path": path}}));
+            samplers.push(json!({"input": times, "output": values}));
+        }
+    }
+    json!({"name": POSE_CLIP, "samplers": samplers, "channels": channels})
+}

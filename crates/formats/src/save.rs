@@ -1,0 +1,79 @@
+//! The `.doodlebone` file: gzipped JSON that holds the results of edits, not the edits, so that
+//! a later algorithm never changes old work. `docs/files.md` describes it.
+
+use std::borrow::Cow;
+use std::io::Write;
+
+use doodlebone_creature::Document;
+use flate2::Compression;
+use flate2::read::GzDecoder;
+use flate2::write::GzEncoder;
+use serde::{Deserialize, Serialize};
+
+use crate::{Cause, files, text};
+
+const FORMAT: &str = "doodlebone";
+/// Raise this whenever an older program could not read all of a new file, and add a fixture.
+const VERSION: u64 = 1;
+const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
+const MOST_TRIANGLES: usize = 2_000_000;
+
+/// What every version begins with.
+#[derive(Serialize, Deserialize)]
+struct Header {
+    format: String,
+    version: u64,
+}
+
+#[derive(Serialize)]
+struct Written<'a> {
+    #[serde(flatten)]
+    header: Header,
+    document: &'a Document,
+}
+
+#[derive(Deserialize)]
+struct Body {
+    document: Document,
+}
+
+pub(crate) fn encode(document: &Document) -> Result<Vec<u8>, Cause> {
+    check_limit(document)?;
+    let written = Written { header: Header { format: FORMAT.into(), version: VERSION }, document };
+    let pack = || {
+        let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
+        packer.write_all(&serde_json::to_vec(&written)?)?;
+        packer.finish()
+    };
+    pack().map_err(Cause::Write)
+}
+
+/// Also reads the JSON unpacked.
+pub(crate) fn decode(bytes: &[u8]) -> Result<Document, Cause> {
+    let is_packed = bytes.starts_with(&GZIP_MARK);
+    let damaged = |error: &dyn std::fmt::Display| Cause::Damaged(error.to_string());
+    let json = if is_packed {
+        Cow::Owned(files::drain_limited(GzDecoder::new(bytes), |error| damaged(&error))?)
+    } else {
+        Cow::Borrowed(bytes)
+    };
+    let json = text::decode(&json).map_err(|_| Cause::NotSaved)?;
+    let header = serde_json::from_str::<Header>(&json)
+        .map_err(|error| if json.contains(FORMAT) { damaged(&error) } else { Cause::NotSaved })?;
+    if header.format != FORMAT {
+        return Err(Cause::NotSaved);
+    }
+    if header.version > VERSION {
+        return Err(Cause::Newer { found: header.version, known: VERSION });
+    }
+    let Body { document } = serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(&json))
+        .map_err(|error| damaged(&error))?;
+    check_limit(&document)?;
+    document.check().map_err(|(part, flaw)| Cause::Damaged(format!("in the part {:?}, {flaw}", part.name)))?;
+    Ok(document)
+}
+
+fn check_limit(document: &Document) -> Result<(), Cause> {
+    let triangles: usize = document.parts.iter().map(|part| part.surface.triangles.len()).sum();
+    if triangles > MOST_TRIANGLES { Err(Cause::Limit("2 million triangles")) } else { Ok(()) }
+}

@@ -1,0 +1,114 @@
+//! Exported models, read back by other code than wrote them.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use doodlebone_creature::Document;
+use doodlebone_formats::{encode, read};
+use doodlebone_geometry::{Surface, Vec3};
+use gltf::animation::util::ReadOutputs;
+use nalgebra::{Matrix4, Quaternion, Translation3, UnitQuaternion};
+
+fn posed_pair() -> Document {
+    read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/version-1.json")).unwrap().0
+}
+
+/// Each mesh's skinned positions: at the nodes' own pose, or at the start of the first clip.
+fn play(file: &gltf::Gltf, with_clip: bool) -> Vec<Vec<Vec3>> {
+    let blob = |_: gltf::Buffer| file.blob.as_deref();
+    let mut locals: Vec<_> = file.nodes().map(|node| node.transform().decomposed()).collect();
+    for channel in file.animations().take(usize::from(with_clip)).flat_map(|clip| clip.channels().collect::<Vec<_>>()) {
+        let local = &mut locals[channel.target().node().index()];
+        match channel.reader(blob).read_outputs().unwrap() {
+            ReadOutputs::Translations(mut values) => local.0 = values.next().unwrap(),
+            ReadOutputs::Rotations(values) => local.1 = values.into_f32().next().unwrap(),
+            _ => panic!("joints are never scaled"),
+        }
+    }
+    let mut worlds: Vec<Matrix4<f32>> = locals
+        .iter()
+        .map(|&(shift, turn, _)| {
+            (Translation3::from(shift) * UnitQuaternion::new_normalize(Quaternion::from(turn))).to_homogeneous()
+        })
+        .collect();
+    for node in file.nodes() {
+        node.children().for_each(|child| worlds[child.index()] = worlds[node.index()] * worlds[child.index()]);
+    }
+    let skin = file.skins().next().unwrap();
+    let palette: Vec<_> = skin
+        .joints()
+        .zip(skin.reader(blob).read_inverse_bind_matrices().unwrap())
+        .map(|(joint, inverse)| worlds[joint.index()] * Matrix4::from(inverse))
+        .collect();
+    let skinned = |mesh: gltf::Mesh| {
+        let primitive = mesh.primitives().next().unwrap();
+        let reader = primitive.reader(blob);
+        let influences = reader.read_joints(0).unwrap().into_u16().zip(reader.read_weights(0).unwrap().into_f32());
+        let vertices = reader.read_positions().unwrap().zip(influences).map(|(position, (joints, weights))| {
+            assert!(
+                (weights.iter().sum::<f32>() - 1.0).abs() < 1e-6 && (0..4).all(|i| joints[i] > 0 || weights[i] == 0.0)
+            );
+            (0..4)
+                .map(|i| palette[usize::from(joints[i])].transform_point(&position.into()).coords * weights[i])
+                .sum::<nalgebra::Vector3<f32>>()
+                .cast()
+        });
+        vertices.collect()
+    };
+    file.meshes().map(skinned).collect()
+}
+
+fn assert_near(found: &[Vec3], expected: &Surface) {
+    assert_eq!(found.len(), expected.positions.len());
+    assert!(found.iter().zip(&expected.positions).all(|(a, b)| (a - b).norm() < 1e-5));
+}
+
+#[test]
+fn a_glb_rests_in_its_bind_pose_and_plays_the_pose_as_a_clip() {
+    let document = posed_pair();
+    let file = gltf::Gltf::from_slice(&encode(&document, Path::new("x.glb")).unwrap()).unwrap();
+    for ((part, rest), posed) in document.parts.iter().zip(play(&file, false)).zip(play(&file, true)) {
+        assert_near(&rest, &part.surface);
+        assert_near(&posed, &part.posed_surface(doodlebone_rig::Skinning::Linear));
+    }
+}
+
+#[test]
+fn joints_have_plain_unique_names_and_point_along_their_bones() {
+    let document = posed_pair();
+    let file = gltf::Gltf::from_slice(&encode(&document, Path::new("x.glb")).unwrap()).unwrap();
+    let joints: Vec<_> = file.skins().next().unwrap().joints().collect();
+    let names: BTreeSet<&str> = joints.iter().filter_map(|joint| joint.name()).collect();
+    assert!(
+        names.len() == joints.len()
+            && names.iter().all(|name| name.chars().all(|letter| letter.is_ascii_alphanumeric() || letter == '_'))
+    );
+    for child in joints[1..].iter().flat_map(|joint| joint.children()) {
+        let [x, y, z] = child.transform().decomposed().0;
+        assert!(y > 0.0 && x.abs() + z.abs() < 1e-6);
+    }
+    assert_eq!(file.meshes().next().unwrap().name(), Some(document.parts[0].name.as_str()));
+}
+
+#[test]
+fn obj_and_stl_hold_the_posed_surface_and_names_stay_names() {
+    let mut document = posed_pair();
+    document.parts.remove(0);
+    document.parts[0].name = "tail\nv 9 9 9 # \\".into();
+    let posed = document.parts[0].posed_surface(document.skinning);
+    let obj = String::from_utf8(encode(&document, Path::new("x.obj")).unwrap()).unwrap();
+    let vertices: Vec<Vec3> = obj
+        .lines()
+        .filter_map(|line| line.strip_prefix("v "))
+        .map(|line| Vec3::from_iterator(line.split(' ').map(|word| word.parse().unwrap())))
+        .collect();
+    assert_near(&vertices, &posed);
+
+    let stl = encode(&document, Path::new("x.stl")).unwrap();
+    assert_eq!(stl.len(), 84 + 50 * posed.triangles.len());
+    for (record, face) in stl[84..].chunks(50).zip(posed.faces()) {
+        let first =
+            Vec3::from_iterator(record[12..24].as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes).into()));
+        assert!((first - face[0]).norm() < 1e-6);
+    }
+}

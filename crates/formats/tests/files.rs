@@ -1,0 +1,107 @@
+//! Recipes and saved creatures, good and bad.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use doodlebone_creature::{Colour, Document};
+use doodlebone_formats::{Recipe, read, write};
+use doodlebone_geometry::Vec3;
+use doodlebone_rig::Skinning;
+use serde_json::{Value, json};
+
+fn fixture(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
+}
+
+fn read_bytes(name: &str, bytes: &[u8]) -> Result<Document, String> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join(name), bytes).unwrap();
+    read(&folder.path().join(name)).map(|(document, _)| document).map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_saved_creature_reopens_exactly() {
+    let (document, folder) = (read(&fixture("version-1.json")).unwrap().0, tempfile::tempdir().unwrap());
+    let file = folder.path().join("a é.DOODLEBONE");
+    write(&document, &file).unwrap();
+    assert_eq!(read(&file).unwrap().0, document);
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn a_version_1_file_opens_whole() {
+    let document = read(&fixture("version-1.doodlebone")).unwrap().0;
+    let [body, tail] = &document.parts[..] else { panic!("two parts were saved") };
+    assert_eq!(
+        (body.name.as_str(), tail.colour, document.skinning),
+        ("bödy \"1\"", Colour([10, 20, 30]), Skinning::Linear)
+    );
+    assert!(body.surface.check_solid().is_ok() && body.pose.is_rest() && tail.pose.pins.len() == 1);
+    assert!(tail.pose.joints(&tail.skeleton).iter().any(|joint| (joint - Vec3::new(1.1, 0.8, 0.1)).norm() < 0.01));
+}
+
+#[test]
+fn a_damaged_save_is_refused_with_its_cause() {
+    let packed = std::fs::read(fixture("version-1.doodlebone")).unwrap();
+    let refusal = |bytes: &[u8]| read_bytes("x.doodlebone", bytes).unwrap_err();
+    assert!(refusal(&packed[..packed.len() / 2]).contains("damaged"));
+    assert!(refusal(b"").contains("not a saved creature"));
+    let mut text = String::new();
+    flate2::read::GzDecoder::new(&packed[..]).read_to_string(&mut text).unwrap();
+    for (pointer, value, cause) in [
+        ("/version", json!(9999), "newer Doodlebone"),
+        ("/document/parts/1/surface/triangles/0/0", json!(1_000_000), "\"tail\", a triangle names a vertex"),
+        ("/document/parts/0/skeleton/bones/0/head", json!(50), "do not form a tree"),
+        ("/document/parts/0/weights/ends/0", json!(1_000_000), "do not match its vertices"),
+        ("/document/parts/0/weights/influences/0/1", json!(7), "sum to 1"),
+        ("/document/parts/0/pose/root/rotation/3", json!(0), "not valid"),
+        ("/document/parts/1/id", json!(0), "shares its id"),
+        ("/document/parts/1/colour", json!("red"), "parts[1].colour"),
+    ] {
+        let mut json: Value = serde_json::from_str(&text).unwrap();
+        *json.pointer_mut(pointer).unwrap() = value;
+        let message = refusal(json.to_string().as_bytes());
+        assert!(message.contains(cause), "{message}");
+    }
+}
+
+#[test]
+fn a_bad_recipe_names_the_step_and_the_cause() {
+    let good = r#"{"op": "sketch", "name": "a", "stroke": [[0, 0]], "detail": 0.1}"#;
+    for (step, cause) in [
+        (r#"{"op": "skech"}"#, "step 2: there is no step \"skech\"; did you mean `sketch`?"),
+        (r#"{"op": "sketch", "stoke": []}"#, "step 2 (sketch): unknown field `stoke`; did you mean `stroke`?"),
+        (r#"{"op": "sketch"}"#, "step 2 (sketch): missing field `stroke`"),
+        (r#"{"op": "sketch", "stroke": [[0, 0], [1, "x"]]}"#, "step 2 (sketch): stroke[1][1]: invalid type"),
+        (r#"{"op": "sketch", "stroke": [[0, 0, 0]]}"#, "step 2 (sketch): stroke[0]: wrong number of coordinates"),
+        (r#"{"op": "sketch", "stroke": [[1e999, 0]]}"#, "step 2: number out of range"),
+        (r#"{"op": "sketch", "stroke": []}"#, "step 2 (sketch): the stroke has no points"),
+        (r#"{"op": "reskin", "part": "b"}"#, "step 2 (reskin): there is no part named \"b\"; the parts are [\"a\"]"),
+        (r#"{"op": "pose", "part": "a", "joint": 3, "to": [0, 0, 0]}"#, "joint: expected a name or a point"),
+        (r#"{"op": "pose", "part": "a", "joint": "Knee", "to": [0, 0, 0]}"#, "no bone or joint named \"Knee\""),
+        ("7", "step 2: invalid type"),
+        ("{\n\n,", "line 3"),
+    ] {
+        let message = read_bytes("x.json", format!(r#"{{"steps": [{good}, {step}]}}"#).as_bytes()).unwrap_err();
+        assert!(message.contains("x.json") && message.contains(cause), "{message}");
+    }
+    let too_long = format!(r#"{{"steps": [{}]}}"#, vec![good; 10_001].join(","));
+    assert!(read_bytes("x.json", too_long.as_bytes()).unwrap_err().contains("10,000 steps"));
+}
+
+#[test]
+fn a_recipe_reads_the_same_however_an_editor_saved_it() {
+    let text = std::fs::read_to_string(fixture("version-1.json")).unwrap();
+    let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    let utf16 = |text: &str, to_bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(to_bytes).collect::<Vec<u8>>();
+    for bytes in [
+        windows.clone().into_bytes(),
+        utf16(&windows, u16::to_le_bytes),
+        utf16(&windows, u16::to_be_bytes),
+        utf16(&text, u16::to_le_bytes),
+    ] {
+        assert_eq!(Recipe::parse(&bytes).unwrap().steps, Recipe::parse(text.as_bytes()).unwrap().steps);
+    }
+    let latin_1: Vec<u8> = text.chars().map(|letter| letter as u8).collect();
+    assert!(Recipe::parse(&latin_1).unwrap_err().to_string().contains("line 2 is not UTF-8"));
+}

@@ -1,0 +1,171 @@
+//! The squared height `f` of the inflated surface over the outline.
+//!
+//! `f = s u`. The profile `u` solves `Δu = −2` with `u = 0` on the outline: it is smooth, and an
+//! exact half circle across a strip or a disc, but only half as large over a disc as a ball
+//! needs. The gain `s` mends that. It is fitted by least squares so that each chord of the axis
+//! carries a round cross-section. As in RigMesh, a chord counts for more the further it is from a
+//! connecting region, and the surface between the limbs is left to be as fair as it can.
+
+use super::locate::Locator;
+use crate::triangulate::Triangulated;
+use crate::{ChordalAxis, Error, Laplacian, Outline, Solver, Surface, SurfacePoint, Vec2, Vec3, smoothstep};
+
+/// The longest edge of the mesh on which `f` is solved, as a share of the outline's size.
+const COARSEST: f64 = 0.04;
+/// How firmly cross-sections hold the gain. It varies over no less than the local radius
+/// divided by the square root of this.
+const FIT: f64 = 8.0;
+/// A chord has its full say this many of its radii away from a connecting region.
+const FULL_SAY: f64 = 2.5;
+
+pub(super) struct HeightField {
+    /// The outline's interior; its first `rim_length` vertices are the outline's own.
+    pub mesh: Surface,
+    pub rim_length: usize,
+    pub laplacian: Laplacian,
+    /// `f` and its gradient at each vertex.
+    pub squares: Vec<f64>,
+    pub gradients: Vec<Vec2>,
+    locator: Locator,
+}
+
+/// A place where the height is known.
+struct Anchor {
+    centre: Vec2,
+    radius: f64,
+    height: f64,
+    say: f64,
+}
+
+impl HeightField {
+    pub fn new(outline: &Outline, axis: &ChordalAxis) -> Result<Self, Error> {
+        let mesh = Triangulated::new(&outline.ring)?.refined(COARSEST).surface();
+        let (laplacian, locator) = (Laplacian::new(&mesh), Locator::new(&mesh));
+        let on_rim = |vertex: usize| vertex < outline.ring.len() || laplacian.mass[vertex] == 0.0;
+        let load = (0..mesh.positions.len())
+            .map(|vertex| if on_rim(vertex) { 0.0 } else { 2.0 * laplacian.mass[vertex] })
+            .collect();
+        let profile = Solver::new(&laplacian.stiffness, on_rim)?.solve_one(load);
+        let mut field =
+            Self { mesh, rim_length: outline.ring.len(), laplacian, squares: profile, gradients: Vec::new(), locator };
+        field.find_gradients();
+        let gains = field.fit_gains(&anchors(axis))?;
+        field.squares.iter_mut().zip(gains).for_each(|(square, gain)| *square *= gain);
+        field.find_gradients();
+        Ok(field)
+    }
+
+    /// Each anchor asks for its gain over the whole of its circle; a point constraint would
+    /// leave a ridge along the axis.
+    fn fit_gains(&self, anchors: &[Anchor]) -> Result<Vec<f64>, Error> {
+        let wanted: Vec<f64> = anchors
+            .iter()
+            .map(|anchor| (anchor.height.powi(2) / self.square_at(anchor.centre).0.max(1e-12)).clamp(0.5, 2.5))
+            .collect();
+        let (mut holds, mut pulls) = (Vec::new(), Vec::new());
+        for (point, mass) in self.mesh.positions.iter().zip(&self.laplacian.mass) {
+            let (mut hold, mut sum, mut total) = (0.0_f64, 0.0, 0.0);
+            for (anchor, gain) in anchors.iter().zip(&wanted) {
+                let inside = anchor.radius.powi(2) - (point.xy() - anchor.centre).norm_squared();
+                if inside > 0.0 {
+                    let weight = anchor.say * inside.powi(2) / anchor.radius.powi(6);
+                    (hold, sum, total) = (hold.max(weight), sum + weight * gain, total + weight);
+                }
+            }
+            holds.push(FIT * mass * hold);
+            pulls.push(if total > 0.0 { FIT * mass * hold * sum / total } else { 0.0 });
+        }
+        Ok(Solver::new(&self.laplacian.screened(&holds), |vertex| self.laplacian.mass[vertex] == 0.0)?.solve_one(pulls))
+    }
+
+    /// Averages the triangles' gradients, then corrects for the curvature that those averages
+    /// reveal. Without that they lag at the rim, where all the triangles lie to one side.
+    fn find_gradients(&mut self) {
+        self.gradients = vec![Vec2::zeros(); self.squares.len()];
+        for _ in 0..3 {
+            let mut sums = vec![Vec3::zeros(); self.squares.len()];
+            for (face, corners) in self.mesh.faces().enumerate() {
+                let (vertices, slopes) =
+                    (self.mesh.triangles[face].map(|vertex| vertex as usize), self.locator.slopes(face));
+                let area = (corners[1] - corners[0]).cross(&(corners[2] - corners[0])).z;
+                for i in 0..3 {
+                    let rise = |j: usize| {
+                        let bend = (self.gradients[vertices[j]] - self.gradients[vertices[i]])
+                            .dot(&(corners[j] - corners[i]).xy());
+                        slopes[j] * (self.squares[vertices[j]] - self.squares[vertices[i]] - bend / 2.0)
+                    };
+                    sums[vertices[i]] += (rise((i + 1) % 3) + rise((i + 2) % 3)).push(1.0) * area;
+                }
+            }
+            self.gradients = sums.iter().map(|sum| sum.xy() / sum.z.max(f64::MIN_POSITIVE)).collect();
+        }
+    }
+
+    /// `f` and its gradient, by an interpolation that is exact for a sphere and a cylinder.
+    fn square_at(&self, point: Vec2) -> (f64, Vec2, SurfacePoint) {
+        let place = self.locator.locate(point);
+        let (mut square, mut gradient) = (0.0, Vec2::zeros());
+        for (vertex, share) in place.shares(&self.mesh) {
+            square += share
+                * (self.squares[vertex]
+                    + self.gradients[vertex].dot(&(point - self.mesh.positions[vertex].xy())) / 2.0);
+            gradient += share * self.gradients[vertex];
+        }
+        (square, gradient, place)
+    }
+
+    /// The radius of the sphere or cylinder that the surface is like above a point.
+    pub fn radius_at(&self, point: Vec2) -> f64 {
+        let (square, gradient, _) = self.square_at(point);
+        (square.max(1e-12) + gradient.norm_squared() / 4.0).sqrt()
+    }
+
+    pub fn above(&self, point: Vec2) -> f64 {
+        self.square_at(point).0.max(0.0).sqrt()
+    }
+
+    /// A nearby point of the surface's front side, the normal there, and the place beneath it.
+    pub fn project(&self, mut point: Vec3) -> (Vec3, Vec3, SurfacePoint) {
+        const MOST_STEPS: usize = 8;
+        point.z = point.z.abs();
+        let mut steps = 0;
+        loop {
+            let (square, gradient, place) = self.square_at(point.xy());
+            let outwards = (-gradient).push(2.0 * point.z);
+            let normal = outwards.try_normalize(0.0).unwrap_or_else(Vec3::z);
+            // Half the gradient's length is the local radius, which bounds Newton's step.
+            let radius = (outwards.norm() / 2.0).max(square.max(0.0).sqrt()).max(1e-6);
+            let distance = ((point.z * point.z - square) / (2.0 * radius)).clamp(-radius / 2.0, radius / 2.0);
+            point -= normal * distance;
+            steps += 1;
+            if distance.abs() < 0.01 * radius || steps == MOST_STEPS {
+                return (point, normal, place);
+            }
+        }
+    }
+}
+
+fn anchors(axis: &ChordalAxis) -> Vec<Anchor> {
+    let junctions = axis.nodes.iter().filter(|node| node.is_junction);
+    let mut anchors: Vec<Anchor> = junctions
+        .map(|node| Anchor { centre: node.centre, radius: node.radius, height: node.radius, say: 1.0 })
+        .collect();
+    for cylinder in &axis.cylinders {
+        for section in cylinder.sections.iter().step_by(2) {
+            let height = section.half_chord.norm();
+            let ends = cylinder.ends.iter().map(|&node| axis.nodes[node]).filter(|node| node.is_junction);
+            let from_junctions = ends
+                .map(|node| (section.centre - node.centre).norm() - node.radius / 2.0)
+                .fold(f64::INFINITY, f64::min);
+            // Where a limb flares into a bulge, the chord spans the bulge and not the limb.
+            let roundness = smoothstep(0.6, 0.95, section.radius / height);
+            anchors.push(Anchor {
+                centre: section.centre,
+                radius: section.radius,
+                height,
+                say: 1e-3 + roundness * smoothstep(0.0, FULL_SAY * section.radius, from_junctions),
+            });
+        }
+    }
+    anchors
+}

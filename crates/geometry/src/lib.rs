@@ -1,0 +1,75 @@
+//! Shapes and the numerical tools that work on them.
+//!
+//! A stroke becomes an [`Outline`], the outline gets a [`ChordalAxis`], and the two are
+//! [inflated](inflate()) into a [`Surface`]. Everything is `f64` and deterministic, and every
+//! tolerance is relative to the size of the shape.
+
+mod axis;
+mod bounds;
+mod fair;
+mod halfedge;
+mod index;
+mod inflate;
+mod laplacian;
+mod outline;
+pub mod polyline;
+mod remesh;
+mod solver;
+mod surface;
+mod triangulate;
+
+pub use axis::{AxisNode, ChordalAxis, Cylinder, Section};
+pub use bounds::Bounds;
+pub use index::{SurfaceIndex, SurfacePoint};
+pub use inflate::{InflateSettings, Inflated, inflate};
+pub use laplacian::Laplacian;
+pub use outline::Outline;
+pub use solver::Solver;
+pub use surface::{Flaw, Surface};
+
+pub type Vec2 = nalgebra::Vector2<f64>;
+pub type Vec3 = nalgebra::Vector3<f64>;
+pub type Rotation = nalgebra::UnitQuaternion<f64>;
+/// A turn followed by a shift.
+pub type Rigid = nalgebra::Isometry3<f64>;
+
+/// Why a shape could not be made.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+pub enum Error {
+    #[error("the stroke has no points")]
+    EmptyStroke,
+    #[error("the stroke holds a number that is too large or not finite")]
+    NotFinite,
+    #[error("the outline is too tangled to fill")]
+    Tangled,
+    #[error("the shape's equations have no solution")]
+    Singular,
+}
+
+/// Moves a point by a rigid transform; `transform * vector` would only turn it.
+pub fn moved(transform: &Rigid, point: Vec3) -> Vec3 {
+    transform.rotation * point + transform.translation.vector
+}
+
+/// The shortest turn from one direction to another, also when they are opposite or zero.
+pub fn turn_between(from: Vec3, to: Vec3) -> Rotation {
+    let (Some(from), Some(to)) = (from.try_normalize(0.0), to.try_normalize(0.0)) else {
+        return Rotation::identity();
+    };
+    let across = from.cross(&to);
+    let axis = across.try_normalize(1e-12).unwrap_or_else(|| perpendicular(from));
+    Rotation::from_scaled_axis(axis * across.norm().atan2(from.dot(&to)))
+}
+
+/// A unit vector at right angles to `direction`, as near to +z as it can be.
+pub fn perpendicular(direction: Vec3) -> Vec3 {
+    let along = direction.try_normalize(0.0).unwrap_or_else(Vec3::y);
+    let guess = if along.z.abs() < 0.9 { Vec3::z() } else { Vec3::x() };
+    (guess - along * along.dot(&guess)).normalize()
+}
+
+/// Rises smoothly from 0 at `low` to 1 at `high`.
+pub fn smoothstep(low: f64, high: f64, value: f64) -> f64 {
+    let t = ((value - low) / (high - low)).clamp(0.0, 1.0);
+    t * t * (3.0 - 2.0 * t)
+}

@@ -1,0 +1,177 @@
+use serde::{Deserialize, Serialize};
+
+use crate::{Bounds, Vec3, halfedge};
+
+/// A triangle mesh. Triangles run counter-clockwise seen from outside.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct Surface {
+    pub positions: Vec<Vec3>,
+    pub triangles: Vec<[u32; 3]>,
+}
+
+/// The way in which a [`Surface`] is not a sound solid.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum Flaw {
+    #[error("it has no triangles")]
+    Empty,
+    #[error("a position is not finite")]
+    NotFinite,
+    #[error("a triangle names a vertex that does not exist, or one vertex twice")]
+    BadIndex,
+    #[error("it has a hole, or an edge with more than two triangles")]
+    NotClosed,
+    #[error("it is pinched at a vertex, or has a vertex with no triangle")]
+    Pinched,
+    #[error("it is in several pieces")]
+    SeveralPieces,
+    #[error("it is flat or inside out")]
+    InsideOut,
+}
+
+impl Surface {
+    pub fn corners(&self, face: usize) -> [Vec3; 3] {
+        self.triangles[face].map(|vertex| self.positions[vertex as usize])
+    }
+
+    pub fn faces(&self) -> impl Iterator<Item = [Vec3; 3]> {
+        (0..self.triangles.len()).map(|face| self.corners(face))
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.positions.iter().copied()).unwrap_or(Bounds { min: Vec3::zeros(), max: Vec3::zeros() })
+    }
+
+    /// The same triangles over moved vertices.
+    pub fn mapped(&self, map: impl Fn(Vec3) -> Vec3) -> Self {
+        Self {
+            positions: self.positions.iter().map(|&position| map(position)).collect(),
+            triangles: self.triangles.clone(),
+        }
+    }
+
+    pub fn volume(&self) -> f64 {
+        let centre = self.bounds().centre();
+        self.faces().map(|[a, b, c]| (a - centre).dot(&(b - a).cross(&(c - a)))).sum::<f64>() / 6.0
+    }
+
+    /// Unit vertex normals, with Max's weights (1999), which are exact on a sphere.
+    pub fn normals(&self) -> Vec<Vec3> {
+        let mut normals = vec![Vec3::zeros(); self.positions.len()];
+        for (triangle, [a, b, c]) in self.triangles.iter().zip(self.faces()) {
+            let across = (b - a).cross(&(c - a));
+            let sides = [b - a, c - b, a - c].map(|side| side.norm_squared());
+            for (corner, &vertex) in triangle.iter().enumerate() {
+                let scale = sides[corner] * sides[(corner + 2) % 3];
+                if scale > 0.0 {
+                    normals[vertex as usize] += across / scale;
+                }
+            }
+        }
+        normals.into_iter().map(|normal| normal.try_normalize(0.0).unwrap_or_else(Vec3::y)).collect()
+    }
+
+    /// For each vertex, the number of the connected piece that it is in; and how many there are.
+    pub fn pieces(&self) -> (Vec<usize>, usize) {
+        fn leader(links: &mut [usize], mut vertex: usize) -> usize {
+            while links[vertex] != vertex {
+                links[vertex] = links[links[vertex]];
+                vertex = links[vertex];
+            }
+            vertex
+        }
+        let mut links: Vec<usize> = (0..self.positions.len()).collect();
+        for triangle in &self.triangles {
+            let leaders = triangle.map(|vertex| leader(&mut links, vertex as usize));
+            let lowest = leaders[0].min(leaders[1]).min(leaders[2]);
+            for other in leaders {
+                links[other] = lowest;
+            }
+        }
+        let (mut labels, mut count) = (vec![0; links.len()], 0);
+        for vertex in 0..links.len() {
+            let first = leader(&mut links, vertex);
+            labels[vertex] = if first == vertex { count } else { labels[first] };
+            count += usize::from(first == vertex);
+        }
+        (labels, count)
+    }
+
+    /// Checks that the data is safe to use: finite positions and triangles that name them.
+    pub fn check_data(&self) -> Result<(), Flaw> {
+        let count = self.positions.len();
+        let sound = |&[a, b, c]: &[u32; 3]| (a.max(b).max(c) as usize) < count && a != b && b != c && c != a;
+        if self.triangles.is_empty() {
+            Err(Flaw::Empty)
+        } else if !self.positions.iter().flatten().all(|value| value.is_finite()) {
+            Err(Flaw::NotFinite)
+        } else if !self.triangles.iter().all(sound) {
+            Err(Flaw::BadIndex)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Checks what every drawn part promises: one closed, oriented manifold with a volume.
+    pub fn check_solid(&self) -> Result<(), Flaw> {
+        self.check_data()?;
+        let twins = halfedge::twins(&self.triangles, self.positions.len());
+        if twins.iter().enumerate().any(|(edge, &twin)| twins.get(twin as usize) != Some(&(edge as u32))) {
+            return Err(Flaw::NotClosed);
+        }
+        let mut fans = vec![0_u32; self.positions.len()];
+        let mut seen = vec![false; twins.len()];
+        for start in 0..twins.len() {
+            fans[self.triangles[start / 3][start % 3] as usize] += u32::from(!seen[start]);
+            let mut edge = start;
+            while !std::mem::replace(&mut seen[edge], true) {
+                edge = halfedge::next(twins[edge]) as usize;
+            }
+        }
+        if fans.iter().any(|&count| count != 1) {
+            Err(Flaw::Pinched)
+        } else if self.pieces().1 > 1 {
+            Err(Flaw::SeveralPieces)
+        } else if self.volume() <= 0.0 {
+            Err(Flaw::InsideOut)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tetrahedron() -> Surface {
+        Surface {
+            positions: vec![Vec3::zeros(), Vec3::x(), Vec3::y(), Vec3::z()],
+            triangles: vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]],
+        }
+    }
+
+    /// Two tetrahedra, the second one's first vertex replaced by `shared`.
+    fn pair(shared: Option<u32>) -> Surface {
+        let mut both = tetrahedron();
+        let skip = u32::from(shared.is_some());
+        both.positions.extend(tetrahedron().positions[skip as usize..].iter().map(|p| p + Vec3::x()));
+        let renumber = |v| shared.filter(|_| v == 0).unwrap_or(v + 4 - skip);
+        both.triangles.extend(tetrahedron().triangles.iter().map(|t| t.map(renumber)));
+        both
+    }
+
+    #[test]
+    fn each_flaw_is_told_apart() {
+        assert_eq!(tetrahedron().check_solid(), Ok(()));
+        let mut open = tetrahedron();
+        open.triangles.pop();
+        assert_eq!(open.check_solid(), Err(Flaw::NotClosed));
+        let mut doubled = tetrahedron();
+        doubled.triangles.extend(tetrahedron().triangles);
+        assert_eq!(doubled.check_solid(), Err(Flaw::NotClosed));
+        assert_eq!(tetrahedron().mapped(|p| -p).check_solid(), Err(Flaw::InsideOut));
+        assert_eq!(tetrahedron().mapped(|p| p / 0.0).check_solid(), Err(Flaw::NotFinite));
+        assert_eq!(pair(None).check_solid(), Err(Flaw::SeveralPieces));
+        assert_eq!(pair(Some(1)).check_solid(), Err(Flaw::Pinched));
+    }
+}

@@ -1,0 +1,73 @@
+//! Constrained Delaunay triangulation of a simple polygon.
+
+use spade::handles::{FixedFaceHandle, InnerTag};
+use spade::{AngleLimit, ConstrainedDelaunayTriangulation, Point2, RefinementParameters, Triangulation};
+
+use crate::{Error, Surface, Vec2, Vec3};
+
+/// Refinement may add this many vertices for each one on the outline, which bounds its work.
+const ADDED_PER_OUTLINE_VERTEX: usize = 12;
+
+/// A triangulated polygon. The polygon's own vertices come first, in their order.
+pub(crate) struct Triangulated {
+    triangulation: ConstrainedDelaunayTriangulation<Point2<f64>>,
+    ring_length: usize,
+}
+
+impl Triangulated {
+    /// `ring` runs counter-clockwise. Fails if it touches or crosses itself.
+    pub fn new(ring: &[Vec2]) -> Result<Self, Error> {
+        let points = ring.iter().map(|point| spade::mitigate_underflow(Point2::new(point.x, point.y))).collect();
+        let edges = (0..ring.len()).map(|i| [i, (i + 1) % ring.len()]).collect();
+        let mut crosses = false;
+        let triangulation = ConstrainedDelaunayTriangulation::try_bulk_load_cdt(points, edges, |_| crosses = true)
+            .map_err(|_| Error::Tangled)?;
+        let intact = ring.len() >= 3
+            && triangulation.num_vertices() == ring.len()
+            && triangulation.num_constraints() == ring.len();
+        if crosses || !intact {
+            return Err(Error::Tangled);
+        }
+        Ok(Self { triangulation, ring_length: ring.len() })
+    }
+
+    /// Adds vertices inside until the triangles are well shaped, with sides of about `longest`
+    /// at most.
+    pub fn refined(mut self, longest: f64) -> Self {
+        self.triangulation.refine(
+            RefinementParameters::new()
+                .keep_constraint_edges()
+                .exclude_outer_faces(true)
+                .with_angle_limit(AngleLimit::from_deg(28.0))
+                .with_max_allowed_area(0.6 * longest * longest)
+                .with_max_additional_vertices(ADDED_PER_OUTLINE_VERTEX * self.ring_length),
+        );
+        self
+    }
+
+    /// The triangles inside the polygon, in the plane z = 0, facing +z.
+    pub fn surface(&self) -> Surface {
+        let starts_ring = |edge: &spade::handles::DirectedEdgeHandle<'_, _, _, _, _>| {
+            edge.from().index() == 0 && edge.to().index() == 1
+        };
+        let first = self.triangulation.directed_edges().find(starts_ring).and_then(|edge| edge.face().as_inner());
+        let mut waiting: Vec<FixedFaceHandle<InnerTag>> = first.iter().map(|face| face.fix()).collect();
+        let mut seen = vec![false; self.triangulation.num_all_faces()];
+        let mut triangles = Vec::new();
+        while let Some(face) = waiting.pop() {
+            if std::mem::replace(&mut seen[face.index()], true) {
+                continue;
+            }
+            let face = self.triangulation.face(face);
+            triangles.push(face.vertices().map(|vertex| vertex.index() as u32));
+            let open_sides = face.adjacent_edges().into_iter().filter(|edge| !edge.is_constraint_edge());
+            waiting.extend(open_sides.filter_map(|edge| edge.rev().face().as_inner()).map(|face| face.fix()));
+        }
+        let positions = self
+            .triangulation
+            .vertices()
+            .map(|vertex| Vec3::new(vertex.position().x, vertex.position().y, 0.0))
+            .collect();
+        Surface { positions, triangles }
+    }
+}

@@ -1,0 +1,42 @@
+//! What makes a surface move: a [`Skeleton`], the [`SkinWeights`] that tie the surface to it, and
+//! a [`Pose`].
+//!
+//! Bones are the edges of a tree, and weights belong to bones. A bone keeps its [`BoneId`] through
+//! every edit, and weights and poses refer to bones by id only.
+
+mod from_axis;
+mod graph;
+mod heat;
+mod ik;
+mod pose;
+mod skeleton;
+mod skinning;
+mod weights;
+
+pub use from_axis::rig_inflated;
+pub use graph::SkeletonGraph;
+pub use heat::heat_weights;
+pub use ik::{Grab, drag, turn};
+pub use pose::{BonePose, Pose};
+pub use skeleton::{Bone, BoneId, Joint, JointId, Skeleton};
+pub use skinning::{Skinning, dual_quaternion, skin};
+pub use weights::{Influence, SkinWeights};
+
+/// The way in which a rig is not valid.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]
+pub enum Flaw {
+    #[error("its bones do not form a tree")]
+    NotATree,
+    #[error("two of its bones share an id")]
+    RepeatedBone,
+    #[error("a joint has no finite position or radius, or a bone has no length")]
+    BadJoint,
+    #[error("its weights do not match its vertices")]
+    WeightCount,
+    #[error("a vertex's weights are not positive numbers that sum to 1")]
+    BadWeights,
+    #[error("its weights or its pose name a bone that it does not have")]
+    UnknownBone,
+    #[error("its pose holds a turn or a stretch that is not valid")]
+    BadPose,
+}

@@ -1,0 +1,109 @@
+use serde::{Deserialize, Serialize};
+
+use crate::{BoneId, Flaw, Skeleton};
+
+/// Smaller weights are dropped. Every weight is lowered by this much, so that no step is left.
+const NEGLIGIBLE: f64 = 1e-3;
+
+/// One bone's share of one vertex.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Influence(pub BoneId, pub f64);
+
+/// For each vertex, positive weights that sum to 1, the largest first.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct SkinWeights {
+    /// Where each vertex's run of `influences` ends.
+    ends: Vec<u32>,
+    influences: Vec<Influence>,
+}
+
+impl SkinWeights {
+    pub fn of(&self, vertex: usize) -> &[Influence] {
+        let start = vertex.checked_sub(1).map_or(0, |before| self.ends[before]);
+        &self.influences[start as usize..self.ends[vertex] as usize]
+    }
+
+    pub fn vertices(&self) -> impl Iterator<Item = &[Influence]> {
+        (0..self.ends.len()).map(|vertex| self.of(vertex))
+    }
+
+    /// The bone with the most weight at a blend of vertices, each given with its share.
+    pub fn strongest(&self, shares: &[(usize, f64)]) -> Option<BoneId> {
+        let influences = || {
+            shares.iter().flat_map(|&(vertex, share)| {
+                self.of(vertex).iter().map(move |influence| (influence.0, influence.1 * share))
+            })
+        };
+        let total = |bone: BoneId| influences().filter(|other| other.0 == bone).map(|other| other.1).sum::<f64>();
+        influences().map(|influence| influence.0).max_by(|&a, &b| total(a).total_cmp(&total(b)))
+    }
+
+    /// Adds a vertex, from weights that sum to about 1 and name each bone once.
+    pub fn push_normalised(&mut self, weights: impl IntoIterator<Item = Influence>) {
+        let start = self.influences.len();
+        let lowered = weights.into_iter().map(|Influence(bone, weight)| Influence(bone, weight - NEGLIGIBLE));
+        self.influences.extend(lowered.filter(|influence| influence.1 > 0.0));
+        let added = &mut self.influences[start..];
+        added.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let total: f64 = added.iter().map(|influence| influence.1).sum();
+        added.iter_mut().for_each(|influence| influence.1 /= total);
+        self.ends.push(self.influences.len() as u32);
+    }
+
+    /// What a GPU or a game engine takes: four bone indices and weights for each vertex. An
+    /// unused place has index 0 and weight 0.
+    ///
+    /// Each weight is lowered by the fifth largest. So a bone has faded to nothing where it drops
+    /// out of the four, and the cut leaves no crease.
+    pub fn top_four(&self, skeleton: &Skeleton) -> Vec<([u32; 4], [f32; 4])> {
+        let index_of = skeleton.bone_lookup();
+        self.vertices()
+            .map(|influences| {
+                // Five equal weights would all fall to zero.
+                let floor = influences.get(4).map_or(0.0, |fifth| fifth.1.min(0.9 * influences[0].1));
+                let lowered =
+                    |place: usize| influences.get(place).map_or(0.0, |influence| (influence.1 - floor).max(0.0));
+                let total: f64 = (0..4).map(lowered).sum();
+                let weights = [0, 1, 2, 3].map(|place| (lowered(place) / total) as f32);
+                let index = |place: usize| {
+                    (weights[place] > 0.0).then(|| index_of(influences[place].0)).flatten().unwrap_or(0) as u32
+                };
+                ([0, 1, 2, 3].map(index), weights)
+            })
+            .collect()
+    }
+
+    pub fn check(&self, vertex_count: usize, skeleton: &Skeleton) -> Result<(), Flaw> {
+        if self.ends.len() != vertex_count
+            || !self.ends.is_sorted()
+            || self.ends.last().map_or(0, |&end| end as usize) != self.influences.len()
+        {
+            return Err(Flaw::WeightCount);
+        }
+        let index_of = skeleton.bone_lookup();
+        if self.influences.iter().any(|influence| index_of(influence.0).is_none()) {
+            return Err(Flaw::UnknownBone);
+        }
+        let is_sound = |influences: &[Influence]| {
+            let distinct =
+                |(at, influence): (usize, &Influence)| influences[..at].iter().all(|other| other.0 != influence.0);
+            (influences.iter().map(|influence| influence.1).sum::<f64>() - 1.0).abs() < 1e-9
+                && influences.is_sorted_by(|a, b| a.1 >= b.1 && b.1 > 0.0)
+                && influences.len() <= skeleton.bones().len()
+                && influences.iter().enumerate().all(distinct)
+        };
+        self.vertices().all(is_sound).then_some(()).ok_or(Flaw::BadWeights)
+    }
+}
+
+/// Copies vertices' weights exactly.
+impl<'a> FromIterator<&'a [Influence]> for SkinWeights {
+    fn from_iter<I: IntoIterator<Item = &'a [Influence]>>(vertices: I) -> Self {
+        let mut weights = Self::default();
+        for influences in vertices {
+            weights.influences.extend(influences);
+            weights.ends.push(weights.influences.len() as u32);
+        }
+        weights
+    }
+}
