@@ -1,0 +1,128 @@
+// The stage: a backdrop, a soft ground shadow, and the parts. There is no perspective, and the
+// lights turn with the view.
+
+struct Frame {
+    clip_from_world: mat4x4<f32>,
+    view_from_world: mat4x4<f32>,
+    // Looks down on the ground: x and y span the shadow's texture, and z is the height.
+    shadow_from_world: mat4x4<f32>,
+    clip_from_shadow: mat4x4<f32>,
+    // xy: the size of a logical pixel in clip space.
+    pixel: vec4<f32>,
+}
+
+@group(0) @binding(0) var<uniform> frame: Frame;
+@group(1) @binding(0) var shadow_texture: texture_2d<f32>;
+@group(1) @binding(1) var shadow_sampler: sampler;
+
+struct Vertex {
+    @location(0) position: vec4<f32>,
+    @location(1) normal: vec4<f32>,
+    // The part's colour, and how much it glows under the pointer.
+    @location(2) colour: vec4<f32>,
+    // The point that the part swells from, and its present scale.
+    @location(3) swell: vec4<f32>,
+}
+
+fn world_position(vertex: Vertex) -> vec4<f32> {
+    return vec4(mix(vertex.swell.xyz, vertex.position.xyz, vertex.swell.w), 1.0);
+}
+
+struct Skin {
+    @builtin(position) clip: vec4<f32>,
+    @location(0) normal: vec3<f32>,
+    @location(1) @interpolate(flat) colour: vec4<f32>,
+}
+
+@vertex
+fn body_vertex(vertex: Vertex) -> Skin {
+    return Skin(frame.clip_from_world * world_position(vertex), (frame.view_from_world * vertex.normal).xyz, vertex.colour);
+}
+
+@fragment
+fn body_fragment(skin: Skin) -> @location(0) vec4<f32> {
+    let normal = normalize(skin.normal);
+    let base = skin.colour.rgb;
+    // Light wraps far round the body, and shade is a deeper hue rather than grey, as on soft vinyl.
+    let light = smoothstep(-0.55, 1.05, dot(normal, vec3(-0.42, 0.62, 0.66)));
+    let shade = base * (0.26 + 0.30 * base) + vec3(0.012, 0.0, 0.03);
+    var colour = mix(shade, base * 1.04, light);
+    let gloss = max(dot(normal, vec3(-0.28, 0.42, 0.863)), 0.0);
+    colour += vec3(1.0, 0.96, 0.9) * (0.10 * pow(gloss, 10.0) + 0.10 * pow(gloss, 70.0));
+    let edge = 1.0 - max(normal.z, 0.0);
+    let rim = edge * edge * edge * smoothstep(-0.4, 0.9, dot(normal.xy, vec2(0.8, -0.6)));
+    colour += mix(base, vec3(1.0, 0.9, 0.8), 0.45) * 0.42 * rim;
+    return vec4(mix(colour, vec3(1.0), 0.07 * skin.colour.a), 1.0);
+}
+
+// The back faces of the part, pushed outwards, show as a line round it.
+@vertex
+fn outline_vertex(vertex: Vertex) -> @builtin(position) vec4<f32> {
+    let outwards = normalize((frame.view_from_world * vertex.normal).xyz).xy;
+    return frame.clip_from_world * world_position(vertex) + vec4(outwards * frame.pixel.xy * 4.0, 0.0, 0.0);
+}
+
+@fragment
+fn outline_fragment() -> @location(0) vec4<f32> {
+    return vec4(1.0);
+}
+
+struct Caster {
+    @builtin(position) clip: vec4<f32>,
+    @location(0) height: f32,
+}
+
+@vertex
+fn caster_vertex(vertex: Vertex) -> Caster {
+    let place = frame.shadow_from_world * world_position(vertex);
+    return Caster(vec4(place.xy, 0.5, 1.0), place.z);
+}
+
+// What is near the ground casts the darkest shadow.
+@fragment
+fn caster_fragment(caster: Caster) -> @location(0) vec4<f32> {
+    return vec4(0.4 + 0.6 * exp(-5.0 * max(caster.height, 0.0)));
+}
+
+struct Sheet {
+    @builtin(position) clip: vec4<f32>,
+    @location(0) uv: vec2<f32>,
+}
+
+fn corner(index: u32) -> vec2<f32> {
+    return array(vec2(-1.0, -1.0), vec2(1.0, -1.0), vec2(1.0, 1.0), vec2(-1.0, -1.0), vec2(1.0, 1.0), vec2(-1.0, 1.0))[index];
+}
+
+@vertex
+fn screen_vertex(@builtin(vertex_index) index: u32) -> Sheet {
+    return Sheet(vec4(corner(index), 0.0, 1.0), corner(index) * vec2(0.5, -0.5) + 0.5);
+}
+
+@fragment
+fn blur_fragment(sheet: Sheet) -> @location(0) vec4<f32> {
+    let texel = 1.0 / vec2<f32>(textureDimensions(shadow_texture));
+    var sum = vec2(0.0);
+    for (var y = -3.0; y <= 3.0; y += 1.0) {
+        for (var x = -3.0; x <= 3.0; x += 1.0) {
+            let seen = textureSampleLevel(shadow_texture, shadow_sampler, sheet.uv + vec2(x, y) * 1.5 * texel, 0.0).r;
+            sum += vec2(seen, 1.0) * exp(-(x * x + y * y) / 5.0);
+        }
+    }
+    return vec4(sum.x / sum.y);
+}
+
+@fragment
+fn backdrop_fragment(sheet: Sheet) -> @location(0) vec4<f32> {
+    let from_middle = (sheet.uv - vec2(0.5, 0.38)) * vec2(1.0, 1.15);
+    return vec4(mix(vec3(1.0, 0.92, 0.79), vec3(0.97, 0.74, 0.56), 1.4 * dot(from_middle, from_middle)), 1.0);
+}
+
+@vertex
+fn ground_vertex(@builtin(vertex_index) index: u32) -> Sheet {
+    return Sheet(frame.clip_from_shadow * vec4(corner(index), 0.0, 1.0), corner(index) * vec2(0.5, -0.5) + 0.5);
+}
+
+@fragment
+fn ground_fragment(sheet: Sheet) -> @location(0) vec4<f32> {
+    return vec4(0.30, 0.15, 0.10, 0.62 * textureSample(shadow_texture, shadow_sampler, sheet.uv).r);
+}

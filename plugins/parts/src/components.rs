@@ -1,0 +1,93 @@
+//! A part's components, and the way between them and a [`Document`].
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+use doodlebone_creature::{Colour, Document, Part, PartId};
+use doodlebone_rig::Skinning;
+
+#[derive(Component, Debug, Clone, PartialEq)]
+pub struct PartInfo {
+    pub id: PartId,
+    pub name: String,
+    pub colour: Colour,
+}
+
+macro_rules! shared_component {
+    ($name:ident, $value:ty) => {
+        #[derive(Component, Debug, Clone, Deref)]
+        pub struct $name(pub Arc<$value>);
+
+        /// Equal when they hold the very same value.
+        impl PartialEq for $name {
+            fn eq(&self, other: &Self) -> bool {
+                Arc::ptr_eq(&self.0, &other.0)
+            }
+        }
+    };
+}
+
+shared_component!(Surface, doodlebone_geometry::Surface);
+shared_component!(Skeleton, doodlebone_rig::Skeleton);
+shared_component!(SkinWeights, doodlebone_rig::SkinWeights);
+shared_component!(Pose, doodlebone_rig::Pose);
+
+/// The document's choice of skinning.
+#[derive(Resource, Debug, Clone, Copy, Default, PartialEq)]
+pub struct Blending(pub Skinning);
+
+type Components = (&'static PartInfo, &'static Surface, &'static Skeleton, &'static SkinWeights, &'static Pose);
+
+/// Reads the entities as a document.
+#[derive(SystemParam)]
+pub struct Parts<'w, 's> {
+    parts: Query<'w, 's, Components>,
+    blending: Res<'w, Blending>,
+}
+
+impl Parts<'_, '_> {
+    /// Cheap: it shares the large values.
+    pub fn document(&self) -> Document {
+        let mut parts: Vec<Part> = (self.parts.iter())
+            .map(|(info, surface, skeleton, weights, pose)| Part {
+                id: info.id,
+                name: info.name.clone(),
+                colour: info.colour,
+                surface: surface.0.clone(),
+                skeleton: skeleton.0.clone(),
+                weights: weights.0.clone(),
+                pose: pose.0.clone(),
+            })
+            .collect();
+        parts.sort_by_key(|part| part.id);
+        Document { parts, skinning: self.blending.0 }
+    }
+}
+
+/// Makes the entities match `document`, touching only the components that differ.
+pub(crate) fn write_back(world: &mut World, document: &Document) {
+    fn update<C: Component + PartialEq>(entity: &mut EntityWorldMut, component: C) {
+        if entity.get::<C>() != Some(&component) {
+            entity.insert(component);
+        }
+    }
+    let mut entities: BTreeMap<PartId, Entity> =
+        world.query::<(&PartInfo, Entity)>().iter(world).map(|(info, entity)| (info.id, entity)).collect();
+    for part in &document.parts {
+        let mut entity = match entities.remove(&part.id) {
+            Some(entity) => world.entity_mut(entity),
+            None => world.spawn_empty(),
+        };
+        update(&mut entity, PartInfo { id: part.id, name: part.name.clone(), colour: part.colour });
+        update(&mut entity, Surface(part.surface.clone()));
+        update(&mut entity, Skeleton(part.skeleton.clone()));
+        update(&mut entity, SkinWeights(part.weights.clone()));
+        update(&mut entity, Pose(part.pose.clone()));
+    }
+    for entity in entities.into_values() {
+        world.despawn(entity);
+    }
+    world.resource_mut::<Blending>().set_if_neq(Blending(document.skinning));
+}

@@ -1,0 +1,208 @@
+//! The queue of requests, undo, and which file the document belongs to.
+
+use std::collections::VecDeque;
+use std::mem::discriminant;
+use std::path::{Path, PathBuf};
+
+use bevy::ecs::system::SystemState;
+use bevy::prelude::*;
+use bevy::tasks::futures::check_ready;
+use doodlebone_creature::{Document, Edit, History};
+use doodlebone_formats::Format;
+
+use crate::components::{Parts, write_back};
+use crate::job::{self, Done, Job};
+
+/// Requests are carried out one at a time, in order.
+///
+/// A gesture is any number of [`Self::Preview`]s or [`Self::Step`]s, ended by [`Self::Commit`] or
+/// [`Self::Abort`]. Whatever it did is one undo step.
+#[derive(Debug, Clone)]
+pub enum Request {
+    /// Applies to the document as it was when the gesture began.
+    Preview(Edit),
+    /// Applies to the gesture's latest result.
+    Step(Edit),
+    Commit,
+    Abort,
+    Undo,
+    Redo,
+    /// Clears the stage. Like opening a file, it can be undone.
+    New,
+    Open(PathBuf),
+    Save(PathBuf),
+    Export(PathBuf),
+}
+
+/// Something that the user should be told.
+#[derive(Message, Debug, Clone, PartialEq)]
+pub enum Notice {
+    Opened(PathBuf),
+    Saved(PathBuf),
+    Exported(PathBuf),
+    Failed(String),
+}
+
+/// Where a document is saved, and what was last written there.
+#[derive(Default)]
+struct Home {
+    file: Option<PathBuf>,
+    saved: Document,
+}
+
+#[derive(Resource)]
+pub struct Editor {
+    waiting: VecDeque<Request>,
+    running: Option<Job>,
+    /// The document to show on the first frame.
+    initial: Option<Document>,
+    before_gesture: Option<Document>,
+    /// Each step keeps its place in `homes`, so that after undoing Open, a save goes to the old file.
+    history: History<(Document, usize)>,
+    homes: Vec<Home>,
+    home: usize,
+}
+
+impl Default for Editor {
+    fn default() -> Self {
+        Self::showing(Document::default(), None)
+    }
+}
+
+impl Editor {
+    /// Starts with a document, and the file that it came from or will go to.
+    pub fn showing(document: Document, file: Option<PathBuf>) -> Self {
+        Self {
+            waiting: VecDeque::new(),
+            running: None,
+            homes: vec![Home::of(&document, file)],
+            initial: Some(document),
+            before_gesture: None,
+            history: History::default(),
+            home: 0,
+        }
+    }
+
+    /// While a drag runs, its newest request replaces the one that waits.
+    pub fn send(&mut self, request: Request) {
+        let is_drag = matches!(request, Request::Preview(_) | Request::Step(_));
+        self.waiting.pop_back_if(|last| is_drag && discriminant(last) == discriminant(&request));
+        self.waiting.push_back(request);
+    }
+
+    /// Makes one edit, as one undo step.
+    pub fn apply(&mut self, edit: impl Into<Edit>) {
+        self.waiting.extend([Request::Step(edit.into()), Request::Commit]);
+    }
+
+    /// Whether the entities do not yet show all that was asked.
+    pub fn is_busy(&self) -> bool {
+        self.running.is_some() || !self.waiting.is_empty() || self.initial.is_some()
+    }
+
+    pub fn can_undo(&self) -> bool {
+        self.history.can_undo()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        self.history.can_redo()
+    }
+
+    pub fn file(&self) -> Option<&Path> {
+        self.homes[self.home].file.as_deref()
+    }
+
+    pub fn is_saved(&self, document: &Document) -> bool {
+        self.homes[self.home].saved.is_same(document)
+    }
+
+    /// Carries out a request at once if it is quick, and otherwise starts its job.
+    fn start(&mut self, request: Request, document: &mut Document) {
+        if !matches!(request, Request::Preview(_) | Request::Step(_) | Request::Abort) {
+            self.end_gesture(document);
+        }
+        match request {
+            Request::Preview(edit) => {
+                self.running =
+                    Some(job::edit(self.before_gesture.get_or_insert_with(|| document.clone()).clone(), edit))
+            }
+            Request::Step(edit) => {
+                self.before_gesture.get_or_insert_with(|| document.clone());
+                self.running = Some(job::edit(document.clone(), edit));
+            }
+            Request::Commit => {}
+            Request::Abort => *document = self.before_gesture.take().unwrap_or_else(|| document.clone()),
+            Request::Undo | Request::Redo => {
+                let travel = if matches!(request, Request::Undo) { History::undo } else { History::redo };
+                if let Some(step) = travel(&mut self.history, (document.clone(), self.home)) {
+                    (*document, self.home) = step;
+                }
+            }
+            Request::New => self.replace(document, Document::default(), None),
+            Request::Open(path) => self.running = Some(job::open(path)),
+            Request::Save(path) => self.running = Some(job::save(document.clone(), path)),
+            Request::Export(path) => self.running = Some(job::export(document.clone(), path)),
+        }
+    }
+
+    fn finish(&mut self, done: Done, document: &mut Document) -> Option<Notice> {
+        match done {
+            Done::Edited(edited) => {
+                *document = edited;
+                None
+            }
+            Done::Opened(opened, path) => {
+                self.replace(document, opened, Some(path.clone()));
+                Some(Notice::Opened(path))
+            }
+            Done::Saved(saved, path) => {
+                self.homes[self.home] = Home { file: Some(path.clone()), saved };
+                Some(Notice::Saved(path))
+            }
+            Done::Exported(path) => Some(Notice::Exported(path)),
+        }
+    }
+
+    fn end_gesture(&mut self, document: &Document) {
+        if let Some(before) = self.before_gesture.take().filter(|before| !before.is_same(document)) {
+            self.history.record((before, self.home));
+        }
+    }
+
+    fn replace(&mut self, document: &mut Document, new: Document, file: Option<PathBuf>) {
+        self.homes.push(Home::of(&new, file));
+        self.history.record((std::mem::replace(document, new), self.home));
+        self.home = self.homes.len() - 1;
+    }
+}
+
+impl Home {
+    /// Saving never writes over a recipe that a document was built from.
+    fn of(document: &Document, file: Option<PathBuf>) -> Self {
+        Self { file: file.filter(|file| Format::Saved.matches(file)), saved: document.clone() }
+    }
+}
+
+/// Collects the finished job, if there is one, and starts the next. It never waits.
+pub(crate) fn advance(world: &mut World, parts: &mut SystemState<Parts>) -> Result {
+    if !world.resource::<Editor>().is_busy() {
+        return Ok(());
+    }
+    let shown = parts.get(world)?.document();
+    let mut editor = world.resource_mut::<Editor>();
+    let mut document = editor.initial.take().unwrap_or(shown);
+    let mut notice = None;
+    if let Some(outcome) = editor.running.as_mut().and_then(check_ready) {
+        editor.running = None;
+        notice =
+            outcome.map_or_else(|message| Some(Notice::Failed(message)), |done| editor.finish(done, &mut document));
+    }
+    while editor.running.is_none()
+        && let Some(request) = editor.waiting.pop_front()
+    {
+        editor.start(request, &mut document);
+    }
+    write_back(world, &document);
+    world.write_message_batch(notice);
+    Ok(())
+}

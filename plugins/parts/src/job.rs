@@ -1,0 +1,42 @@
+//! Work that runs off the main thread.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::PathBuf;
+
+use bevy::tasks::{AsyncComputeTaskPool, Task};
+use doodlebone_creature::{Document, Edit};
+
+/// What a job gave, or the message that says why it gave nothing.
+pub(crate) type Job = Task<Result<Done, String>>;
+
+pub(crate) enum Done {
+    Edited(Document),
+    Opened(Document, PathBuf),
+    Saved(Document, PathBuf),
+    Exported(PathBuf),
+}
+
+pub(crate) fn edit(document: Document, edit: Edit) -> Job {
+    spawn(move || edit.apply(&document).map(|edited| Done::Edited(edited.document)))
+}
+
+pub(crate) fn open(path: PathBuf) -> Job {
+    spawn(move || doodlebone_formats::read(&path).map(|(document, _)| Done::Opened(document, path)))
+}
+
+pub(crate) fn save(document: Document, path: PathBuf) -> Job {
+    spawn(move || doodlebone_formats::write(&document, &path).map(|()| Done::Saved(document, path)))
+}
+
+pub(crate) fn export(document: Document, path: PathBuf) -> Job {
+    spawn(move || doodlebone_formats::write(&document, &path).map(|()| Done::Exported(path)))
+}
+
+/// A job works on its own snapshot, so even a panic in it leaves the creature as it was.
+fn spawn<E: ToString>(work: impl FnOnce() -> Result<Done, E> + Send + 'static) -> Job {
+    AsyncComputeTaskPool::get().spawn(async move {
+        let outcome = catch_unwind(AssertUnwindSafe(work))
+            .map_err(|_| "that did not work, but your creature is safe".to_owned())?;
+        outcome.map_err(|error| error.to_string())
+    })
+}

@@ -1,0 +1,39 @@
+//! The document, as entities, and the one place where it changes.
+//!
+//! Each part is an entity whose components hold shared, immutable values. Tools and panels send
+//! [`Request`]s to the [`Editor`]. It takes a snapshot of the components, does the work on the task
+//! pool, and writes back only what changed, so Bevy's change detection tells exactly what to upload.
+
+mod components;
+mod editor;
+mod job;
+
+use bevy::prelude::*;
+
+pub use crate::components::{Blending, PartInfo, Parts, Pose, Skeleton, SkinWeights, Surface};
+pub use crate::editor::{Editor, Notice, Request};
+
+/// The order of a frame's work, within `Update`.
+#[derive(SystemSet, Debug, Clone, PartialEq, Eq, Hash)]
+pub enum Phase {
+    /// Raw input becomes camera moves, commands and stage events.
+    Input,
+    /// Tools turn stage events into requests.
+    Tools,
+    /// Finished work is written to the entities, and waiting work is started.
+    Edits,
+    /// What is derived from the entities catches up.
+    Derived,
+}
+
+pub struct PartsPlugin;
+
+impl Plugin for PartsPlugin {
+    fn build(&self, app: &mut App) {
+        app.init_resource::<Editor>()
+            .init_resource::<Blending>()
+            .add_message::<Notice>()
+            .configure_sets(Update, (Phase::Input, Phase::Tools, Phase::Edits, Phase::Derived).chain())
+            .add_systems(Update, editor::advance.in_set(Phase::Edits));
+    }
+}

@@ -1,0 +1,48 @@
+//! The stage: how it is seen, how it is drawn, and what the pointer is on.
+//!
+//! Pointer input arrives through `bevy_picking`. The camera takes what is meant for it, and the
+//! rest leaves as [`StageEvent`]s, one for every event rather than one a frame, so a stroke keeps
+//! its shape when frames are slow.
+
+mod input;
+mod look;
+mod picking;
+mod render;
+mod view;
+
+use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
+use bevy::picking::PickingSystems;
+use bevy::prelude::*;
+use doodlebone_parts::Phase;
+
+pub use crate::input::{Covered, StageEvent};
+pub use crate::look::{Selection, is_popping};
+pub use crate::picking::{Hit, Picker};
+pub use crate::view::{View, ViewCommand};
+
+pub struct StagePlugin;
+
+impl Plugin for StagePlugin {
+    fn build(&self, app: &mut App) {
+        app.init_resource::<View>()
+            .init_resource::<Covered>()
+            .init_resource::<Selection>()
+            .add_message::<StageEvent>()
+            .add_message::<ViewCommand>()
+            .add_plugins(render::RenderPlugin)
+            .add_systems(Startup, spawn_camera)
+            .add_systems(PreUpdate, picking::backend.in_set(PickingSystems::Backend))
+            .add_systems(Update, (view::follow_window, input::route).chain().in_set(Phase::Input))
+            .add_systems(
+                Update,
+                (picking::forget_stale_shapes, look::pop_new_parts, look::forget_gone_selection, view::obey)
+                    .chain()
+                    .in_set(Phase::Derived),
+            );
+    }
+}
+
+/// The camera provides the render target; [`View`] says what it sees.
+fn spawn_camera(mut commands: Commands) {
+    commands.spawn((Camera3d::default(), Tonemapping::None, DebandDither::Disabled));
+}

@@ -1,0 +1,125 @@
+//! Finds what is under a pixel, on the surface as it is posed. Bevy's own mesh backend would test
+//! the rest pose.
+
+use std::sync::OnceLock;
+
+use bevy::ecs::system::SystemParam;
+use bevy::picking::backend::{HitData, PointerHits};
+use bevy::picking::pointer::{PointerId, PointerLocation, PointerPress};
+use bevy::prelude::{Camera, Commands, Component, DetectChanges, Entity, MessageWriter, Query, Ref, Res, Single, With};
+use doodlebone_creature::PartId;
+use doodlebone_geometry::{Bounds, SurfacePoint, Vec2, Vec3};
+use doodlebone_parts::{Blending, PartInfo, Pose, Skeleton, SkinWeights, Surface};
+
+use crate::{Covered, View};
+
+/// A part's posed surface, skinned on the CPU when something first asks for it.
+#[derive(Component, Default)]
+pub(crate) struct PosedShape(OnceLock<doodlebone_geometry::Surface>);
+
+#[derive(Debug, Clone, Copy)]
+pub struct Hit {
+    pub part: PartId,
+    pub place: SurfacePoint,
+    /// In the world, as posed.
+    pub position: Vec3,
+    entity: Entity,
+}
+
+type Shaped = (
+    Entity,
+    &'static PartInfo,
+    &'static Surface,
+    &'static Skeleton,
+    &'static SkinWeights,
+    &'static Pose,
+    &'static PosedShape,
+);
+
+#[derive(SystemParam)]
+pub struct Picker<'w, 's> {
+    parts: Query<'w, 's, Shaped>,
+    blending: Res<'w, Blending>,
+}
+
+impl Picker<'_, '_> {
+    fn entries(
+        &self,
+        wanted: impl Fn(PartId) -> bool,
+    ) -> impl Iterator<Item = (Entity, PartId, &doodlebone_geometry::Surface)> {
+        self.parts.iter().filter(move |entry| wanted(entry.1.id)).map(
+            |(entity, info, surface, skeleton, weights, pose, shape)| {
+                (
+                    entity,
+                    info.id,
+                    shape.0.get_or_init(|| doodlebone_rig::skin(surface, skeleton, weights, pose, self.blending.0)),
+                )
+            },
+        )
+    }
+
+    /// Every part's posed surface.
+    pub fn shapes(&self) -> impl Iterator<Item = (PartId, &doodlebone_geometry::Surface)> {
+        self.entries(|_| true).map(|(_, id, shape)| (id, shape))
+    }
+
+    pub fn shape(&self, part: PartId) -> Option<&doodlebone_geometry::Surface> {
+        self.entries(move |id| id == part).next().map(|entry| entry.2)
+    }
+
+    /// The middle of everything, or the origin on an empty stage.
+    pub fn middle(&self) -> Vec3 {
+        self.shapes()
+            .map(|(_, shape)| shape.bounds())
+            .reduce(Bounds::union)
+            .map_or_else(Vec3::zeros, |bounds| bounds.centre())
+    }
+
+    /// The nearest skin under a pixel.
+    pub fn hit(&self, view: &View, pixel: Vec2) -> Option<Hit> {
+        let towards = view.towards_viewer();
+        let hits = self.entries(|_| true).filter_map(|(entity, part, shape)| {
+            let bounds = shape.bounds();
+            let (place, _) = shape.cast(view.to_world(pixel, bounds.centre() + towards * bounds.size()), -towards)?;
+            Some(Hit { part, place, position: place.position(shape), entity })
+        });
+        hits.max_by(|a, b| a.position.dot(&towards).total_cmp(&b.position.dot(&towards)))
+    }
+}
+
+type Rig = (Entity, Ref<'static, Surface>, Ref<'static, Skeleton>, Ref<'static, SkinWeights>, Ref<'static, Pose>);
+
+pub(crate) fn forget_stale_shapes(mut commands: Commands, parts: Query<Rig>, blending: Res<Blending>) {
+    for (entity, surface, skeleton, weights, pose) in &parts {
+        if surface.is_changed()
+            || skeleton.is_changed()
+            || weights.is_changed()
+            || pose.is_changed()
+            || blending.is_changed()
+        {
+            commands.entity(entity).insert(PosedShape::default());
+        }
+    }
+}
+
+/// Tells `bevy_picking` which part each idle pointer is over.
+pub(crate) fn backend(
+    pointers: Query<(&PointerId, &PointerLocation, &PointerPress)>,
+    camera: Single<Entity, With<Camera>>,
+    (picker, view, covered): (Picker, Res<View>, Res<Covered>),
+    mut hits: MessageWriter<PointerHits>,
+) {
+    for (&pointer, location, press) in &pointers {
+        let Some(location) = location.location().filter(|_| !press.is_any_pressed()) else { continue };
+        let pixel = Vec2::new(location.position.x.into(), location.position.y.into());
+        if let Some(hit) = picker.hit(&view, pixel).filter(|_| !covered.contains(pixel)) {
+            let depth = (view.focus - hit.position).dot(&view.towards_viewer()) as f32;
+            let position: [f32; 3] = hit.position.cast().into();
+            hits.write(PointerHits::new(
+                pointer,
+                vec![(hit.entity, HitData::new(*camera, depth, Some(position.into()), None))],
+                0.0,
+            ));
+        }
+    }
+}

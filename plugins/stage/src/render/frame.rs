@@ -1,0 +1,60 @@
+//! The matrices that the stage's shader needs for one frame.
+
+use bevy::math::{DMat4, DQuat, DVec3, DVec4};
+use bytemuck::{Pod, Zeroable};
+use doodlebone_geometry::{Bounds, Vec3};
+
+use crate::View;
+
+/// From a level view the ground would be edge on, so its shadow is always drawn as if seen from
+/// at least this many radians above.
+const LEAST_SHADOW_PITCH: f64 = 0.26;
+
+type Matrix = [f32; 16];
+
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct Frame {
+    clip_from_world: Matrix,
+    view_from_world: Matrix,
+    shadow_from_world: Matrix,
+    clip_from_shadow: Matrix,
+    pixel: [f32; 4],
+}
+
+impl Frame {
+    /// `reach` holds every part, and `ground` is the height of the floor.
+    pub fn new(view: &View, reach: Option<Bounds>, ground: f64) -> Self {
+        let vector = |vector: Vec3| DVec3::from_array(vector.into());
+        let (middle, span, ground) =
+            reach.map_or((DVec3::ZERO, 1.0, 0.0), |reach| (vector(reach.centre()), reach.size(), ground));
+        let turn_of = |view: &View| DMat4::from_quat(DQuat::from_array(view.world_from_view().inverse().coords.into()));
+        let view_from_world = turn_of(view) * DMat4::from_translation(-vector(view.focus));
+
+        // Depth runs from 0 far away to 1 close by, over a few times the creature's size.
+        let scale = DVec3::new(
+            2.0 / (view.size.x * view.metres_per_pixel),
+            2.0 / (view.size.y * view.metres_per_pixel),
+            0.2 / span,
+        );
+        let middle_depth = view_from_world.transform_point3(middle).z * scale.z;
+        let clip_from_view = DMat4::from_translation(DVec3::Z * (0.5 - middle_depth)) * DMat4::from_scale(scale);
+
+        let underfoot = middle.with_y(ground);
+        let world_from_floor =
+            DMat4::from_cols(DVec4::X, DVec4::NEG_Z, DVec4::Y, DVec4::W) * DMat4::from_scale(DVec3::splat(0.56 * span));
+        let mut raised = *view;
+        raised.pitch = view.pitch.max(LEAST_SHADOW_PITCH);
+        let view_from_shadow =
+            DMat4::from_translation(view_from_world.transform_point3(underfoot)) * turn_of(&raised) * world_from_floor;
+
+        let single = |matrix: DMat4| matrix.as_mat4().to_cols_array();
+        Self {
+            clip_from_world: single(clip_from_view * view_from_world),
+            view_from_world: single(view_from_world),
+            shadow_from_world: single(world_from_floor.inverse() * DMat4::from_translation(-underfoot)),
+            clip_from_shadow: single(clip_from_view * view_from_shadow),
+            pixel: [2.0 / view.size.x as f32, 2.0 / view.size.y as f32, 0.0, 0.0],
+        }
+    }
+}

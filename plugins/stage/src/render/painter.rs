@@ -1,0 +1,317 @@
+//! The stage's pipelines and passes. They need only a device, not an app.
+
+use bevy::core_pipeline::core_3d::CORE_3D_DEPTH_FORMAT;
+use bytemuck::{Pod, Zeroable};
+use doodlebone_skinning::{PosedVertex, SkinnedMesh};
+use wgpu::util::DeviceExt;
+use wgpu::{BlendState, Face, RenderPass, RenderPipeline, ShaderStages};
+
+use super::frame::Frame;
+
+/// The shadow is meant to be soft, so it needs few texels.
+const SHADOW_SIDE: u32 = 128;
+const SHADOW_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R8Unorm;
+
+/// What the shader's `Vertex` takes once for each part.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub(super) struct Tint {
+    pub colour: [f32; 4],
+    pub swell: [f32; 4],
+}
+
+pub(super) struct Figure<'a> {
+    pub mesh: &'a SkinnedMesh,
+    pub tint: Tint,
+    pub outlined: bool,
+}
+
+/// A texture that one pass draws into and the next one reads.
+struct Shadow {
+    view: wgpu::TextureView,
+    bindings: wgpu::BindGroup,
+}
+
+pub(super) struct Painter {
+    device: wgpu::Device,
+    queue: wgpu::Queue,
+    frame: wgpu::Buffer,
+    frame_bindings: wgpu::BindGroup,
+    sharp_shadow: Shadow,
+    soft_shadow: Shadow,
+    caster: RenderPipeline,
+    blur: RenderPipeline,
+    backdrop: RenderPipeline,
+    ground: RenderPipeline,
+    body: RenderPipeline,
+    outline: RenderPipeline,
+}
+
+/// How one pipeline differs from the others.
+#[derive(Default)]
+struct Recipe {
+    /// The shader's entry points are these with `_vertex` and `_fragment` added.
+    entries: [&'static str; 2],
+    draws_parts: bool,
+    reads_shadow: bool,
+    into_shadow: bool,
+    blend: Option<BlendState>,
+    cull: Option<Face>,
+}
+
+impl Painter {
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, format: wgpu::TextureFormat, samples: u32) -> Self {
+        let layout = |types: &[wgpu::BindingType]| {
+            let entries: Vec<_> = (0..)
+                .zip(types)
+                .map(|(binding, &ty)| wgpu::BindGroupLayoutEntry {
+                    binding,
+                    visibility: ShaderStages::VERTEX_FRAGMENT,
+                    ty,
+                    count: None,
+                })
+                .collect();
+            device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label: None, entries: &entries })
+        };
+        let frame_layout = layout(&[wgpu::BindingType::Buffer {
+            ty: wgpu::BufferBindingType::Uniform,
+            has_dynamic_offset: false,
+            min_binding_size: None,
+        }]);
+        let shadow_layout = layout(&[
+            wgpu::BindingType::Texture {
+                sample_type: Default::default(),
+                view_dimension: Default::default(),
+                multisampled: false,
+            },
+            wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+        ]);
+        let module = device.create_shader_module(wgpu::include_wgsl!("../../../../assets/shaders/stage.wgsl"));
+        let pipeline = |recipe: Recipe| recipe.build(device, &module, [&frame_layout, &shadow_layout], format, samples);
+        let darkest = wgpu::BlendComponent {
+            src_factor: wgpu::BlendFactor::One,
+            dst_factor: wgpu::BlendFactor::One,
+            operation: wgpu::BlendOperation::Max,
+        };
+        let frame = device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some("stage frame"),
+            size: size_of::<Frame>() as u64,
+            usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
+            mapped_at_creation: false,
+        });
+        Self {
+            device: device.clone(),
+            queue: queue.clone(),
+            frame_bindings: bind(device, &frame_layout, [frame.as_entire_binding()]),
+            frame,
+            sharp_shadow: Shadow::new(device, &shadow_layout),
+            soft_shadow: Shadow::new(device, &shadow_layout),
+            caster: pipeline(Recipe {
+                entries: ["caster"; 2],
+                draws_parts: true,
+                into_shadow: true,
+                blend: Some(BlendState { color: darkest, alpha: darkest }),
+                cull: Some(Face::Front),
+                ..Recipe::default()
+            }),
+            blur: pipeline(Recipe {
+                entries: ["screen", "blur"],
+                reads_shadow: true,
+                into_shadow: true,
+                ..Recipe::default()
+            }),
+            backdrop: pipeline(Recipe { entries: ["screen", "backdrop"], ..Recipe::default() }),
+            ground: pipeline(Recipe {
+                entries: ["ground"; 2],
+                reads_shadow: true,
+                blend: Some(BlendState::ALPHA_BLENDING),
+                ..Recipe::default()
+            }),
+            body: pipeline(Recipe {
+                entries: ["body"; 2],
+                draws_parts: true,
+                cull: Some(Face::Back),
+                ..Recipe::default()
+            }),
+            outline: pipeline(Recipe {
+                entries: ["outline"; 2],
+                draws_parts: true,
+                cull: Some(Face::Front),
+                ..Recipe::default()
+            }),
+        }
+    }
+
+    pub fn paint(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        target: wgpu::RenderPassColorAttachment,
+        depth: &wgpu::TextureView,
+        frame: &Frame,
+        figures: &[Figure],
+    ) {
+        self.queue.write_buffer(&self.frame, 0, bytemuck::bytes_of(frame));
+        let tints: Vec<Tint> = figures.iter().map(|figure| figure.tint).collect();
+        let tints = self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+            label: None,
+            contents: bytemuck::cast_slice(&tints),
+            usage: wgpu::BufferUsages::VERTEX,
+        });
+        let draw_parts = |pass: &mut RenderPass, pipeline: &RenderPipeline, only_outlined: bool| {
+            pass.set_pipeline(pipeline);
+            for (index, figure) in figures.iter().enumerate().filter(|(_, figure)| figure.outlined || !only_outlined) {
+                pass.set_vertex_buffer(0, figure.mesh.vertices.slice(..));
+                pass.set_vertex_buffer(1, tints.slice((index * size_of::<Tint>()) as u64..));
+                pass.set_index_buffer(figure.mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
+                pass.draw_indexed(0..figure.mesh.index_count, 0, 0..1);
+            }
+        };
+        let draw_sheet = |pass: &mut RenderPass, pipeline: &RenderPipeline, shadow: &Shadow| {
+            pass.set_pipeline(pipeline);
+            pass.set_bind_group(1, &shadow.bindings, &[]);
+            pass.draw(0..6, 0..1);
+        };
+
+        draw_parts(&mut self.begin(encoder, self.sharp_shadow.attachment(), None), &self.caster, false);
+        draw_sheet(&mut self.begin(encoder, self.soft_shadow.attachment(), None), &self.blur, &self.sharp_shadow);
+        let mut pass = self.begin(encoder, target, Some(depth));
+        draw_sheet(&mut pass, &self.backdrop, &self.soft_shadow);
+        draw_sheet(&mut pass, &self.ground, &self.soft_shadow);
+        draw_parts(&mut pass, &self.body, false);
+        draw_parts(&mut pass, &self.outline, true);
+    }
+
+    fn begin<'a>(
+        &self,
+        encoder: &'a mut wgpu::CommandEncoder,
+        target: wgpu::RenderPassColorAttachment,
+        depth: Option<&wgpu::TextureView>,
+    ) -> RenderPass<'a> {
+        let far_away = wgpu::Operations { load: wgpu::LoadOp::Clear(0.0), store: wgpu::StoreOp::Discard };
+        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            color_attachments: &[Some(target)],
+            depth_stencil_attachment: depth.map(|view| wgpu::RenderPassDepthStencilAttachment {
+                view,
+                depth_ops: Some(far_away),
+                stencil_ops: None,
+            }),
+            ..Default::default()
+        });
+        pass.set_bind_group(0, &self.frame_bindings, &[]);
+        pass
+    }
+}
+
+impl Recipe {
+    fn build(
+        self,
+        device: &wgpu::Device,
+        module: &wgpu::ShaderModule,
+        layouts: [&wgpu::BindGroupLayout; 2],
+        format: wgpu::TextureFormat,
+        samples: u32,
+    ) -> RenderPipeline {
+        let part_buffers = [
+            wgpu::VertexBufferLayout {
+                array_stride: size_of::<PosedVertex>() as u64,
+                step_mode: wgpu::VertexStepMode::Vertex,
+                attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4],
+            },
+            wgpu::VertexBufferLayout {
+                array_stride: size_of::<Tint>() as u64,
+                step_mode: wgpu::VertexStepMode::Instance,
+                attributes: &wgpu::vertex_attr_array![2 => Float32x4, 3 => Float32x4],
+            },
+        ];
+        let bind_group_layouts = &layouts.map(Some)[..1 + usize::from(self.reads_shadow)];
+        let (format, count) = if self.into_shadow { (SHADOW_FORMAT, 1) } else { (format, samples) };
+        device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+            label: Some(self.entries[1]),
+            layout: Some(
+                &device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                    bind_group_layouts,
+                    ..Default::default()
+                }),
+            ),
+            vertex: wgpu::VertexState {
+                module,
+                entry_point: Some(&format!("{}_vertex", self.entries[0])),
+                compilation_options: Default::default(),
+                buffers: if self.draws_parts { &part_buffers } else { &[] },
+            },
+            fragment: Some(wgpu::FragmentState {
+                module,
+                entry_point: Some(&format!("{}_fragment", self.entries[1])),
+                compilation_options: Default::default(),
+                targets: &[Some(wgpu::ColorTargetState {
+                    format,
+                    blend: self.blend,
+                    write_mask: wgpu::ColorWrites::ALL,
+                })],
+            }),
+            primitive: wgpu::PrimitiveState { cull_mode: self.cull, ..Default::default() },
+            depth_stencil: (!self.into_shadow).then(|| wgpu::DepthStencilState {
+                format: CORE_3D_DEPTH_FORMAT,
+                depth_write_enabled: Some(self.draws_parts),
+                depth_compare: Some(if self.draws_parts {
+                    wgpu::CompareFunction::Greater
+                } else {
+                    wgpu::CompareFunction::Always
+                }),
+                stencil: Default::default(),
+                bias: Default::default(),
+            }),
+            multisample: wgpu::MultisampleState { count, ..Default::default() },
+            multiview_mask: None,
+            cache: None,
+        })
+    }
+}
+
+impl Shadow {
+    fn new(device: &wgpu::Device, layout: &wgpu::BindGroupLayout) -> Self {
+        let texture = device.create_texture(&wgpu::TextureDescriptor {
+            label: Some("shadow"),
+            size: wgpu::Extent3d { width: SHADOW_SIDE, height: SHADOW_SIDE, depth_or_array_layers: 1 },
+            mip_level_count: 1,
+            sample_count: 1,
+            dimension: wgpu::TextureDimension::D2,
+            format: SHADOW_FORMAT,
+            usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING,
+            view_formats: &[],
+        });
+        let view = texture.create_view(&Default::default());
+        let sampler = device.create_sampler(&wgpu::SamplerDescriptor {
+            mag_filter: wgpu::FilterMode::Linear,
+            min_filter: wgpu::FilterMode::Linear,
+            ..Default::default()
+        });
+        Self {
+            bindings: bind(
+                device,
+                layout,
+                [wgpu::BindingResource::TextureView(&view), wgpu::BindingResource::Sampler(&sampler)],
+            ),
+            view,
+        }
+    }
+
+    fn attachment(&self) -> wgpu::RenderPassColorAttachment<'_> {
+        wgpu::RenderPassColorAttachment {
+            view: &self.view,
+            depth_slice: None,
+            resolve_target: None,
+            ops: Default::default(),
+        }
+    }
+}
+
+fn bind<const N: usize>(
+    device: &wgpu::Device,
+    layout: &wgpu::BindGroupLayout,
+    resources: [wgpu::BindingResource; N],
+) -> wgpu::BindGroup {
+    let entries: Vec<_> =
+        (0..).zip(resources).map(|(binding, resource)| wgpu::BindGroupEntry { binding, resource }).collect();
+    device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &entries })
+}

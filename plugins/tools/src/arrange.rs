@@ -1,0 +1,135 @@
+//! Selects a part, and moves, turns or scales it as a whole.
+
+use doodlebone_creature::{PartId, Transform};
+use doodlebone_geometry::{Bounds, Vec2, Vec3};
+use doodlebone_parts::{Editor, Request};
+use doodlebone_stage::{Selection, StageEvent};
+
+use crate::scene::{DRAG_START, degrees_between};
+use crate::{Grip, Machine, Mark, Overlay, Scene};
+
+/// The gap, in pixels, between a part and the frame round it.
+const FRAME_GAP: f64 = 14.0;
+
+#[derive(Default)]
+pub(crate) enum Arrange {
+    #[default]
+    Idle,
+    /// Pressed, but not yet moved far enough to be a drag.
+    Holding(Hold),
+    Dragging(Hold, Vec2),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Hold {
+    part: PartId,
+    grip: Grip,
+    from: Vec2,
+    middle: Vec3,
+}
+
+impl Hold {
+    fn edit(&self, to: Vec2, scene: &Scene) -> Transform {
+        let (view, pivot) = (scene.view, scene.view.to_screen(self.middle));
+        let still = Transform { about: Some(self.middle), ..Transform::new(self.part) };
+        match self.grip {
+            Grip::Pull => {
+                Transform { shift: view.to_world(to, self.middle) - view.to_world(self.from, self.middle), ..still }
+            }
+            Grip::Turn => Transform {
+                axis: view.towards_viewer(),
+                degrees: degrees_between(self.from - pivot, to - pivot),
+                ..still
+            },
+            Grip::Scale => Transform {
+                scale: ((to - pivot).norm() / (self.from - pivot).norm().max(1.0)).clamp(0.05, 20.0),
+                ..still
+            },
+        }
+    }
+}
+
+/// The frame round the selected part.
+struct Frame {
+    low: Vec2,
+    high: Vec2,
+}
+
+impl Frame {
+    fn of_selection(scene: &Scene) -> Option<Self> {
+        let shape = scene.picker.shape(scene.selected?)?;
+        let bounds = Bounds::of(shape.positions.iter().map(|&point| scene.view.to_screen(point).push(0.0)))?;
+        Some(Self { low: bounds.min.xy().add_scalar(-FRAME_GAP), high: bounds.max.xy().add_scalar(FRAME_GAP) })
+    }
+
+    fn handles(&self) -> [(Grip, Vec2); 2] {
+        [(Grip::Turn, Vec2::new(self.high.x, self.low.y)), (Grip::Scale, self.high)]
+    }
+
+    fn grip_at(&self, pixel: Vec2) -> Option<Grip> {
+        self.handles().into_iter().find(|(_, at)| (at - pixel).norm() < Grip::RADIUS).map(|(grip, _)| grip)
+    }
+}
+
+fn hold_at(pixel: Vec2, scene: &Scene) -> Option<Hold> {
+    let on_handle = scene.selected.zip(Frame::of_selection(scene).and_then(|frame| frame.grip_at(pixel)));
+    let (part, grip) = on_handle.or_else(|| Some((scene.picker.hit(scene.view, pixel)?.part, Grip::Pull)))?;
+    Some(Hold { part, grip, from: pixel, middle: scene.picker.shape(part)?.bounds().centre() })
+}
+
+impl Machine for Arrange {
+    fn handle(&mut self, event: StageEvent, scene: &Scene, editor: &mut Editor, selection: &mut Selection) {
+        match (&*self, event) {
+            (_, StageEvent::Press(at)) => {
+                let hold = hold_at(at, scene);
+                selection.0 = hold.map(|hold| hold.part);
+                *self = hold.map_or(Self::Idle, Self::Holding);
+            }
+            (Self::Holding(hold), StageEvent::Move(to)) if (to - hold.from).norm() < DRAG_START => {}
+            (&(Self::Holding(hold) | Self::Dragging(hold, _)), StageEvent::Move(to)) => {
+                editor.send(Request::Preview(hold.edit(to, scene).into()));
+                *self = Self::Dragging(hold, to);
+            }
+            (Self::Idle, StageEvent::Cancel) => selection.0 = None,
+            (Self::Idle, _) => {}
+            (_, StageEvent::Release(_) | StageEvent::Cancel) => {
+                editor.send(if event == StageEvent::Cancel { Request::Abort } else { Request::Commit });
+                *self = Self::Idle;
+            }
+        }
+    }
+
+    fn show(&self, scene: &Scene) -> Overlay {
+        let mut marks = scene.skeletons_if_shown();
+        let grip = match self {
+            &Self::Dragging(hold, at) => {
+                if hold.grip != Grip::Pull {
+                    marks.extend([
+                        Mark::Guide(vec![scene.view.to_screen(hold.middle), at]),
+                        Mark::Handle { at, grip: hold.grip, lit: true },
+                    ]);
+                }
+                Some(hold.grip)
+            }
+            _ => {
+                let grip = scene.pointer.and_then(|pointer| hold_at(pointer, scene)).map(|hold| hold.grip);
+                if let Some(frame @ Frame { low, high }) = Frame::of_selection(scene) {
+                    marks.push(Mark::Guide(vec![low, Vec2::new(high.x, low.y), high, Vec2::new(low.x, high.y), low]));
+                    marks.extend(frame.handles().map(|(own, at)| Mark::Handle {
+                        at,
+                        grip: own,
+                        lit: grip == Some(own),
+                    }));
+                }
+                grip
+            }
+        };
+        let hint = match grip {
+            Some(Grip::Pull) => "Drag to move this part",
+            Some(Grip::Turn) => "Drag round to turn it",
+            Some(Grip::Scale) => "Drag to make it bigger or smaller",
+            None => scene.or_empty("Tap a part to pick it up"),
+        };
+        Overlay { hint, marks }
+    }
+}

@@ -1,0 +1,54 @@
+use bevy::prelude::Resource;
+use doodlebone_creature::Colour;
+use doodlebone_geometry::Vec2;
+
+/// What the tool in hand shows over the stage. It says what things are; the theme says how they look.
+#[derive(Resource, Debug, Clone, Default)]
+pub struct Overlay {
+    /// What a drag would do now.
+    pub hint: &'static str,
+    /// From the back to the front.
+    pub marks: Vec<Mark>,
+}
+
+/// Positions are in pixels. A mark is `lit` under the pointer, or while it is being moved.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Mark {
+    Ink {
+        points: Vec<Vec2>,
+        colour: Colour,
+    },
+    Bone {
+        head: Vec2,
+        tail: Vec2,
+        lit: bool,
+    },
+    Joint {
+        at: Vec2,
+        lit: bool,
+    },
+    Pin {
+        at: Vec2,
+        lit: bool,
+    },
+    /// A dashed line.
+    Guide(Vec<Vec2>),
+    Handle {
+        at: Vec2,
+        grip: Grip,
+        lit: bool,
+    },
+}
+
+/// What a handle does.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Grip {
+    Pull,
+    Turn,
+    Scale,
+}
+
+impl Grip {
+    /// In pixels.
+    pub const RADIUS: f64 = 22.0;
+}

@@ -1,0 +1,131 @@
+//! What a tool can see.
+
+use doodlebone_creature::{Document, Part, PartId};
+use doodlebone_geometry::{Vec2, Vec3, polyline};
+use doodlebone_rig::Grab;
+use doodlebone_stage::{Picker, View};
+
+use crate::{Mark, Settings};
+
+/// How near, in pixels, the pointer must be to a joint or a bone.
+const JOINT_REACH: f64 = 22.0;
+const BONE_REACH: f64 = 12.0;
+/// A press becomes a drag after this many pixels.
+pub(crate) const DRAG_START: f64 = 4.0;
+
+pub(crate) struct Scene<'a> {
+    pub document: Document,
+    pub picker: &'a Picker<'a, 'a>,
+    pub view: &'a View,
+    pub settings: &'a Settings,
+    pub pointer: Option<Vec2>,
+    pub selected: Option<PartId>,
+    /// Whether an edit is on its way.
+    pub is_busy: bool,
+}
+
+/// A spot of skin under the pointer.
+pub(crate) struct Touch<'a> {
+    pub part: &'a Part,
+    /// Rides on the bone that has the most weight there.
+    pub grab: Grab,
+    pub position: Vec3,
+}
+
+impl Scene<'_> {
+    pub fn part(&self, id: PartId) -> Option<&Part> {
+        self.document.part(&id.into()).ok()
+    }
+
+    /// `hint`, unless there is nothing to use the tool on.
+    pub fn or_empty(&self, hint: &'static str) -> &'static str {
+        if self.document.parts.is_empty() { "Nothing here yet. Go and draw something!" } else { hint }
+    }
+
+    pub fn joints_on_screen(&self, part: &Part) -> Vec<Vec2> {
+        part.pose.joints(&part.skeleton).into_iter().map(|joint| self.view.to_screen(joint)).collect()
+    }
+
+    pub fn touch(&self, pixel: Vec2) -> Option<Touch<'_>> {
+        let hit = self.picker.hit(self.view, pixel)?;
+        let part = self.part(hit.part)?;
+        let bone = part.skeleton.bone_index(part.weights.strongest(&hit.place.shares(&part.surface))?)?;
+        let point = part.pose.transforms(&part.skeleton)[bone].inverse_transform_point(&hit.position.into()).coords;
+        Some(Touch { part, grab: Grab { bone, point }, position: hit.position })
+    }
+
+    /// The joint drawn nearest to a pixel, by its index.
+    pub fn joint_at(&self, pixel: Vec2) -> Option<(&Part, usize)> {
+        self.nearest(JOINT_REACH, |part| {
+            let joints = part.pose.joints(&part.skeleton).into_iter();
+            joints.map(|joint| ((self.view.to_screen(joint) - pixel).norm(), joint)).collect()
+        })
+    }
+
+    /// The bone drawn nearest to a pixel, or else the bone that moves the skin there.
+    pub fn bone_at(&self, pixel: Vec2) -> Option<(&Part, usize)> {
+        let drawn = self.nearest(BONE_REACH, |part| {
+            let joints = part.pose.joints(&part.skeleton);
+            let measure = |bone: usize| {
+                let [head, tail] = part.skeleton.ends(bone).map(|joint| joints[joint]);
+                (
+                    polyline::distance_to_segment(pixel, self.view.to_screen(head), self.view.to_screen(tail)),
+                    (head + tail) / 2.0,
+                )
+            };
+            (0..joints.len() - 1).map(measure).collect()
+        });
+        drawn.or_else(|| self.touch(pixel).map(|touch| (touch.part, touch.grab.bone)))
+    }
+
+    /// `measure` gives, for each of a part's things, its distance in pixels and its place. Of two
+    /// that are drawn on top of each other, the one in front wins.
+    fn nearest(&self, reach: f64, measure: impl Fn(&Part) -> Vec<(f64, Vec3)>) -> Option<(&Part, usize)> {
+        const PIXELS_PER_PIXEL_OF_DEPTH: f64 = 0.01;
+        let towards = self.view.towards_viewer() * PIXELS_PER_PIXEL_OF_DEPTH / self.view.metres_per_pixel;
+        let all = self
+            .document
+            .parts
+            .iter()
+            .flat_map(|part| measure(part).into_iter().enumerate().map(move |(index, found)| (part, index, found)));
+        let scored = all
+            .filter(|(_, _, (distance, _))| *distance < reach)
+            .map(|(part, index, (distance, place))| (distance - place.dot(&towards), part, index));
+        scored.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, part, index)| (part, index))
+    }
+
+    /// Every skeleton, with its pins. `lit_bone` and `lit_joint` are asked by part and index.
+    pub fn skeletons(
+        &self,
+        lit_bone: impl Fn(PartId, usize) -> bool,
+        lit_joint: impl Fn(PartId, usize) -> bool,
+    ) -> Vec<Mark> {
+        let mut marks = Vec::new();
+        for part in &self.document.parts {
+            let joints = self.joints_on_screen(part);
+            marks.extend((0..joints.len() - 1).map(|bone| {
+                let [head, tail] = part.skeleton.ends(bone).map(|joint| joints[joint]);
+                Mark::Bone { head, tail, lit: lit_bone(part.id, bone) }
+            }));
+            marks.extend(joints.iter().enumerate().map(|(joint, &at)| {
+                let lit = lit_joint(part.id, joint);
+                if part.pose.pins.contains(&part.skeleton.joint_id(joint)) {
+                    Mark::Pin { at, lit }
+                } else {
+                    Mark::Joint { at, lit }
+                }
+            }));
+        }
+        marks
+    }
+
+    /// The skeletons, if the user has asked to see them.
+    pub fn skeletons_if_shown(&self) -> Vec<Mark> {
+        if self.settings.show_bones { self.skeletons(|_, _| false, |_, _| false) } else { Vec::new() }
+    }
+}
+
+/// The turn from one direction on the screen to another, in degrees, anticlockwise as seen.
+pub(crate) fn degrees_between(from: Vec2, to: Vec2) -> f64 {
+    -from.perp(&to).atan2(from.dot(&to)).to_degrees()
+}

@@ -1,0 +1,109 @@
+//! Choosing files, and showing which one is open.
+
+use std::path::{Path, PathBuf};
+
+use bevy::prelude::*;
+use bevy_egui::{EguiContexts, egui};
+use doodlebone_formats::Format;
+use doodlebone_parts::{Editor, Parts, Request};
+use doodlebone_stage::Covered;
+use egui_file_dialog::{DialogState, FileDialog};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Open,
+    Write(Format),
+}
+
+/// The file dialog. It is drawn inside the window, so it needs nothing from the desktop.
+#[derive(Resource, Default)]
+pub(crate) struct Chooser {
+    open: Option<(Purpose, FileDialog)>,
+    last_folder: Option<PathBuf>,
+}
+
+impl Chooser {
+    pub fn is_open(&self) -> bool {
+        self.open.is_some()
+    }
+
+    /// `current` suggests the name and, the first time, the folder.
+    pub fn ask(&mut self, purpose: Purpose, current: Option<&Path>) {
+        let mut dialog = FileDialog::new()
+            .anchor(egui::Align2::CENTER_CENTER, [0.0, 0.0])
+            .default_size([720.0, 420.0])
+            .show_search(false);
+        let beside_current = current.and_then(|file| Some(std::path::absolute(file).ok()?.parent()?.to_owned()));
+        if let Some(folder) = self.last_folder.clone().or(beside_current) {
+            dialog = dialog.initial_directory(folder);
+        }
+        match purpose {
+            Purpose::Open => {
+                let extensions = Format::READABLE.map(Format::extension).to_vec();
+                dialog = dialog
+                    .title("Open a creature")
+                    .add_file_filter_extensions("Creatures", extensions)
+                    .default_file_filter("Creatures");
+                dialog.pick_file();
+            }
+            Purpose::Write(format) => {
+                let stem = current.and_then(Path::file_stem).map_or("creature".into(), |stem| stem.to_string_lossy());
+                let (extension, title) = (
+                    format.extension(),
+                    if format == Format::Saved { "Save your creature" } else { "Share your creature" },
+                );
+                dialog = dialog
+                    .title(title)
+                    .default_file_name(&format!("{stem}.{extension}"))
+                    .add_save_extension(extension, extension)
+                    .default_save_extension(extension);
+                dialog.save_file();
+            }
+        }
+        self.open = Some((purpose, dialog));
+    }
+}
+
+pub(crate) fn choose(
+    mut contexts: EguiContexts,
+    mut chooser: ResMut<Chooser>,
+    mut editor: ResMut<Editor>,
+    mut covered: ResMut<Covered>,
+) -> Result {
+    let Some((purpose, mut dialog)) = chooser.open.take() else { return Ok(()) };
+    covered.rectangles.push(Rect::from_corners(Vec2::MIN, Vec2::MAX));
+    dialog.update(contexts.ctx_mut()?);
+    let Some(path) = dialog.take_picked() else {
+        chooser.open = (*dialog.state() == DialogState::Open).then_some((purpose, dialog));
+        return Ok(());
+    };
+    chooser.last_folder = path.parent().map(Path::to_owned);
+    match purpose {
+        Purpose::Open => editor.send(Request::Open(path)),
+        Purpose::Write(format) => {
+            let named =
+                if format.matches(&path) { path.clone() } else { path.with_added_extension(format.extension()) };
+            if named != path && named.exists() {
+                // The dialog has not asked about replacing this one. With the full name, it will.
+                chooser.ask(purpose, Some(&named));
+            } else {
+                editor.send(if format == Format::Saved { Request::Save(named) } else { Request::Export(named) });
+            }
+        }
+    }
+    Ok(())
+}
+
+pub(crate) fn open_dropped(mut drops: MessageReader<FileDragAndDrop>, mut editor: ResMut<Editor>) {
+    for drop in drops.read() {
+        if let FileDragAndDrop::DroppedFile { path_buf, .. } = drop {
+            editor.send(Request::Open(path_buf.clone()));
+        }
+    }
+}
+
+pub(crate) fn name_window(editor: Res<Editor>, parts: Parts, window: Single<&mut Window>) {
+    let unsaved = if editor.is_saved(&parts.document()) { "" } else { "* " };
+    let name = editor.file().and_then(Path::file_stem).map(|stem| format!("{} - ", stem.display())).unwrap_or_default();
+    window.into_inner().map_unchanged(|window| &mut window.title).set_if_neq(format!("{unsaved}{name}Doodlebone"));
+}

@@ -1,0 +1,64 @@
+//! Keyboard shortcuts.
+
+use bevy::input::keyboard::{Key, KeyboardFocusLost, KeyboardInput};
+use bevy::prelude::*;
+use doodlebone_stage::ViewCommand;
+
+use crate::action::Action;
+use crate::files::Chooser;
+use crate::tabs::Tab;
+
+/// Followed key by key: a quick shortcut can be pressed and released within one frame.
+#[derive(Default)]
+pub(crate) struct Modifiers {
+    command: bool,
+    shift: bool,
+}
+
+pub(crate) fn read(
+    mut keys: MessageReader<KeyboardInput>,
+    mut blurs: MessageReader<KeyboardFocusLost>,
+    chooser: Res<Chooser>,
+    mut held: Local<Modifiers>,
+    mut actions: MessageWriter<Action>,
+) {
+    for input in keys.read() {
+        let is_down = input.state.is_pressed();
+        match input.key_code {
+            KeyCode::ControlLeft | KeyCode::ControlRight | KeyCode::SuperLeft | KeyCode::SuperRight => {
+                held.command = is_down
+            }
+            KeyCode::ShiftLeft | KeyCode::ShiftRight => held.shift = is_down,
+            _ if is_down && !chooser.is_open() => drop(actions.write_batch(action_for(&input.logical_key, &held))),
+            _ => {}
+        }
+    }
+    if blurs.read().count() > 0 {
+        *held = Modifiers::default();
+    }
+}
+
+fn action_for(key: &Key, held: &Modifiers) -> Option<Action> {
+    let letter = match key {
+        Key::Character(letter) => letter.to_lowercase(),
+        Key::Delete | Key::Backspace => return Some(Action::DeleteSelected),
+        Key::ArrowLeft => return Some(Action::View(ViewCommand::Turn(1))),
+        Key::ArrowRight => return Some(Action::View(ViewCommand::Turn(-1))),
+        Key::Home => return Some(Action::View(ViewCommand::Front)),
+        _ => return None,
+    };
+    Some(match (held.command, letter.as_str()) {
+        (true, "z") if held.shift => Action::Redo,
+        (true, "z") => Action::Undo,
+        (true, "y") => Action::Redo,
+        (true, "n") => Action::New,
+        (true, "o") => Action::Open,
+        (true, "s") if held.shift => Action::SaveAs,
+        (true, "s") => Action::Save,
+        (true, "d") => Action::DuplicateSelected,
+        (false, "f") => Action::View(ViewCommand::Frame),
+        (false, "b") => Action::ToggleBones,
+        (false, digit) => Action::Tab(*Tab::ALL.get(digit.parse::<usize>().ok()?.checked_sub(1)?)?),
+        _ => return None,
+    })
+}

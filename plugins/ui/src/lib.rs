@@ -1,0 +1,50 @@
+//! The panels round the stage, and the marks drawn over it.
+//!
+//! The panels keep no copy of any state. They read the resources and entities on every frame, and
+//! a button or a key produces an [`Action`](action::Action).
+
+mod action;
+mod files;
+mod keys;
+mod marks;
+mod panels;
+mod status;
+mod tabs;
+mod theme;
+mod toast;
+mod wake;
+mod widgets;
+
+use std::path::PathBuf;
+
+use bevy::prelude::*;
+use bevy_egui::{EguiPlugin, EguiPostUpdateSet, EguiPrimaryContextPass};
+use doodlebone_parts::Phase;
+use doodlebone_stage::is_popping;
+
+#[derive(Default)]
+pub struct UiPlugin {
+    /// A file to keep a JSON description of the window in, for scripts that drive it.
+    pub status: Option<PathBuf>,
+}
+
+impl Plugin for UiPlugin {
+    fn build(&self, app: &mut App) {
+        app.add_plugins(EguiPlugin { bindless_mode_array_size: None, ..default() })
+            .add_message::<action::Action>()
+            .init_resource::<tabs::Tab>()
+            .init_resource::<files::Chooser>()
+            .init_resource::<toast::Toast>()
+            .init_resource::<widgets::Landmarks>()
+            .insert_resource(wake::only_when_needed())
+            .add_systems(Startup, theme::replace_shader)
+            .add_systems(Update, (keys::read, files::open_dropped, action::perform).chain().in_set(Phase::Input))
+            .add_systems(Update, (theme::install, toast::listen, files::name_window).in_set(Phase::Derived))
+            .add_systems(EguiPrimaryContextPass, (panels::show, files::choose, toast::show).chain())
+            .add_systems(Last, is_popping.pipe(wake::while_working));
+        if let Some(path) = self.status.clone() {
+            app.insert_resource(status::StatusFile::new(path))
+                .add_systems(PostUpdate, status::write.after(EguiPostUpdateSet::EndPass));
+        }
+    }
+}

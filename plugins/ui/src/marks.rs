@@ -1,0 +1,75 @@
+//! Paints a tool's marks over the stage.
+
+use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Shape, Stroke, vec2};
+use doodlebone_geometry::Vec2;
+use doodlebone_tools::{Grip, Mark};
+use egui_phosphor::bold as icon;
+
+use crate::theme;
+
+const INK_WIDTH: f32 = 7.0;
+
+fn pixel(point: &Vec2) -> Pos2 {
+    Pos2::new(point.x as f32, point.y as f32)
+}
+
+pub(crate) fn paint(painter: &Painter, mark: &Mark) {
+    let edge = Stroke::new(1.5, theme::INK);
+    let fill = |lit: bool| if lit { theme::SUN } else { Color32::WHITE };
+    match mark {
+        Mark::Ink { points, colour } => {
+            let [red, green, blue] = colour.0;
+            round_line(painter, points, INK_WIDTH + 5.0, Color32::WHITE);
+            round_line(painter, points, INK_WIDTH, Color32::from_rgb(red, green, blue));
+        }
+        Mark::Bone { head, tail, lit } => {
+            let (head, tail) = (pixel(head), pixel(tail));
+            let along = tail - head;
+            let (waist, across) =
+                (head + along * 0.22, along.normalized().rot90() * (along.length() * 0.14).clamp(2.0, 6.5));
+            if along.length() > 6.0 {
+                painter.add(Shape::convex_polygon(
+                    vec![head, waist + across, tail, waist - across],
+                    fill(*lit),
+                    Stroke::NONE,
+                ));
+                for (from, to) in
+                    [(head, waist + across), (waist + across, tail), (tail, waist - across), (waist - across, head)]
+                {
+                    painter.line_segment([from, to], Stroke::new(1.2, theme::INK));
+                }
+            }
+        }
+        Mark::Joint { at, lit } => drop(painter.circle(pixel(at), if *lit { 12.0 } else { 5.5 }, fill(*lit), edge)),
+        Mark::Pin { at, lit } => {
+            painter.circle(pixel(at), if *lit { 17.0 } else { 14.0 }, theme::CORAL, Stroke::new(2.5, fill(*lit)));
+            painter.text(pixel(at), Align2::CENTER_CENTER, icon::PUSH_PIN, theme::icons(17.0), Color32::WHITE);
+        }
+        Mark::Guide(points) => painter.extend(Shape::dashed_line(
+            &points.iter().map(pixel).collect::<Vec<_>>(),
+            Stroke::new(2.0, theme::INK.gamma_multiply(0.5)),
+            7.0,
+            6.0,
+        )),
+        Mark::Handle { at, grip, lit } => {
+            let symbol = match grip {
+                Grip::Pull => icon::HAND_GRABBING,
+                Grip::Turn => icon::ARROW_CLOCKWISE,
+                Grip::Scale => icon::ARROWS_OUT,
+            };
+            painter.circle_filled(pixel(at) + vec2(0.0, 2.5), Grip::RADIUS as f32, theme::SHADOW.color);
+            painter.circle_filled(pixel(at), Grip::RADIUS as f32, fill(*lit));
+            painter.text(pixel(at), Align2::CENTER_CENTER, symbol, theme::icons(24.0), theme::INK);
+        }
+    }
+}
+
+/// Segment by segment, since egui's own joins spike where a stroke doubles back.
+fn round_line(painter: &Painter, points: &[Vec2], width: f32, colour: Color32) {
+    painter.extend(points.iter().map(|point| Shape::circle_filled(pixel(point), width / 2.0, colour)));
+    painter.extend(
+        points
+            .windows(2)
+            .map(|pair| Shape::line_segment([pixel(&pair[0]), pixel(&pair[1])], Stroke::new(width, colour))),
+    );
+}

@@ -1,0 +1,79 @@
+//! Lays the cards out round the edge of the window.
+
+mod bars;
+mod options;
+
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::*;
+use bevy_egui::EguiContexts;
+use bevy_egui::egui::{self, Align2, vec2};
+use doodlebone_parts::{Editor, Parts};
+use doodlebone_stage::{Covered, Selection};
+use doodlebone_tools::{Overlay, Settings, Tool};
+
+use crate::action::Action;
+use crate::tabs::Tab;
+use crate::widgets::{self, Controls, Landmarks};
+use crate::{marks, theme};
+
+/// From a card to the window's edge.
+const EDGE: f32 = 14.0;
+/// The side cards begin below the top row.
+const BELOW_TOP: f32 = 100.0;
+
+/// What the panels show.
+#[derive(SystemParam)]
+pub(crate) struct Shown<'w, 's> {
+    parts: Parts<'w, 's>,
+    editor: Res<'w, Editor>,
+    tab: Res<'w, Tab>,
+    tool: Res<'w, Tool>,
+    selection: Res<'w, Selection>,
+    settings: ResMut<'w, Settings>,
+}
+
+type Contents = fn(&mut egui::Ui, &mut Controls, &mut Shown);
+
+pub(crate) fn show(
+    mut contexts: EguiContexts,
+    mut shown: Shown,
+    overlay: Res<Overlay>,
+    mut covered: ResMut<Covered>,
+    mut landmarks: ResMut<Landmarks>,
+    mut actions: MessageWriter<Action>,
+) -> Result {
+    let context = contexts.ctx_mut()?;
+    let stage = context.layer_painter(egui::LayerId::background());
+    overlay.marks.iter().for_each(|mark| marks::paint(&stage, mark));
+    widgets::bubble(
+        &stage,
+        Align2::CENTER_BOTTOM,
+        context.content_rect().center_bottom() - vec2(0.0, EDGE + 8.0),
+        overlay.hint,
+        theme::INK,
+        theme::PAPER,
+    );
+
+    let mut controls = Controls { accent: shown.tab.colour(), actions: Vec::new(), landmarks: Landmarks::default() };
+    let cards: [(Align2, [f32; 2], Option<Contents>); 7] = [
+        (Align2::LEFT_TOP, [EDGE, EDGE], Some(bars::files)),
+        (Align2::CENTER_TOP, [0.0, EDGE], Some(bars::tabs)),
+        (Align2::RIGHT_TOP, [-EDGE, EDGE], Some(bars::history)),
+        (Align2::LEFT_TOP, [EDGE, BELOW_TOP], (shown.tab.tools().len() > 1).then_some(bars::tools)),
+        (Align2::RIGHT_TOP, [-EDGE, BELOW_TOP], options::for_what_is(&shown)),
+        (Align2::LEFT_BOTTOM, [EDGE, -EDGE], Some(bars::turning)),
+        (Align2::RIGHT_BOTTOM, [-EDGE, -EDGE], Some(bars::zooming)),
+    ];
+    covered.rectangles.clear();
+    for (index, (corner, offset, contents)) in cards.into_iter().enumerate() {
+        let Some(contents) = contents else { continue };
+        let area = egui::Area::new(egui::Id::new(("card", index))).anchor(corner, offset).fade_in(false);
+        let rect =
+            area.show(context, |ui| theme::card().show(ui, |ui| contents(ui, &mut controls, &mut shown))).response.rect;
+        covered.rectangles.push(Rect::new(rect.min.x, rect.min.y, rect.max.x, rect.max.y));
+    }
+    covered.margins = [[100.0, 90.0].into(), [f64::from(widgets::CARD_WIDTH + 2.0 * EDGE), 70.0].into()];
+    *landmarks = controls.landmarks;
+    actions.write_batch(controls.actions);
+    Ok(())
+}

@@ -1,0 +1,63 @@
+//! Describes the window in a JSON file, so that a script can find its buttons and joints, and wait
+//! for what it asked for rather than for some time.
+
+use std::path::PathBuf;
+
+use bevy::diagnostic::FrameCount;
+use bevy::prelude::*;
+use doodlebone_creature::Part;
+use doodlebone_parts::{Editor, Parts};
+use doodlebone_stage::{Selection, View};
+use doodlebone_tools::{Hand, Overlay, Tool};
+use serde_json::{Value, json};
+
+use crate::files::Chooser;
+use crate::tabs::Tab;
+use crate::toast::Toast;
+use crate::widgets::Landmarks;
+
+#[derive(Resource)]
+pub(crate) struct StatusFile(PathBuf);
+
+impl StatusFile {
+    pub fn new(path: PathBuf) -> Self {
+        Self(path)
+    }
+}
+
+pub(crate) fn write(
+    (file, frame): (Res<StatusFile>, Res<FrameCount>),
+    (parts, editor, hand): (Parts, Res<Editor>, Res<Hand>),
+    (view, selection): (Res<View>, Res<Selection>),
+    (tab, tool, overlay): (Res<Tab>, Res<Tool>, Res<Overlay>),
+    (toast, chooser, landmarks): (Res<Toast>, Res<Chooser>, Res<Landmarks>),
+) {
+    let document = parts.document();
+    let describe = |part: &Part| {
+        let joints = part.pose.joints(&part.skeleton).into_iter().map(|joint| json!(view.to_screen(joint)));
+        json!({
+            "name": part.name,
+            "vertices": part.surface.positions.len(),
+            "joints": joints.collect::<Value>(),
+            "posed": !part.pose.is_rest(),
+            "pins": part.pose.pins.len(),
+            "selected": selection.0 == Some(part.id),
+        })
+    };
+    let status = json!({
+        "frame": frame.0,
+        "busy": editor.is_busy() || hand.is_waiting(),
+        "saved": editor.is_saved(&document),
+        "tab": format!("{:?}", *tab),
+        "tool": format!("{:?}", *tool),
+        "hint": overlay.hint,
+        "message": toast.text(),
+        "dialog": chooser.is_open(),
+        "skinning": document.skinning,
+        "parts": document.parts.iter().map(describe).collect::<Value>(),
+        "controls": landmarks.0.iter().map(|(&name, rect)| (name, json!([rect.center().x, rect.center().y]))).collect::<Value>(),
+    });
+    if let Err(error) = doodlebone_formats::write_atomically(&file.0, status.to_string().as_bytes()) {
+        warn_once!("{error}");
+    }
+}

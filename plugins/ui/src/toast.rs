@@ -1,0 +1,63 @@
+//! Short messages that appear under the tabs and go away by themselves.
+
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use bevy::prelude::*;
+use bevy_egui::{EguiContexts, egui};
+use doodlebone_parts::Notice;
+
+use crate::theme;
+
+const NEWS_STAYS: Duration = Duration::from_secs(2);
+const TROUBLE_STAYS: Duration = Duration::from_secs(7);
+
+#[derive(Resource, Default)]
+pub(crate) struct Toast(Option<Shown>);
+
+struct Shown {
+    text: String,
+    is_trouble: bool,
+    since: Instant,
+}
+
+impl Toast {
+    pub fn text(&self) -> Option<&str> {
+        self.0.as_ref().map(|shown| shown.text.as_str())
+    }
+}
+
+pub(crate) fn listen(mut notices: MessageReader<Notice>, mut toast: ResMut<Toast>) {
+    toast.0.take_if(|shown| shown.since.elapsed() > if shown.is_trouble { TROUBLE_STAYS } else { NEWS_STAYS });
+    let name = |path: &Path| path.file_name().unwrap_or_default().display().to_string();
+    for notice in notices.read() {
+        let text = match notice {
+            Notice::Opened(path) => format!("Opened {}", name(path)),
+            Notice::Saved(path) => format!("Saved {}", name(path)),
+            Notice::Exported(path) => format!("Made {}", name(path)),
+            Notice::Failed(cause) => as_sentence(cause),
+        };
+        toast.0 = Some(Shown { text, is_trouble: matches!(notice, Notice::Failed(_)), since: Instant::now() });
+    }
+}
+
+/// Gives a message a capital, unless it begins with the name of a file.
+fn as_sentence(message: &str) -> String {
+    let mut sentence = message.to_owned();
+    if message.split(' ').next().is_some_and(|word| word.chars().all(|letter| letter.is_ascii_alphabetic()))
+        && let Some(first) = sentence.get_mut(..1)
+    {
+        first.make_ascii_uppercase();
+    }
+    sentence
+}
+
+pub(crate) fn show(mut contexts: EguiContexts, toast: Res<Toast>) -> Result {
+    let Some(shown) = &toast.0 else { return Ok(()) };
+    let (fill, ink) = if shown.is_trouble { (theme::SUN, theme::INK) } else { (theme::TEAL, theme::PAPER) };
+    let context = contexts.ctx_mut()?;
+    let painter = context.layer_painter(egui::LayerId::new(egui::Order::Tooltip, "toast".into()));
+    let top = context.content_rect().center_top() + egui::vec2(0.0, 112.0);
+    crate::widgets::bubble(&painter, egui::Align2::CENTER_TOP, top, &shown.text, fill, ink);
+    Ok(())
+}

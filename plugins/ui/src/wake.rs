@@ -1,0 +1,35 @@
+//! An idle window draws nothing; this keeps it drawing while something is going on.
+
+use std::time::Duration;
+
+use bevy::prelude::*;
+use bevy::window::{RequestRedraw, WindowEvent};
+use bevy::winit::{UpdateMode, WinitSettings};
+use doodlebone_parts::Editor;
+use doodlebone_tools::Hand;
+
+use crate::action::Action;
+use crate::toast::Toast;
+
+/// A click takes a few frames to pass through the panels, the tools and the editor.
+const FRAMES_TO_SETTLE: u32 = 3;
+
+pub(crate) fn only_when_needed() -> WinitSettings {
+    let mode = UpdateMode::reactive_low_power(Duration::from_hours(1));
+    WinitSettings { focused_mode: mode, unfocused_mode: mode }
+}
+
+pub(crate) fn while_working(
+    In(is_popping): In<bool>,
+    (editor, hand, toast): (Res<Editor>, Res<Hand>, Res<Toast>),
+    (mut events, mut actions): (MessageReader<WindowEvent>, MessageReader<Action>),
+    mut quiet_frames: Local<u32>,
+    mut redraw: MessageWriter<RequestRedraw>,
+) {
+    let had_input = events.read().count() + actions.read().count() > 0;
+    let is_working = had_input || is_popping || editor.is_busy() || hand.is_waiting() || toast.text().is_some();
+    *quiet_frames = if is_working { 0 } else { quiet_frames.saturating_add(1) };
+    if *quiet_frames < FRAMES_TO_SETTLE {
+        redraw.write(RequestRedraw);
+    }
+}

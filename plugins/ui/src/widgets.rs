@@ -1,0 +1,172 @@
+//! The big, round controls that the panels are made of.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+
+use bevy::prelude::Resource;
+use bevy_egui::egui::{self, Align2, Color32, Pos2, Rect, Sense, Stroke, Ui, Vec2, vec2};
+
+use crate::action::Action;
+use crate::tabs::Face;
+use crate::theme;
+
+/// The width of what is inside the options card.
+pub(crate) const CARD_WIDTH: f32 = 176.0;
+
+/// Where each control was last drawn, by its name.
+#[derive(Resource, Default)]
+pub(crate) struct Landmarks(pub BTreeMap<&'static str, Rect>);
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Form {
+    /// The icon alone.
+    Round,
+    /// The icon over a word.
+    Tile,
+    /// The icon beside a word, large.
+    Tab,
+    /// The icon beside some words, as wide as the card.
+    Row,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum State {
+    Usable,
+    Chosen,
+    Unusable,
+}
+
+impl State {
+    pub fn chosen_if(is_chosen: bool) -> Self {
+        if is_chosen { Self::Chosen } else { Self::Usable }
+    }
+
+    pub fn usable_if(is_usable: bool) -> Self {
+        if is_usable { Self::Usable } else { Self::Unusable }
+    }
+}
+
+/// Draws controls, and gathers what they ask for.
+pub(crate) struct Controls {
+    pub accent: Color32,
+    pub actions: Vec<Action>,
+    pub landmarks: Landmarks,
+}
+
+impl Controls {
+    pub fn button(&mut self, ui: &mut Ui, form: Form, face: Face, state: State, action: Action) {
+        let size = match form {
+            Form::Round => vec2(46.0, 46.0),
+            Form::Tile => vec2(66.0, 66.0),
+            Form::Tab => vec2(124.0, 56.0),
+            Form::Row => vec2(CARD_WIDTH, 46.0),
+        };
+        // Not focusable, so that Space and the arrow keys stay with the stage.
+        let (rect, response) =
+            ui.allocate_exact_size(size, if state == State::Unusable { Sense::hover() } else { Sense::CLICK });
+        let (fill, ink) = match state {
+            State::Chosen => (self.accent, Color32::WHITE),
+            State::Unusable => (Color32::TRANSPARENT, theme::FAINT_INK),
+            State::Usable if response.hovered() => (theme::PEACH, theme::INK),
+            State::Usable => (if form == Form::Row { theme::CREAM } else { Color32::TRANSPARENT }, theme::INK),
+        };
+        let painter = ui.painter();
+        painter.rect_filled(rect.shrink(if response.is_pointer_button_down_on() { 2.0 } else { 0.0 }), 16, fill);
+        let (icon_at, icon_size, words) = match form {
+            Form::Round => (rect.center(), 25.0, None),
+            Form::Tile => (
+                rect.center() - vec2(0.0, 9.0),
+                30.0,
+                Some((rect.center() + vec2(0.0, 19.0), Align2::CENTER_CENTER, 13.0)),
+            ),
+            Form::Tab => (
+                rect.left_center() + vec2(28.0, 0.0),
+                29.0,
+                Some((rect.left_center() + vec2(49.0, 0.0), Align2::LEFT_CENTER, 20.0)),
+            ),
+            Form::Row => (
+                rect.left_center() + vec2(24.0, 0.0),
+                23.0,
+                Some((rect.left_center() + vec2(45.0, 0.0), Align2::LEFT_CENTER, 15.0)),
+            ),
+        };
+        let icon_ink = if state == State::Usable && form != Form::Round { self.accent } else { ink };
+        painter.text(icon_at, Align2::CENTER_CENTER, face.icon, theme::icons(icon_size), icon_ink);
+        if let Some((at, align, size)) = words {
+            painter.text(at, align, face.name, theme::letters(size), ink);
+        }
+        self.landmarks.0.insert(face.name, rect);
+        if response.on_hover_text(face.tip).clicked() {
+            self.actions.push(action);
+        }
+    }
+
+    /// A slider on which equal steps multiply the value equally. `ends` name its two directions.
+    pub fn slider(
+        &mut self,
+        ui: &mut Ui,
+        name: &'static str,
+        ends: [&str; 2],
+        value: &mut f64,
+        range: RangeInclusive<f64>,
+        usual: f64,
+    ) {
+        const KNOB: f32 = 11.0;
+        let (rect, response) = ui.allocate_exact_size(vec2(CARD_WIDTH, 60.0), Sense::CLICK | Sense::DRAG);
+        let track = Rect::from_center_size(rect.center() + vec2(0.0, 3.0), vec2(CARD_WIDTH - 2.0 * KNOB - 4.0, 10.0));
+        let octaves = (range.end() / range.start()).ln();
+        let x_of = |value: f64| track.left() + track.width() * ((value / range.start()).ln() / octaves) as f32;
+        if let Some(pointer) = response.interact_pointer_pos() {
+            let share = f64::from((pointer.x - track.left()) / track.width());
+            let snaps = (pointer.x - x_of(usual)).abs() < 5.0;
+            *value = if snaps {
+                usual
+            } else {
+                (range.start() * (share * octaves).exp()).clamp(*range.start(), *range.end())
+            };
+        }
+        let (painter, knob) = (ui.painter(), Pos2::new(x_of(*value), track.center().y));
+        painter.text(rect.left_top() + vec2(6.0, 0.0), Align2::LEFT_TOP, name, theme::letters(15.0), theme::INK);
+        painter.rect_filled(track.expand2(vec2(5.0, 0.0)), 5, theme::PEACH);
+        painter.rect_filled(track.expand2(vec2(5.0, 0.0)).with_max_x(knob.x), 5, self.accent);
+        painter.circle_filled(Pos2::new(x_of(usual), knob.y), 2.5, theme::PAPER);
+        painter.circle(
+            knob,
+            KNOB - if response.hovered() { 0.0 } else { 1.5 },
+            Color32::WHITE,
+            Stroke::new(3.0, self.accent),
+        );
+        for (words, align) in ends.into_iter().zip([Align2::LEFT_BOTTOM, Align2::RIGHT_BOTTOM]) {
+            painter.text(
+                align.pos_in_rect(&rect.shrink2(vec2(6.0, 0.0))),
+                align,
+                words,
+                theme::letters(11.0),
+                theme::INK.gamma_multiply(0.65),
+            );
+        }
+        self.landmarks.0.insert(name, track);
+    }
+}
+
+pub(crate) fn heading(ui: &mut Ui, words: &str) {
+    let (rect, _) = ui.allocate_exact_size(vec2(CARD_WIDTH, 24.0), Sense::hover());
+    ui.painter().text(
+        rect.left_center() + vec2(6.0, 0.0),
+        Align2::LEFT_CENTER,
+        words,
+        theme::letters(15.0),
+        theme::INK,
+    );
+}
+
+/// Words in a rounded box, which the pointer passes through.
+pub(crate) fn bubble(painter: &egui::Painter, align: Align2, at: Pos2, words: &str, fill: Color32, ink: Color32) {
+    const PADDING: Vec2 = vec2(20.0, 10.0);
+    let galley =
+        painter.layout(words.into(), theme::letters(17.0), ink, (0.5 * painter.clip_rect().width()).max(240.0));
+    let rect = align.anchor_size(at, galley.size() + 2.0 * PADDING);
+    painter.add(theme::SHADOW.as_shape(rect, 22));
+    painter.rect_filled(rect, 22, fill);
+    painter.galley(rect.min + PADDING, galley, ink);
+}

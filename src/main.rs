@@ -1,0 +1,77 @@
+//! The `doodlebone` command: parses its arguments, calls the library, and prints.
+
+mod commands;
+mod window;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+use doodlebone_formats::Format;
+
+/// Draw a creature, and it is alive.
+///
+/// With no command, opens the window.
+#[derive(Parser)]
+#[command(version, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    /// A saved creature or a recipe to open. A .doodlebone that does not exist yet is where Ctrl+S saves
+    file: Option<PathBuf>,
+    /// Keep a description of the window's state in this JSON file, for scripts that drive it
+    #[arg(long, value_name = "FILE.json")]
+    status: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Build a creature from a recipe
+    Make(Conversion),
+    /// Convert a saved creature
+    Export(Conversion),
+    /// Summarise a saved creature or a recipe
+    Inspect {
+        file: PathBuf,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+#[derive(Args)]
+struct Conversion {
+    /// A recipe (.json) or a saved creature (.doodlebone)
+    input: PathBuf,
+    /// Its extension picks the format: .doodlebone, .glb, .gltf, .obj or .stl
+    #[arg(short, long, value_name = "OUT", value_parser = writable)]
+    output: PathBuf,
+    /// Also write the time that each step took
+    #[arg(long, value_name = "FILE.json")]
+    report: Option<PathBuf>,
+}
+
+fn writable(argument: &str) -> Result<PathBuf, String> {
+    let path = PathBuf::from(argument);
+    Format::among(&Format::WRITABLE, &path).map(|_| path).map_err(|error| error.cause.to_string())
+}
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = match arguments.command {
+        Some(Command::Make(job) | Command::Export(job)) => {
+            commands::convert(&job.input, &job.output, job.report.as_deref())
+        }
+        Some(Command::Inspect { file, json }) => commands::inspect(&file, json),
+        None => window::open(arguments.file, arguments.status),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            eprintln!("error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+type Outcome = Result<(), Box<dyn std::error::Error>>;

@@ -1,0 +1,71 @@
+//! The command line, with no display.
+
+use std::path::Path;
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+const RECIPE: &str = r#"{"steps": [
+    {"op": "sketch", "name": "worm", "stroke": [[0, 0], [1, 0]]},
+    {"op": "pose", "part": "worm", "joint": [1, 0, 0], "to": [0.8, 0.3, 0]},
+    {"op": "reskin", "part": "worm"}
+]}"#;
+
+fn run(folder: &Path, arguments: &str) -> Output {
+    Command::new(env!("CARGO_BIN_EXE_doodlebone"))
+        .args(arguments.split_whitespace())
+        .current_dir(folder)
+        .env_clear()
+        .output()
+        .unwrap()
+}
+
+#[test]
+fn make_export_and_inspect_agree() {
+    let folder = tempfile::tempdir().unwrap();
+    let (folder, read) = (folder.path(), |name: &str| std::fs::read(folder.path().join(name)).unwrap());
+    std::fs::write(folder.join("worm.json"), RECIPE).unwrap();
+    assert!(run(folder, "make worm.json -o worm.doodlebone --report report.json").status.success());
+    let report: Value = serde_json::from_slice(&read("report.json")).unwrap();
+    let steps = report["steps"].as_array().unwrap();
+    assert_eq!(steps.iter().map(|step| &step["op"]).collect::<Vec<_>>(), ["sketch", "pose", "reskin"]);
+    assert!(steps.iter().all(|step| step["ms"].is_f64()));
+
+    for extension in ["glb", "gltf", "obj", "stl"] {
+        assert!(run(folder, &format!("make worm.json -o made.{extension}")).status.success());
+        assert!(run(folder, &format!("export worm.doodlebone -o exported.{extension}")).status.success());
+        assert!(read(&format!("made.{extension}")) == read(&format!("exported.{extension}")));
+    }
+    let summary: Value = serde_json::from_slice(&run(folder, "inspect worm.doodlebone --json").stdout).unwrap();
+    let count = |name: &str| summary["parts"][0][name].as_u64().unwrap();
+    assert_eq!((&summary["parts"][0]["name"], &summary["clips"][0]), (&"worm".into(), &"Pose".into()));
+    assert!(count("triangles") == 2 * count("vertices") - 4 && count("bones") > 2);
+}
+
+#[test]
+fn a_failed_run_says_why_and_leaves_the_output_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in [
+        ("good.json", RECIPE),
+        ("bad.json", &RECIPE.replace("reskin", "peel")),
+        ("empty.json", r#"{"steps": []}"#),
+        ("out.glb", "old"),
+    ] {
+        std::fs::write(folder.path().join(name), text).unwrap();
+    }
+    for (arguments, code, cause) in [
+        ("make bad.json -o out.glb", 1, "bad.json: step 3"),
+        ("make missing.json -o out.glb", 1, "missing.json: cannot be read"),
+        ("make empty.json -o out.glb", 1, "nothing to export"),
+        ("make good.json -o out.glb --report nowhere/report.json", 1, "cannot be written"),
+        ("make good.json -o out.glb --report good.json", 1, "would overwrite the input"),
+        ("make good.json -o out.docx", 2, ".glb"),
+        ("make good.json", 2, "--output"),
+        ("bad.json", 1, "step 3"),
+    ] {
+        let output = run(folder.path(), arguments);
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(code) && message.contains(cause), "{arguments}: {message}");
+        assert_eq!(std::fs::read(folder.path().join("out.glb")).unwrap(), b"old");
+    }
+}

@@ -1,0 +1,145 @@
+//! Runs the real window on a display of its own, and works it with real pointer and key events.
+
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+/// Only a window that has stopped ever takes this long.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+pub type Pixel = [f64; 2];
+
+/// Stops its process when it is dropped.
+struct Running(Child);
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        drop(self.0.kill());
+        drop(self.0.wait());
+    }
+}
+
+pub struct Window {
+    _app: Running,
+    _server: Running,
+    display: String,
+    status: PathBuf,
+}
+
+impl Window {
+    /// Opens `file`, and keeps all that the app writes in the same folder.
+    pub fn open(file: &Path) -> Self {
+        let mut server = Command::new("Xvfb")
+            .args(["-displayfd", "1", "-screen", "0", "1280x720x24", "-nolisten", "tcp"])
+            .stdout(Stdio::piped())
+            .spawn()
+            .map(Running)
+            .expect("Xvfb");
+        let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
+        let (folder, status) = (file.parent().unwrap(), file.with_file_name("status.json"));
+        drop(std::fs::remove_file(&status));
+        let mut app = Command::new(env!("CARGO_BIN_EXE_doodlebone"));
+        app.arg(file)
+            .arg("--status")
+            .arg(&status)
+            .env("DISPLAY", &display)
+            .env_remove("WAYLAND_DISPLAY")
+            .env("XDG_RUNTIME_DIR", folder)
+            .env("XDG_DATA_HOME", folder);
+        let window = Self { _app: Running(app.spawn().unwrap()), _server: server, display, status };
+        window.wait("the first frames", |status| status["frame"].as_u64() >= Some(2));
+        window.send("search --sync --onlyvisible --name Doodlebone windowfocus --sync");
+        window
+    }
+
+    /// Runs a chain of xdotool commands.
+    pub fn send(&self, commands: &str) {
+        assert!(
+            Command::new("xdotool")
+                .args(commands.split_whitespace())
+                .env("DISPLAY", &self.display)
+                .status()
+                .expect("xdotool")
+                .success()
+        );
+    }
+
+    /// The window's status, once no work is pending and `holds` is true of it.
+    #[track_caller]
+    pub fn wait(&self, what: &str, holds: impl Fn(&Value) -> bool) -> Value {
+        let start = Instant::now();
+        loop {
+            let status: Value =
+                std::fs::read(&self.status).map_or(Value::Null, |bytes| serde_json::from_slice(&bytes).unwrap());
+            if status["busy"] == false && holds(&status) {
+                return status;
+            }
+            assert!(start.elapsed() < PATIENCE, "waited in vain for {what}: {status}");
+            std::thread::sleep(Duration::from_millis(20));
+        }
+    }
+
+    /// Presses at the first point and moves through the others, without letting go.
+    pub fn hold(&self, points: &[Pixel]) {
+        let mut commands = format!("mousemove {:.0} {:.0} mousedown 1", points[0][0], points[0][1]);
+        for pair in points.windows(2) {
+            for step in 1..=6 {
+                let [x, y] = [0, 1].map(|axis| pair[0][axis] + (pair[1][axis] - pair[0][axis]) * f64::from(step) / 6.0);
+                commands += &format!(" mousemove {x:.0} {y:.0}");
+            }
+        }
+        self.send(&commands);
+    }
+
+    pub fn drag(&self, points: &[Pixel]) {
+        self.hold(points);
+        self.send("mouseup 1");
+    }
+
+    /// Clicks a button, once it has come to rest.
+    #[track_caller]
+    pub fn click(&self, name: &str) {
+        let frame = self.wait(name, |status| status["controls"][name].is_array())["frame"].as_u64().unwrap();
+        self.send("mousemove_relative 1 0");
+        let [x, y] = pixel(&self.wait(name, |status| status["frame"].as_u64() > Some(frame + 1))["controls"][name]);
+        self.send(&format!("mousemove {x:.0} {y:.0} click 1"));
+    }
+
+    /// Clicks a tab or a tool, and waits until it is in use.
+    #[track_caller]
+    pub fn choose(&self, button: &str, tool: &str) {
+        self.click(button);
+        self.wait(tool, |status| status["tool"] == tool);
+    }
+
+    /// The colour on the screen.
+    pub fn colour_at(&self, [x, y]: Pixel) -> [u8; 3] {
+        let crop = format!("1x1+{x:.0}+{y:.0}");
+        let shot = Command::new("import")
+            .args(["-window", "root", "-crop", &crop, "-depth", "8", "rgb:-"])
+            .env("DISPLAY", &self.display)
+            .output()
+            .expect("ImageMagick");
+        shot.stdout.try_into().unwrap()
+    }
+}
+
+pub fn pixel(value: &Value) -> Pixel {
+    [0, 1].map(|axis| value[axis].as_f64().unwrap())
+}
+
+pub fn part_count(status: &Value) -> usize {
+    status["parts"].as_array().unwrap().len()
+}
+
+/// How far from a pixel a part's nearest joint is drawn, and where.
+pub fn nearest_joint(status: &Value, part: usize, to: Pixel) -> (f64, Pixel) {
+    let joints = status["parts"][part]["joints"].as_array().into_iter().flatten().map(pixel);
+    joints
+        .map(|joint| ((joint[0] - to[0]).hypot(joint[1] - to[1]), joint))
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .unwrap_or((f64::INFINITY, to))
+}
