@@ -26,6 +26,11 @@ impl Document {
         }
     }
 
+    /// One part if it is named, and otherwise all of them.
+    pub(crate) fn part_or_all(&self, wanted: Option<&PartRef>) -> Result<&[Part], EditError> {
+        wanted.map_or(Ok(&self.parts), |wanted| self.part(wanted).map(std::slice::from_ref))
+    }
+
     /// Whether two documents are alike, without reading their large values: those must be shared.
     pub fn is_same(&self, other: &Self) -> bool {
         let is_same = |(a, b): (&Part, &Part)| {

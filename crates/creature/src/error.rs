@@ -17,6 +17,16 @@ pub enum EditError {
     NoDirection(&'static str),
     #[error("the stroke has {count} points, and the limit is {limit}")]
     TooManyPoints { count: usize, limit: usize },
+    #[error("{0} works only together with {1}")]
+    Needs(&'static str, &'static str),
+    #[error("a part cannot be merged into itself")]
+    MergeWithItself,
+    #[error("the stroke is not on the body; start it there")]
+    NotOnBody,
+    #[error("that is the part's last bone, and it needs one")]
+    LastBone,
+    #[error("the part is not a closed solid: {0}")]
+    NotSolid(doodlebone_geometry::Flaw),
     #[error(transparent)]
     Shape(#[from] doodlebone_geometry::Error),
     #[error("that would break the part: {0}")]

@@ -8,14 +8,14 @@ mod document;
 mod edit;
 mod error;
 mod history;
+mod joining;
 mod part;
 mod pick;
-mod plane;
 
 pub use document::Document;
 pub use edit::*;
 pub use error::{EditError, PartFlaw};
 pub use history::History;
+pub use joining::{Joining, MergeMode};
 pub use part::{Colour, Part, PartId};
 pub use pick::{PartRef, Pick};
-pub use plane::Plane;

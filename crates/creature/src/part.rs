@@ -1,6 +1,6 @@
 use std::sync::Arc;
 
-use doodlebone_geometry::{Rigid, Surface, moved};
+use doodlebone_geometry::{Rigid, Surface, Vec3, moved};
 use doodlebone_rig::{Pose, Skeleton, SkinWeights, Skinning};
 use serde::{Deserialize, Serialize};
 
@@ -64,6 +64,19 @@ impl Part {
             surface: Arc::new(self.surface.mapped(place)),
             skeleton: Arc::new(self.skeleton.mapped(place, scale)),
             pose: Arc::new(self.pose.carried(motion, scale)),
+            ..self.clone()
+        }
+    }
+
+    /// Reflected in the plane through `point` that faces along the unit vector `normal`.
+    pub(crate) fn mirrored(&self, point: Vec3, normal: Vec3) -> Self {
+        let reflect = |position: Vec3| position - normal * (2.0 * normal.dot(&(position - point)));
+        let mut surface = self.surface.mapped(reflect);
+        surface.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+        Self {
+            surface: Arc::new(surface),
+            skeleton: Arc::new(self.skeleton.mapped(reflect, 1.0)),
+            pose: Arc::new(self.pose.mirrored(point, normal)),
             ..self.clone()
         }
     }

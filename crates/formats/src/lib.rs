@@ -62,7 +62,7 @@ impl Format {
 pub fn read(path: &Path) -> Result<(Document, Vec<StepReport>), Error> {
     let format = Format::among(&Format::READABLE, path)?;
     let from_bytes = |bytes: Vec<u8>| match format {
-        Format::Recipe => Recipe::parse(&bytes)?.run(),
+        Format::Recipe => Recipe::parse(&bytes)?.with_files_from(path.parent().unwrap_or(path))?.run(),
         _ => Ok((save::decode(&bytes)?, Vec::new())),
     };
     files::read_limited(path).and_then(from_bytes).map_err(|cause| cause.at(path))

@@ -1,5 +1,6 @@
 //! Recipes: lists of edits, as JSON.
 
+use std::path::Path;
 use std::time::Instant;
 
 use doodlebone_creature::{Document, Edit};
@@ -7,7 +8,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
-use crate::{Cause, text};
+use crate::{Cause, Format, files, save, text};
 
 const MOST_STEPS: usize = 10_000;
 
@@ -42,6 +43,21 @@ impl Recipe {
             .enumerate()
             .map(|(index, step)| parse_step(step).map_err(|(op, cause)| Cause::Step { number: index + 1, op, cause }));
         Ok(Self { steps: steps.collect::<Result<_, _>>()? })
+    }
+
+    /// Reads the files that the steps name, relative to `folder`.
+    pub(crate) fn with_files_from(mut self, folder: &Path) -> Result<Self, Cause> {
+        for (index, step) in self.steps.iter_mut().enumerate() {
+            let op = Some(step.op());
+            if let Edit::Add(add) = step {
+                let file = folder.join(&add.file);
+                let source = Format::among(&[Format::Saved], &file).and_then(|_| {
+                    files::read_limited(&file).and_then(|bytes| save::decode(&bytes)).map_err(|cause| cause.at(&file))
+                });
+                add.source = source.map_err(|error| Cause::Step { number: index + 1, op, cause: error.to_string() })?;
+            }
+        }
+        Ok(self)
     }
 
     /// Applies the steps to an empty document.

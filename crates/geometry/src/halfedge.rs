@@ -74,10 +74,9 @@ impl Patch {
         for (number, &vertex) in kept.iter().enumerate() {
             numbers[vertex] = number as u32;
         }
-        let faces = self.origins.as_chunks::<3>().0.iter().filter(|face| face[0] != NONE);
         let surface = Surface {
             positions: kept.iter().map(|&vertex| self.positions[vertex]).collect(),
-            triangles: faces.map(|face| face.map(|vertex| numbers[vertex as usize])).collect(),
+            triangles: self.faces().map(|face| face.map(|vertex| numbers[vertex])).collect(),
         };
         (surface, kept)
     }
@@ -101,6 +100,11 @@ impl Patch {
     /// The vertex of the edge's face that is not on the edge.
     pub fn apex(&self, edge: u32) -> usize {
         self.origin(previous(edge))
+    }
+
+    pub fn faces(&self) -> impl Iterator<Item = [usize; 3]> {
+        let live = self.origins.as_chunks::<3>().0.iter().filter(|face| face[0] != NONE);
+        live.map(|face| face.map(|vertex| vertex as usize))
     }
 
     /// True for exactly one half of each live edge that has a face on both sides.
@@ -128,11 +132,16 @@ impl Patch {
         std::iter::successors(Some(start), move |&edge| Some(next(self.twin(edge))).filter(|&edge| edge != start))
     }
 
+    /// The half-edge from a free vertex to another vertex.
+    pub fn edge_between(&self, from: usize, to: usize) -> Option<u32> {
+        self.is_free(from).then(|| self.fan(from).find(|&edge| self.ends(edge).1 == to)).flatten()
+    }
+
     /// Whether an edge joins two vertices. Two border vertices count as joined, since they may be
     /// so outside the patch.
     fn joined(&self, a: usize, b: usize) -> bool {
         let (free, other) = if self.on_border[a] { (b, a) } else { (a, b) };
-        self.on_border[free] || self.fan(free).any(|edge| self.ends(edge).1 == other)
+        self.on_border[free] || self.edge_between(free, other).is_some()
     }
 
     fn pair(&mut self, a: u32, b: u32) {

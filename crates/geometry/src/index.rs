@@ -4,6 +4,7 @@ use parry3d_f64::partitioning::{Bvh, BvhBuildStrategy};
 use parry3d_f64::query::{PointQueryWithLocation, Ray};
 use parry3d_f64::shape::Triangle;
 
+use crate::polyline::loop_edges;
 use crate::{Bounds, Surface, Vec3};
 
 /// A place on a surface. It names the same bit of skin in every pose.
@@ -35,10 +36,14 @@ impl Surface {
     }
 }
 
+/// How many neighbouring faces share a leaf of the tree. Building it is then several times quicker.
+const FACES_PER_LEAF: usize = 8;
+
 /// Answers ray and closest-point queries about a surface.
 pub struct SurfaceIndex {
-    /// Moved and scaled to unit size, so that parry's absolute tolerances suit every scale.
-    faces: Vec<[Vec3; 3]>,
+    /// Each face's number and corners, sorted so that neighbours are listed together. They are moved
+    /// and scaled to unit size, so that parry's absolute tolerances suit every scale.
+    faces: Vec<(usize, [Vec3; 3])>,
     tree: Bvh,
     centre: Vec3,
     size: f64,
@@ -48,14 +53,35 @@ fn to_parry(point: Vec3) -> Vector {
     Vector::new(point.x, point.y, point.z)
 }
 
+/// A point's place along a curve that winds through the unit cube about the origin.
+fn morton_code(point: Vec3) -> u32 {
+    let spread = |value: f64| {
+        let steps = [(16, 0x0300_00ff), (8, 0x0300_f00f), (4, 0x030c_30c3), (2, 0x0924_9249)];
+        steps.into_iter().fold(((value + 0.5) * 1023.0) as u32, |bits, (shift, mask)| (bits | bits << shift) & mask)
+    };
+    spread(point.x) | spread(point.y) << 1 | spread(point.z) << 2
+}
+
 impl SurfaceIndex {
     pub fn new(surface: &Surface) -> Self {
         let bounds = surface.bounds();
         let (centre, size) = (bounds.centre(), bounds.size().max(f64::MIN_POSITIVE));
-        let faces: Vec<[Vec3; 3]> = surface.faces().map(|face| face.map(|point| (point - centre) / size)).collect();
-        let boxes =
-            faces.iter().filter_map(|&face| Bounds::of(face)).map(|b| Aabb::new(to_parry(b.min), to_parry(b.max)));
-        let tree = Bvh::from_iter(BvhBuildStrategy::Binned, boxes.enumerate());
+        let points: Vec<Vec3> = surface.positions.iter().map(|point| (point - centre) / size).collect();
+        let mut order: Vec<u64> = (0..)
+            .zip(&surface.triangles)
+            .map(|(face, triangle)| u64::from(morton_code(points[triangle[0] as usize])) << 32 | face)
+            .collect();
+        order.sort_unstable();
+        let faces: Vec<_> = order
+            .iter()
+            .map(|&key| key as u32 as usize)
+            .map(|face| (face, surface.triangles[face].map(|vertex| points[vertex as usize])))
+            .collect();
+        let boxes = faces.chunks(FACES_PER_LEAF).filter_map(|leaf| Bounds::of(leaf.iter().flat_map(|face| face.1)));
+        let tree = Bvh::from_iter(
+            BvhBuildStrategy::Binned,
+            boxes.map(|bounds| Aabb::new(to_parry(bounds.min), to_parry(bounds.max))).enumerate(),
+        );
         Self { faces, tree, centre, size }
     }
 
@@ -63,14 +89,28 @@ impl SurfaceIndex {
         (point - self.centre) / self.size
     }
 
+    fn leaf(&self, leaf: u32) -> impl Iterator<Item = &(usize, [Vec3; 3])> {
+        self.faces[leaf as usize * FACES_PER_LEAF..].iter().take(FACES_PER_LEAF)
+    }
+
+    /// The first hit, its `t`, and whether it is on the inner side of its face.
+    fn first_hit(&self, origin: Vec3, direction: Vec3, most: f64) -> Option<(SurfacePoint, f64, bool)> {
+        let (origin, direction) = (self.local(origin), direction / self.size);
+        let hit = |leaf: u32| {
+            self.leaf(leaf)
+                .filter_map(|face| Some((ray_hit(origin, direction, face.1)?, face)))
+                .min_by(|a, b| a.0.0.total_cmp(&b.0.0))
+        };
+        let (leaf, _) = self.tree.cast_ray(&Ray::new(to_parry(origin), to_parry(direction)), most, |leaf, _| {
+            hit(leaf).map(|found| found.0.0)
+        })?;
+        let ((t, barycentric), &(face, [a, b, c])) = hit(leaf).filter(|found| found.0.0 <= most)?;
+        Some((SurfacePoint { face, barycentric }, t, (b - a).cross(&(c - a)).dot(&direction) > 0.0))
+    }
+
     /// The first hit of `origin + t * direction` for `t` up to `most`, and its `t`.
     pub fn cast(&self, origin: Vec3, direction: Vec3, most: f64) -> Option<(SurfacePoint, f64)> {
-        let (origin, direction) = (self.local(origin), direction / self.size);
-        let hit = |face: u32| ray_hit(origin, direction, self.faces[face as usize]);
-        let ray = Ray::new(to_parry(origin), to_parry(direction));
-        let (face, _) = self.tree.cast_ray(&ray, most, |face, _| hit(face).map(|(t, _)| t))?;
-        let (t, barycentric) = hit(face).filter(|&(t, _)| t <= most)?;
-        Some((SurfacePoint { face: face as usize, barycentric }, t))
+        self.first_hit(origin, direction, most).map(|(place, t, _)| (place, t))
     }
 
     /// Whether the straight line between two points, short of its very ends, meets no triangle.
@@ -82,24 +122,57 @@ impl SurfaceIndex {
     /// The nearest place on the surface, and its distance. `None` if there are no triangles.
     pub fn nearest(&self, point: Vec3) -> Option<(SurfacePoint, f64)> {
         let point = to_parry(self.local(point));
-        let project = |face: u32| {
-            let [a, b, c] = self.faces[face as usize].map(to_parry);
-            Triangle::new(a, b, c).project_local_point_and_get_location(point, true)
+        let project = |leaf: u32| {
+            let onto = |&(face, corners): &(usize, [Vec3; 3])| {
+                let [a, b, c] = corners.map(to_parry);
+                (face, Triangle::new(a, b, c).project_local_point_and_get_location(point, true))
+            };
+            self.leaf(leaf)
+                .map(onto)
+                .min_by(|a, b| a.1.0.point.distance_squared(point).total_cmp(&b.1.0.point.distance_squared(point)))
         };
-        let (face, (distance, _)) = self.tree.project_point(point, f64::MAX, |face, _| Some(project(face).0))?;
-        let barycentric = project(face).1.barycentric_coordinates().unwrap_or([1.0 / 3.0; 3]);
-        Some((SurfacePoint { face: face as usize, barycentric }, distance * self.size))
+        let (leaf, (distance, _)) = self.tree.project_point(point, f64::MAX, |leaf, _| Some(project(leaf)?.1.0))?;
+        let (face, (_, location)) = project(leaf)?;
+        Some((
+            SurfacePoint { face, barycentric: location.barycentric_coordinates().unwrap_or([1.0 / 3.0; 3]) },
+            distance * self.size,
+        ))
     }
 
-    /// Whether a point is inside, by the winding number, which small holes do not upset.
+    /// Whether a point is inside a closed surface.
     pub fn contains(&self, point: Vec3) -> bool {
-        let point = self.local(point);
-        let half_solid_angle = |face: &[Vec3; 3]| {
-            let [a, b, c] = face.map(|corner| corner - point);
-            let [la, lb, lc] = [a, b, c].map(|corner| corner.norm());
-            a.dot(&b.cross(&c)).atan2(la * lb * lc + a.dot(&b) * lc + b.dot(&c) * la + c.dot(&a) * lb)
+        // Any direction would do; this one runs along no edge of a drawn or a boxy mesh.
+        self.first_hit(point, Vec3::new(0.27, 0.19, 0.94), f64::MAX).is_some_and(|(.., from_inside)| from_inside)
+    }
+
+    /// Whether an edge passes through a face with which it shares no vertex.
+    pub fn crosses_itself(&self) -> bool {
+        let edges =
+            self.faces.iter().flat_map(|(_, corners)| loop_edges(corners)).filter(|(a, b)| a.as_slice() < b.as_slice());
+        edges.into_iter().any(|(a, b)| {
+            let reach = Aabb::new(to_parry(a.inf(&b)), to_parry(a.sup(&b)));
+            let near = self.tree.intersect_aabb(&reach).flat_map(|leaf| self.leaf(leaf));
+            let is_pierced = |[p, q, r]: [Vec3; 3]| {
+                let normal = (q - p).cross(&(r - p));
+                // Faces in one plane, as on a sharp cut, are told from a crossing by this margin.
+                let heights = normal.dot(&(a - p)) * normal.dot(&(b - p));
+                heights < -1e-18 * normal.norm_squared()
+                    && ray_hit(a, b - a, [p, q, r]).is_some()
+                    && ![p, q, r].iter().any(|corner| *corner == a || *corner == b)
+            };
+            near.into_iter().any(|face| is_pierced(face.1))
+        })
+    }
+
+    /// Whether two closed surfaces cross, or one holds the other.
+    pub fn overlaps(&self, other: &Surface) -> bool {
+        let is_swallowed = |&(_, [corner, ..]): &(usize, [Vec3; 3])| {
+            other.cast(corner * self.size + self.centre, Vec3::z()).is_some_and(|(place, _)| {
+                let [a, b, c] = other.corners(place.face);
+                (b - a).cross(&(c - a)).z > 0.0
+            })
         };
-        self.faces.iter().map(half_solid_angle).sum::<f64>() > std::f64::consts::PI
+        other.positions.iter().any(|&position| self.contains(position)) || self.faces.first().is_some_and(is_swallowed)
     }
 }
 

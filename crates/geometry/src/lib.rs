@@ -6,26 +6,34 @@
 
 mod axis;
 mod bounds;
+mod cut;
 mod fair;
 mod halfedge;
 mod index;
 mod inflate;
 mod laplacian;
+mod neighbours;
 mod outline;
 pub mod polyline;
 mod remesh;
+mod reshaped;
 mod solver;
 mod surface;
 mod triangulate;
+mod union;
 
 pub use axis::{AxisNode, ChordalAxis, Cylinder, Section};
 pub use bounds::Bounds;
+pub use cut::{Blade, Piece, cut};
 pub use index::{SurfaceIndex, SurfacePoint};
 pub use inflate::{InflateSettings, Inflated, inflate};
 pub use laplacian::Laplacian;
+pub use neighbours::{Neighbours, Reached};
 pub use outline::Outline;
+pub use reshaped::Reshaped;
 pub use solver::Solver;
 pub use surface::{Flaw, Surface};
+pub use union::unite;
 
 pub type Vec2 = nalgebra::Vector2<f64>;
 pub type Vec3 = nalgebra::Vector3<f64>;
@@ -44,6 +52,14 @@ pub enum Error {
     Tangled,
     #[error("the shape's equations have no solution")]
     Singular,
+    #[error("the parts do not touch; move them so that they do")]
+    NotTouching,
+    #[error("the parts would not join there; move one a little and try again")]
+    NoUnion,
+    #[error("the cut did not go right across; start and end it outside the body")]
+    CutMisses,
+    #[error("the part would not come apart there; try the cut a little to one side")]
+    NoPieces,
 }
 
 /// Moves a point by a rigid transform; `transform * vector` would only turn it.

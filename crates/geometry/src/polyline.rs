@@ -54,6 +54,28 @@ pub(crate) fn resample_by<const D: usize>(path: &[Point<D>], costs: &[f64]) -> V
     points
 }
 
+/// A smooth curve through the points: a centripetal Catmull-Rom spline, which makes no loops of
+/// its own. If the last point repeats the first, it closes smoothly.
+pub fn spline_through(points: &[Vec2]) -> Vec<Vec2> {
+    const STEPS: u32 = 12;
+    let mut points = points.to_vec();
+    points.dedup();
+    let [first, second, .., last] = points[..] else { return points };
+    let before_last = points[points.len() - 2];
+    let (before, after) =
+        if first == last { (before_last, second) } else { (2.0 * first - second, 2.0 * last - before_last) };
+    let mut curve = vec![first];
+    for &[a, b, c, d] in [&[before], &points[..], &[after]].concat().array_windows() {
+        let [ab, bc, cd] = [b - a, c - b, d - c].map(|span| span.norm().sqrt());
+        let leaving = ((b - a) / ab - (c - a) / (ab + bc) + (c - b) / bc) * bc;
+        let arriving = ((c - b) / bc - (d - b) / (bc + cd) + (d - c) / cd) * bc;
+        let along =
+            |t: f64| b.lerp(&c, t * t * (3.0 - 2.0 * t)) + (leaving * (1.0 - t) - arriving * t) * (t * (1.0 - t));
+        curve.extend((1..=STEPS).map(|step| along(f64::from(step) / f64::from(STEPS))));
+    }
+    curve
+}
+
 /// Gaussian smoothing of an open path that keeps its ends. `width` gives the standard deviation,
 /// in points, at each point.
 pub(crate) fn smooth<const D: usize>(path: &[Point<D>], width: impl Fn(usize) -> f64) -> Vec<Point<D>> {

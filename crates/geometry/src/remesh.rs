@@ -1,7 +1,7 @@
 //! Isotropic remeshing of a patch whose border stays as it is (Botsch and Kobbelt 2004).
 
 use crate::halfedge::Patch;
-use crate::{Surface, Vec3};
+use crate::{Error, Surface, Vec2, Vec3};
 
 /// Edges are split above this multiple of the wanted length and collapsed below the next.
 /// These are the paper's values, for which a split never calls for a collapse.
@@ -13,44 +13,100 @@ const UPRIGHT: f64 = 0.5;
 /// Bounds the work when a shape asks for edges that are far too short.
 const MOST_VERTICES: usize = 400_000;
 
+/// What the mesh should be like about a vertex. A new vertex gets the mean of its edge's ends.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Wish {
+    pub edge_length: f64,
+    /// For the caller's own use.
+    pub notes: Vec2,
+}
+
 /// A point on the shape that a mesh should follow.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Sample {
     pub position: Vec3,
     pub normal: Vec3,
-    pub edge_length: f64,
+    pub wish: Wish,
 }
 
-/// Gives `surface` even, well-shaped triangles. `project` takes a point near the shape onto it.
-///
-/// Also returns each vertex's number in `surface`; a new vertex has a number past its end.
-/// No inner edge is left between two border vertices.
-pub(crate) fn remesh(surface: &Surface, rounds: usize, project: impl Fn(Vec3) -> Sample) -> (Surface, Vec<usize>) {
-    let samples = surface.positions.iter().map(|&position| project(position)).collect();
-    let mut remesher = Remesher { patch: Patch::new(surface), samples, project };
-    for _ in 0..rounds {
-        remesher.split_long_edges();
-        remesher.collapse_short_edges();
-        remesher.flip_edges(Remesher::evens_valences);
-        remesher.relax();
-    }
-    for _ in 0..2 {
-        remesher.flip_edges(Remesher::widens_angles);
-        remesher.relax();
-    }
-    remesher.patch.finish()
+/// Takes a point near a shape onto it.
+pub(crate) type Projection<'a> = &'a dyn Fn(Vec3) -> Sample;
+
+/// Starts remeshing a surface so that it follows a known shape.
+pub(crate) fn remesh_onto<'a>(surface: &Surface, shape: Projection<'a>) -> Remesher<'a> {
+    let samples = surface.positions.iter().map(|&position| shape(position)).collect();
+    Remesher { patch: Patch::new(surface), samples, shape: Some(shape) }
 }
 
-struct Remesher<P> {
+/// Starts remeshing a surface that is its own shape. Creases soften as their vertices slide.
+pub(crate) fn remesh_in_place(surface: &Surface, wishes: Vec<Wish>) -> Remesher<'static> {
+    let samples =
+        surface.positions.iter().zip(wishes).map(|(&position, wish)| Sample { position, normal: Vec3::zeros(), wish });
+    Remesher { patch: Patch::new(surface), samples: samples.collect(), shape: None }
+}
+
+pub(crate) struct Remesher<'a> {
     patch: Patch,
     samples: Vec<Sample>,
-    project: P,
+    shape: Option<Projection<'a>>,
 }
 
-impl<P: Fn(Vec3) -> Sample> Remesher<P> {
+impl Remesher<'_> {
+    /// Evens out the triangles. No inner edge is left between two border vertices.
+    pub fn improve(&mut self, rounds: usize) {
+        for _ in 0..rounds {
+            self.refresh_normals();
+            self.split_long_edges();
+            self.collapse_short_edges();
+            self.flip_edges(Self::evens_valences);
+            self.relax();
+        }
+        for _ in 0..2 {
+            self.refresh_normals();
+            self.flip_edges(Self::widens_angles);
+            self.relax();
+        }
+    }
+
+    /// Lets `work` move the vertices. It is given their wishes, or `None` for those on the border.
+    pub fn reshape(
+        &mut self,
+        work: impl FnOnce(&mut Surface, &[Option<Wish>]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (mut surface, kept) = self.patch.finish();
+        let wishes: Vec<_> =
+            kept.iter().map(|&vertex| self.patch.is_free(vertex).then_some(self.samples[vertex].wish)).collect();
+        work(&mut surface, &wishes)?;
+        for (vertex, position) in kept.into_iter().zip(surface.positions) {
+            (self.patch.positions[vertex], self.samples[vertex].position) = (position, position);
+        }
+        Ok(())
+    }
+
+    /// Also gives each vertex's number in the first surface; a new vertex has a number past its end.
+    pub fn finish(&self) -> (Surface, Vec<usize>) {
+        self.patch.finish()
+    }
+
+    fn settle(&self, guess: Sample) -> Sample {
+        self.shape.map_or(guess, |project| project(guess.position))
+    }
+
+    fn refresh_normals(&mut self) {
+        if self.shape.is_some() {
+            return;
+        }
+        self.samples.iter_mut().for_each(|sample| sample.normal = Vec3::zeros());
+        for face in self.patch.faces() {
+            let [a, b, c] = face.map(|vertex| self.patch.positions[vertex]);
+            face.into_iter().for_each(|vertex| self.samples[vertex].normal += (b - a).cross(&(c - a)));
+        }
+        self.samples.iter_mut().for_each(|sample| sample.normal = sample.normal.try_normalize(0.0).unwrap_or_default());
+    }
+
     /// An edge's squared length over the square of the length that it should have.
     fn stretch_squared(&self, a: usize, b: usize) -> f64 {
-        let wanted = (self.samples[a].edge_length + self.samples[b].edge_length) / 2.0;
+        let wanted = (self.samples[a].wish.edge_length + self.samples[b].wish.edge_length) / 2.0;
         (self.patch.positions[a] - self.patch.positions[b]).norm_squared() / (wanted * wanted)
     }
 
@@ -77,7 +133,15 @@ impl<P: Fn(Vec3) -> Sample> Remesher<P> {
                     self.samples[b].normal - self.samples[a].normal,
                 );
                 let bulge = (self.samples[a].normal + self.samples[b].normal) * (span.dot(&turn) / 16.0);
-                let sample = (self.project)(self.patch.positions[a] + span / 2.0 + bulge);
+                let (one, other) = (self.samples[a], self.samples[b]);
+                let sample = self.settle(Sample {
+                    position: one.position + span / 2.0 + bulge,
+                    normal: (one.normal + other.normal).try_normalize(0.0).unwrap_or(one.normal),
+                    wish: Wish {
+                        edge_length: (one.wish.edge_length + other.wish.edge_length) / 2.0,
+                        notes: (one.wish.notes + other.wish.notes) / 2.0,
+                    },
+                });
                 self.patch.split(edge, sample.position);
                 self.samples.push(sample);
             }
@@ -150,13 +214,14 @@ impl<P: Fn(Vec3) -> Sample> Remesher<P> {
             for spoke in self.patch.fan(vertex) {
                 let (b, c) = (self.patch.ends(spoke).1, self.patch.apex(spoke));
                 let (to_b, to_c) = (self.patch.positions[b] - position, self.patch.positions[c] - position);
-                let weight =
-                    to_b.cross(&to_c).norm() / (self.samples[b].edge_length + self.samples[c].edge_length).powi(2);
+                let weight = to_b.cross(&to_c).norm()
+                    / (self.samples[b].wish.edge_length + self.samples[c].wish.edge_length).powi(2);
                 pull += (to_b + to_c) * weight;
                 total += 2.0 * weight;
             }
             let step = pull / total.max(f64::MIN_POSITIVE);
-            self.samples[vertex] = (self.project)(position + step - normal * normal.dot(&step));
+            self.samples[vertex] =
+                self.settle(Sample { position: position + step - normal * normal.dot(&step), ..self.samples[vertex] });
             self.patch.positions[vertex] = self.samples[vertex].position;
         }
     }

@@ -49,6 +49,36 @@ impl Surface {
         }
     }
 
+    /// The faces that `keep` picks, with only their own vertices; and those vertices' old numbers,
+    /// which rise.
+    pub fn subset(&self, keep: impl Fn(usize) -> bool) -> (Self, Vec<usize>) {
+        let mut triangles: Vec<[u32; 3]> =
+            (0..self.triangles.len()).filter(|&face| keep(face)).map(|face| self.triangles[face]).collect();
+        let mut numbers = vec![halfedge::NONE; self.positions.len()];
+        triangles.as_flattened().iter().for_each(|&vertex| numbers[vertex as usize] = 0);
+        let kept: Vec<usize> = (0..numbers.len()).filter(|&vertex| numbers[vertex] == 0).collect();
+        kept.iter().enumerate().for_each(|(number, &vertex)| numbers[vertex] = number as u32);
+        triangles.as_flattened_mut().iter_mut().for_each(|vertex| *vertex = numbers[*vertex as usize]);
+        (Self { positions: kept.iter().map(|&vertex| self.positions[vertex]).collect(), triangles }, kept)
+    }
+
+    pub fn area(&self) -> f64 {
+        self.faces().map(|[a, b, c]| (b - a).cross(&(c - a)).norm()).sum::<f64>() / 2.0
+    }
+
+    /// The side of an equilateral triangle of the mean area.
+    pub fn edge_length(&self) -> f64 {
+        (self.area() / (0.433 * self.triangles.len() as f64)).sqrt()
+    }
+
+    /// The middle of the solid's mass.
+    pub fn centroid(&self) -> Vec3 {
+        let centre = self.bounds().centre();
+        let moments =
+            self.faces().map(|[a, b, c]| (a + b + c - 3.0 * centre) * (a - centre).dot(&(b - a).cross(&(c - a))));
+        centre + moments.sum::<Vec3>() / (24.0 * self.volume())
+    }
+
     pub fn volume(&self) -> f64 {
         let centre = self.bounds().centre();
         self.faces().map(|[a, b, c]| (a - centre).dot(&(b - a).cross(&(c - a)))).sum::<f64>() / 6.0

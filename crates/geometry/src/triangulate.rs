@@ -1,4 +1,4 @@
-//! Constrained Delaunay triangulation of a simple polygon.
+//! Constrained Delaunay triangulation of a polygon.
 
 use spade::handles::{FixedFaceHandle, InnerTag};
 use spade::{AngleLimit, ConstrainedDelaunayTriangulation, Point2, RefinementParameters, Triangulation};
@@ -17,18 +17,24 @@ pub(crate) struct Triangulated {
 impl Triangulated {
     /// `ring` runs counter-clockwise. Fails if it touches or crosses itself.
     pub fn new(ring: &[Vec2]) -> Result<Self, Error> {
-        let points = ring.iter().map(|point| spade::mitigate_underflow(Point2::new(point.x, point.y))).collect();
-        let edges = (0..ring.len()).map(|i| [i, (i + 1) % ring.len()]).collect();
-        let mut crosses = false;
+        Self::with_holes(&[ring])
+    }
+
+    /// The first ring runs counter-clockwise, and the holes in it clockwise.
+    pub fn with_holes(rings: &[impl AsRef<[Vec2]>]) -> Result<Self, Error> {
+        let (mut points, mut edges) = (Vec::new(), Vec::new());
+        for ring in rings.iter().map(AsRef::as_ref) {
+            edges.extend((0..ring.len()).map(|i| [points.len() + i, points.len() + (i + 1) % ring.len()]));
+            points.extend(ring.iter().map(|point| spade::mitigate_underflow(Point2::new(point.x, point.y))));
+        }
+        let (count, mut crosses) = (points.len(), false);
         let triangulation = ConstrainedDelaunayTriangulation::try_bulk_load_cdt(points, edges, |_| crosses = true)
             .map_err(|_| Error::Tangled)?;
-        let intact = ring.len() >= 3
-            && triangulation.num_vertices() == ring.len()
-            && triangulation.num_constraints() == ring.len();
+        let intact = count >= 3 && triangulation.num_vertices() == count && triangulation.num_constraints() == count;
         if crosses || !intact {
             return Err(Error::Tangled);
         }
-        Ok(Self { triangulation, ring_length: ring.len() })
+        Ok(Self { triangulation, ring_length: count })
     }
 
     /// Adds vertices inside until the triangles are well shaped, with sides of about `longest`

@@ -1,9 +1,9 @@
 //! The skeleton and weights of a freshly inflated shape (RigMesh, sections 2.3 and 2.4).
 
-use doodlebone_geometry::{ChordalAxis, Cylinder, Error, Inflated, Section, Vec2, Vec3, polyline};
+use doodlebone_geometry::{ChordalAxis, Cylinder, Error, Inflated, Section, Vec2, polyline};
 
 use crate::graph::Link;
-use crate::heat::heat_weights_knowing;
+use crate::heat::{Role, SourceFinder, diffuse};
 use crate::{Joint, Skeleton, SkeletonGraph, SkinWeights};
 
 /// Cylindrical Douglas-Peucker adds a joint where the outline strays from a bone's trapezoid by
@@ -18,14 +18,17 @@ const BONE_PER_SIZE: f64 = 0.19;
 /// junctions it is the larger multiple that follows.
 const SHORTEST_BONE: f64 = 0.7;
 const SHORTEST_BRIDGE: f64 = 1.0;
-/// Joints at least this share as thick as the thickest are in the body's bulk.
-const BULK: f64 = 0.8;
 /// Leaves room for several parts among the 256 joints of an exported file.
 const MOST_BONES: usize = 96;
 
-/// `bendiness` multiplies the number of bones along a long limb.
-pub fn rig_inflated(inflated: &Inflated, bendiness: f64) -> Result<(Skeleton, SkinWeights), Error> {
-    let size = inflated.surface.bounds().extent().xy().max();
+/// `bendiness` multiplies the number of bones along a long limb. A shape that will be a limb of a
+/// larger body gets the bones that it would have had as part of that body's outline.
+pub fn rig_inflated(
+    inflated: &Inflated,
+    bendiness: f64,
+    body_size: Option<f64>,
+) -> Result<(Skeleton, SkinWeights), Error> {
+    let size = inflated.surface.bounds().extent().xy().max().max(body_size.unwrap_or(0.0));
     let mut graph = SkeletonGraph::default();
     for coarseness in [1.0, 1.5, 2.0, 3.0, 5.0, 8.0] {
         graph = fit_bones(&inflated.axis, Fit { size: size * coarseness, bendiness: bendiness / coarseness });
@@ -34,9 +37,15 @@ pub fn rig_inflated(inflated: &Inflated, bendiness: f64) -> Result<(Skeleton, Sk
             break;
         }
     }
-    let skeleton = graph.rooted_at(joint_in_bulk(&graph));
+    let skeleton = graph.rooted_at(graph.joint_in_bulk());
     // The back mirrors the front, so no heat crosses the rim, and the front can be solved alone.
-    let front = heat_weights_knowing(&inflated.front, &skeleton, &cylinder_bones(inflated, &skeleton))?;
+    let finder = SourceFinder::new(&inflated.front, &skeleton);
+    // A vertex on a cylinder sees the bone through its cross-section and that bone's neighbours.
+    let warm = |(vertex, own): (usize, Option<usize>)| {
+        Role::Warmed(finder.find(vertex, |bone| own.is_some_and(|own| skeleton.touch(own, bone))))
+    };
+    let roles: Vec<Role> = cylinder_bones(inflated, &skeleton).into_iter().enumerate().map(warm).collect();
+    let front = diffuse(&inflated.front, &skeleton, &roles)?;
     Ok((skeleton, inflated.front_vertices().map(|vertex| front.of(vertex)).collect()))
 }
 
@@ -151,34 +160,11 @@ fn collapse_short_bones(graph: &mut SkeletonGraph, leniency: f64) {
     }
 }
 
-/// Of the thickest joints, the one nearest to the middle of the body's mass.
-fn joint_in_bulk(graph: &SkeletonGraph) -> usize {
-    let (mut moment, mut mass) = (Vec3::zeros(), 0.0);
-    for link in &graph.links {
-        for joint in link.ends.map(|end| graph.joints[end]) {
-            let share = graph.length(link) * joint.radius.powi(2);
-            (moment, mass) = (moment + joint.position * share, mass + share);
-        }
-    }
-    let used = || graph.links.iter().flat_map(|link| link.ends);
-    let thickest = used().map(|joint| graph.joints[joint].radius).fold(0.0, f64::max);
-    // Of two joints that mirror each other, as in a ball, the slight tilt picks the lower.
-    let cost =
-        |joint: usize| (graph.joints[joint].position - moment / mass).norm() + 0.1 * graph.joints[joint].position.y;
-    used()
-        .filter(|&joint| graph.joints[joint].radius >= BULK * thickest)
-        .min_by(|&a, &b| cost(a).total_cmp(&cost(b)))
-        .unwrap_or(0)
-}
-
 /// For each vertex of the front that is on a cylinder, the bone that runs through its cross-section.
 fn cylinder_bones(inflated: &Inflated, skeleton: &Skeleton) -> Vec<Option<usize>> {
     /// A vertex this multiple of the radius from a section's centre is on a bump, not on the section.
     const ON_SECTION: f64 = 1.15;
-    let bone_through = |centre: Vec2| {
-        let distance = |bone: usize| (skeleton.nearest_on_bone(bone, centre.push(0.0)).xy() - centre).norm_squared();
-        (0..skeleton.bones().len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
-    };
+    let bone_through = |centre: Vec2| skeleton.nearest_bone(centre.push(0.0));
     let sections = inflated.axis.cylinders.iter().flat_map(|cylinder| cylinder.sections.iter().step_by(2));
     let junctions = inflated.axis.nodes.iter().filter(|node| node.is_junction);
     let circles: Vec<(Vec2, f64, Option<usize>)> = (sections

@@ -1,4 +1,9 @@
+use doodlebone_geometry::Vec3;
+
 use crate::{Bone, BoneId, Joint, Skeleton};
+
+/// Joints at least this share as thick as the thickest are in the body's bulk.
+const BULK: f64 = 0.8;
 
 /// A skeleton under construction: joints and the bones between them, with no root or order yet.
 #[derive(Debug, Clone, Default)]
@@ -22,6 +27,22 @@ impl Link {
     }
 }
 
+/// Joints keep their indices.
+impl From<&Skeleton> for SkeletonGraph {
+    fn from(skeleton: &Skeleton) -> Self {
+        let link = |(index, bone): (usize, &Bone)| Link {
+            id: bone.id,
+            name: Some(bone.name.clone()),
+            ends: skeleton.ends(index),
+        };
+        Self {
+            joints: skeleton.joints.clone(),
+            links: skeleton.bones.iter().enumerate().map(link).collect(),
+            next_id: skeleton.next_id,
+        }
+    }
+}
+
 impl SkeletonGraph {
     pub fn add_joint(&mut self, joint: Joint) -> usize {
         self.joints.push(joint);
@@ -35,7 +56,7 @@ impl SkeletonGraph {
         id
     }
 
-    pub(crate) fn degree(&self, joint: usize) -> usize {
+    pub fn degree(&self, joint: usize) -> usize {
         self.links.iter().filter(|link| link.ends.contains(&joint)).count()
     }
 
@@ -44,11 +65,109 @@ impl SkeletonGraph {
     }
 
     /// Hands every bone at the joint `from` to the joint `into`. A bone between the two goes.
-    pub(crate) fn fuse(&mut self, from: usize, into: usize) {
+    pub fn fuse(&mut self, from: usize, into: usize) {
         for end in self.links.iter_mut().flat_map(|link| &mut link.ends).filter(|end| **end == from) {
             *end = into;
         }
         self.links.retain(|link| link.ends[0] != link.ends[1]);
+    }
+
+    /// Adds another skeleton, unconnected. Returns what has been added to the indices of its
+    /// joints, and to the ids of its bones. A name that is taken is replaced.
+    pub fn adopt(&mut self, other: &Skeleton) -> (usize, u32) {
+        let (joint_shift, id_shift) = (self.joints.len(), self.next_id);
+        for mut link in Self::from(other).links {
+            link.name.take_if(|name| self.links.iter().any(|own| own.name.as_ref() == Some(name)));
+            self.links.push(Link {
+                id: BoneId(link.id.0 + id_shift),
+                ends: link.ends.map(|end| end + joint_shift),
+                name: link.name,
+            });
+        }
+        self.joints.extend(&other.joints);
+        self.next_id += other.next_id;
+        (joint_shift, id_shift)
+    }
+
+    /// Puts a joint into a bone. The half from the bone's first end keeps its id. Returns the
+    /// joint's index and the other half's id.
+    pub fn split(&mut self, bone: BoneId, joint: Joint) -> Option<(usize, BoneId)> {
+        let link = self.links.iter().position(|link| link.id == bone)?;
+        let middle = self.add_joint(joint);
+        let far_end = std::mem::replace(&mut self.links[link].ends[1], middle);
+        Some((middle, self.add_bone(middle, far_end)))
+    }
+
+    /// Takes out the bones that are not needed, and says whether there were any. One that holds
+    /// needed bones together stays, but a run of those becomes a single bone.
+    pub fn prune(&mut self, is_needed: impl Fn(BoneId) -> bool) -> bool {
+        let before = self.links.len();
+        while self.links.len() > 1 {
+            let is_spare = |link: &Link| !is_needed(link.id);
+            if let Some(leaf) =
+                self.links.iter().position(|link| is_spare(link) && link.ends.iter().any(|&end| self.degree(end) == 1))
+            {
+                self.links.remove(leaf);
+                continue;
+            }
+            let between_spares = |joint: usize| {
+                let mut at_joint = self.links.iter().filter(|link| link.ends.contains(&joint));
+                let (one, other) = (at_joint.next()?, at_joint.next()?);
+                let ends = [one.other_end(joint)?, other.other_end(joint)?];
+                let has_length = self.joints[ends[0]].position != self.joints[ends[1]].position;
+                (is_spare(one) && is_spare(other) && at_joint.next().is_none() && has_length)
+                    .then_some((joint, ends[0]))
+            };
+            let Some((joint, neighbour)) = (0..self.joints.len()).find_map(between_spares) else { break };
+            self.fuse(joint, neighbour);
+        }
+        self.links.len() < before
+    }
+
+    /// Adds the shortest bones that make one tree of all the bones.
+    pub(crate) fn connect_islands(&mut self) {
+        let used: Vec<usize> = (0..self.joints.len()).filter(|&joint| self.degree(joint) > 0).collect();
+        let mut reached = Vec::from_iter(used.first().copied());
+        while reached.len() < used.len() {
+            let mut onwards =
+                reached.iter().flat_map(|&joint| self.links.iter().filter_map(move |link| link.other_end(joint)));
+            if let Some(joint) = onwards.find(|joint| !reached.contains(joint)) {
+                reached.push(joint);
+                continue;
+            }
+            let gap = |&(a, b): &(usize, usize)| (self.joints[a].position - self.joints[b].position).norm();
+            let pairs = used
+                .iter()
+                .filter(|joint| !reached.contains(joint))
+                .flat_map(|&far| reached.iter().map(move |&near| (near, far)));
+            let Some((near, far)) = pairs.min_by(|a, b| gap(a).total_cmp(&gap(b))) else { return };
+            self.add_bone(near, far);
+        }
+    }
+
+    /// Of the thickest joints, the one nearest to the middle of the body's mass.
+    pub fn joint_in_bulk(&self) -> usize {
+        let (mut moment, mut mass) = (Vec3::zeros(), 0.0);
+        for link in &self.links {
+            for joint in link.ends.map(|end| self.joints[end]) {
+                let share = self.length(link) * joint.radius.powi(2);
+                (moment, mass) = (moment + joint.position * share, mass + share);
+            }
+        }
+        let used = || self.links.iter().flat_map(|link| link.ends);
+        let thickest = used().map(|joint| self.joints[joint].radius).fold(0.0, f64::max);
+        // Of two joints that mirror each other, as in a ball, the slight tilt picks the lower.
+        let cost =
+            |joint: usize| (self.joints[joint].position - moment / mass).norm() + 0.1 * self.joints[joint].position.y;
+        used()
+            .filter(|&joint| self.joints[joint].radius >= BULK * thickest)
+            .min_by(|&a, &b| cost(a).total_cmp(&cost(b)))
+            .unwrap_or(0)
+    }
+
+    /// [`Self::rooted_at`] joint 0 if it still has a bone, and otherwise at the body's bulk.
+    pub fn rooted_as_before(&self) -> Skeleton {
+        self.rooted_at(if self.degree(0) > 0 { 0 } else { self.joint_in_bulk() })
     }
 
     /// The tree of all that `root` reaches, in depth-first order, so that a limb's bones are

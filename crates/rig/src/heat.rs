@@ -18,43 +18,76 @@ const TIE: f64 = 1e-4;
 const BLIND_HEAT: f64 = 1e-3;
 
 pub fn heat_weights(surface: &Surface, skeleton: &Skeleton) -> Result<SkinWeights, Error> {
-    heat_weights_knowing(surface, skeleton, &vec![None; surface.positions.len()])
+    let finder = SourceFinder::new(surface, skeleton);
+    diffuse(
+        surface,
+        skeleton,
+        &(0..surface.positions.len()).map(|vertex| Role::Warmed(finder.find(vertex, |_| false))).collect::<Vec<_>>(),
+    )
 }
 
-/// `known` may give, for a vertex, a bone that it is known to see. Its nearest bone is then that
-/// one or a neighbour of it, and no ray is cast.
-pub(crate) fn heat_weights_knowing(
-    surface: &Surface,
-    skeleton: &Skeleton,
-    known: &[Option<usize>],
-) -> Result<SkinWeights, Error> {
-    let finder = SourceFinder::new(surface, skeleton);
-    let laplacian = Laplacian::new(surface);
-    let mut heats = Vec::new();
-    let mut columns = DMatrix::zeros(surface.positions.len(), skeleton.bones().len());
-    for (vertex, known) in known.iter().enumerate() {
-        let source = finder.find(vertex, *known);
-        let heat = laplacian.mass[vertex] * source.strength;
-        source.bones.iter().for_each(|&bone| columns[(vertex, bone)] = heat / source.bones.len() as f64);
-        heats.push(heat);
+/// What decides a vertex's weights.
+pub(crate) enum Role<'a> {
+    /// It keeps these, exactly.
+    Fixed(&'a [Influence]),
+    Warmed(Source),
+}
+
+/// What warms a vertex.
+#[derive(Clone)]
+pub(crate) struct Source {
+    /// The nearest bones that it sees: several if they are equally near.
+    pub bones: Vec<usize>,
+    pub distance: f64,
+    /// Multiplies the heat. At zero, the weights only diffuse.
+    pub strength: f64,
+}
+
+/// Solves for the warmed vertices, on only their faces and only the bones that reach them.
+pub(crate) fn diffuse(surface: &Surface, skeleton: &Skeleton, roles: &[Role]) -> Result<SkinWeights, Error> {
+    let is_fixed = |vertex: usize| matches!(roles[vertex], Role::Fixed(_));
+    let (region, vertices) =
+        surface.subset(|face| !surface.triangles[face].iter().all(|&vertex| is_fixed(vertex as usize)));
+    let laplacian = Laplacian::new(&region);
+    let index_of = skeleton.bone_lookup();
+    let (mut heats, mut entries) = (vec![0.0; vertices.len()], Vec::new());
+    for (row, &vertex) in vertices.iter().enumerate() {
+        match &roles[vertex] {
+            Role::Fixed(influences) => entries
+                .extend(influences.iter().filter_map(|&Influence(bone, weight)| Some((row, index_of(bone)?, weight)))),
+            Role::Warmed(source) => {
+                heats[row] = laplacian.mass[row] * source.strength / source.distance.powi(2);
+                entries.extend(source.bones.iter().map(|&bone| (row, bone, heats[row] / source.bones.len() as f64)));
+            }
+        }
     }
-    Solver::new(&laplacian.screened(&heats), |_| false)?.solve(&mut columns);
+    let mut bones: Vec<usize> = entries.iter().map(|entry| entry.1).collect();
+    bones.sort_unstable();
+    bones.dedup();
+    let mut columns = DMatrix::zeros(vertices.len(), bones.len());
+    entries
+        .into_iter()
+        .for_each(|(row, bone, value)| columns[(row, bones.partition_point(|&other| other < bone))] = value);
+    Solver::new(&laplacian.screened(&heats), |row| is_fixed(vertices[row]))?.solve(&mut columns);
+
     let mut weights = SkinWeights::default();
-    for row in columns.row_iter() {
-        weights
-            .push_normalised(skeleton.bones().iter().zip(row.iter()).map(|(bone, &weight)| Influence(bone.id, weight)));
+    let mut rows = vertices.iter().zip(columns.row_iter()).peekable();
+    for (vertex, role) in roles.iter().enumerate() {
+        match (role, rows.next_if(|row| *row.0 == vertex)) {
+            (Role::Fixed(influences), _) => weights.push_exact(influences),
+            (_, Some((_, row))) => weights.push_normalised(
+                bones.iter().zip(row.iter()).map(|(&bone, &weight)| Influence(skeleton.bones()[bone].id, weight)),
+            ),
+            // A vertex with no face.
+            (Role::Warmed(source), None) => {
+                weights.push_exact(&[Influence(skeleton.bones()[source.bones.first().copied().unwrap_or(0)].id, 1.0)])
+            }
+        }
     }
     Ok(weights)
 }
 
-/// What warms a vertex.
-struct Source {
-    /// The nearest bones that it sees: several if they are equally near.
-    bones: Vec<usize>,
-    strength: f64,
-}
-
-struct SourceFinder<'a> {
+pub(crate) struct SourceFinder<'a> {
     surface: &'a Surface,
     skeleton: &'a Skeleton,
     /// Built on the first ray, which a plain tube never casts.
@@ -64,36 +97,44 @@ struct SourceFinder<'a> {
 }
 
 impl<'a> SourceFinder<'a> {
-    fn new(surface: &'a Surface, skeleton: &'a Skeleton) -> Self {
+    pub fn new(surface: &'a Surface, skeleton: &'a Skeleton) -> Self {
         Self { surface, skeleton, index: OnceCell::new(), least_distance: 1e-4 * surface.bounds().size() }
     }
 
-    fn find(&self, vertex: usize, known: Option<usize>) -> Source {
+    /// `is_in_sight` may vouch for a bone, which spares a ray.
+    pub fn find(&self, vertex: usize, is_in_sight: impl Fn(usize) -> bool) -> Source {
         let position = self.surface.positions[vertex];
-        let touches = |bone: usize, other: usize| {
-            self.skeleton.ends(bone).iter().any(|end| self.skeleton.ends(other).contains(end))
-        };
-        let mut candidates: Vec<(f64, usize)> = (0..self.skeleton.bones().len())
-            .filter(|&bone| known.is_none_or(|known| touches(bone, known)))
-            .map(|bone| ((self.skeleton.nearest_on_bone(bone, position) - position).norm(), bone))
-            .collect();
-        candidates.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
+        let distance_squared = |bone: usize| (self.skeleton.nearest_on_bone(bone, position) - position).norm_squared();
         let sees = |bone: usize| {
-            known.is_some()
+            is_in_sight(bone)
                 || self
                     .index
                     .get_or_init(|| SurfaceIndex::new(self.surface))
                     .sees(position, self.skeleton.nearest_on_bone(bone, position))
         };
-        let seen = candidates.iter().position(|&(_, bone)| sees(bone));
-        let (distance, nearest) = candidates[seen.unwrap_or(0)];
-        let ties = candidates[seen.unwrap_or(0) + 1..].iter().take_while(|other| other.0 <= distance * (1.0 + TIE));
-        let bones = std::iter::once(nearest)
-            .chain(ties.map(|other| other.1).filter(|&bone| touches(bone, nearest) || sees(bone)))
-            .collect();
+        let mut distances: Vec<f64> = (0..self.skeleton.bones().len()).map(distance_squared).collect();
+        let nearest_of = |distances: &[f64]| {
+            (0..distances.len()).fold(0, |best, bone| if distances[bone] < distances[best] { bone } else { best })
+        };
+        let (nearest, mut seen) = (nearest_of(&distances), nearest_of(&distances));
+        while distances[seen].is_finite() && !sees(seen) {
+            distances[seen] = f64::INFINITY;
+            seen = nearest_of(&distances);
+        }
+        if !distances[seen].is_finite() {
+            return Source {
+                bones: vec![nearest],
+                distance: distance_squared(nearest).sqrt().max(self.least_distance),
+                strength: BLIND_HEAT,
+            };
+        }
+        let is_tied = |&bone: &usize| {
+            distances[bone] <= distances[seen] * (1.0 + 2.0 * TIE) && (self.skeleton.touch(bone, seen) || sees(bone))
+        };
         Source {
-            bones,
-            strength: if seen.is_some() { 1.0 } else { BLIND_HEAT } / distance.max(self.least_distance).powi(2),
+            bones: (0..distances.len()).filter(is_tied).collect(),
+            distance: distances[seen].sqrt().max(self.least_distance),
+            strength: 1.0,
         }
     }
 }

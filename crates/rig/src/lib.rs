@@ -9,8 +9,10 @@ mod graph;
 mod heat;
 mod ik;
 mod pose;
+mod reskin;
 mod skeleton;
 mod skinning;
+mod split;
 mod weights;
 
 pub use from_axis::rig_inflated;
@@ -18,8 +20,10 @@ pub use graph::SkeletonGraph;
 pub use heat::heat_weights;
 pub use ik::{Grab, drag, turn};
 pub use pose::{BonePose, Pose};
+pub use reskin::{OldWeights, reskin_locally, reskin_piece};
 pub use skeleton::{Bone, BoneId, Joint, JointId, Skeleton};
 pub use skinning::{Skinning, dual_quaternion, skin};
+pub use split::split_skeleton;
 pub use weights::{Influence, SkinWeights};
 
 /// The way in which a rig is not valid.

@@ -74,6 +74,76 @@ impl Pose {
         }
     }
 
+    /// The same pose for a skeleton that has been reflected in the plane through `point` that
+    /// faces along the unit vector `normal`.
+    pub fn mirrored(&self, point: Vec3, normal: Vec3) -> Self {
+        if self.is_rest() {
+            return self.clone();
+        }
+        let flip = |vector: Vec3| vector - normal * (2.0 * normal.dot(&vector));
+        let flip_turn =
+            |turn: Rotation| Rotation::new_unchecked(nalgebra::Quaternion::from_parts(turn.w, -flip(turn.imag())));
+        let turn = flip_turn(self.root.rotation);
+        let root = Rigid::from_parts((point + flip(moved(&self.root, point) - point) - turn * point).into(), turn);
+        Self {
+            root,
+            bones: self
+                .bones
+                .iter()
+                .map(|(&id, bone)| (id, BonePose { turn: flip_turn(bone.turn), ..*bone }))
+                .collect(),
+            pins: self.pins.clone(),
+        }
+    }
+
+    /// Each bone's transform and stretch, which say how it stands whatever tree it is in.
+    pub fn stances(&self, skeleton: &Skeleton) -> impl Iterator<Item = (BoneId, (Rigid, f64))> {
+        skeleton
+            .bones()
+            .iter()
+            .zip(self.transforms(skeleton))
+            .map(|(bone, transform)| (bone.id, (transform, self.bone(bone.id).stretch)))
+    }
+
+    /// This pose, of `old`, for the skeleton that an edit has made of it. Bones stand as they did,
+    /// or as `added` says; any others follow their parents.
+    pub fn refitted(
+        &self,
+        old: &Skeleton,
+        new: &Skeleton,
+        added: impl IntoIterator<Item = (BoneId, (Rigid, f64))>,
+    ) -> Self {
+        /// What rounding leaves of no turn at all, in radians.
+        const STILL: f64 = 1e-9;
+        let mut stances: BTreeMap<BoneId, (Rigid, f64)> = self.stances(old).chain(added).collect();
+        let mut pose = Self { root: self.root, ..Self::default() };
+        if new.joints()[0].position != old.joints()[0].position {
+            // The first bone's transform holds its stretch already.
+            if let Some((transform, stretch)) = stances.get_mut(&new.bones()[0].id) {
+                (pose.root, *stretch) = (*transform, 1.0);
+            } else if let Some(nearest) = old.nearest_bone(new.joints()[0].position) {
+                pose.root = stances[&old.bones()[nearest].id].0;
+            }
+        }
+        let mut turns: Vec<Rotation> = Vec::new();
+        for (index, bone) in new.bones().iter().enumerate() {
+            let carrier = new.parent(index).map_or(pose.root.rotation, |parent| turns[parent]);
+            let (turn, stretch) =
+                stances.get(&bone.id).map_or((carrier, 1.0), |(transform, stretch)| (transform.rotation, *stretch));
+            let own = BonePose { turn: carrier.inverse() * turn, stretch };
+            if own.turn.imag().norm() > STILL || stretch != 1.0 {
+                pose.bones.insert(bone.id, own);
+            }
+            turns.push(turn);
+        }
+        let pinned = self.pins.iter().filter_map(|&pin| old.joint_index(pin)).map(|joint| old.joints()[joint].position);
+        pose.pins = pinned
+            .filter_map(|place| new.joints().iter().position(|joint| joint.position == place))
+            .map(|joint| new.joint_id(joint))
+            .collect();
+        pose
+    }
+
     pub fn check(&self, skeleton: &Skeleton) -> Result<(), Flaw> {
         let is_unit = |turn: &Rotation| (turn.coords.norm() - 1.0).abs() < 1e-6;
         let is_sound = |bone: &BonePose| is_unit(&bone.turn) && bone.stretch > 0.0 && bone.stretch.is_finite();

@@ -101,9 +101,28 @@ impl Skeleton {
         tail - head
     }
 
+    /// Whether two bones share a joint, or are the same.
+    pub fn touch(&self, a: usize, b: usize) -> bool {
+        self.ends(a).iter().any(|end| self.ends(b).contains(end))
+    }
+
+    /// The joint that would stand at a share of the way from a bone's head to its tail.
+    pub fn joint_along(&self, bone: usize, share: f64) -> Joint {
+        let [head, tail] = self.ends(bone).map(|joint| self.joints[joint]);
+        Joint {
+            position: head.position.lerp(&tail.position, share),
+            radius: head.radius + (tail.radius - head.radius) * share,
+        }
+    }
+
     pub fn nearest_on_bone(&self, bone: usize, point: Vec3) -> Vec3 {
         let [head, tail] = self.segment(bone);
         polyline::nearest_on_segment(point, head, tail)
+    }
+
+    pub fn nearest_bone(&self, point: Vec3) -> Option<usize> {
+        let distance = |bone: usize| (self.nearest_on_bone(bone, point) - point).norm_squared();
+        (0..self.bones.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
     }
 
     /// The same bones between moved joints, whose radii are multiplied by `scale`.

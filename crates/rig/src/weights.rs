@@ -1,3 +1,5 @@
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use crate::{BoneId, Flaw, Skeleton};
@@ -36,6 +38,26 @@ impl SkinWeights {
         };
         let total = |bone: BoneId| influences().filter(|other| other.0 == bone).map(|other| other.1).sum::<f64>();
         influences().map(|influence| influence.0).max_by(|&a, &b| total(a).total_cmp(&total(b)))
+    }
+
+    /// The bones that have the most weight at some vertex.
+    pub fn dominant_bones(&self) -> BTreeSet<BoneId> {
+        self.vertices().filter_map(|influences| Some(influences.first()?.0)).collect()
+    }
+
+    /// The same weights, for bones that go by other ids. `rename` is also given the vertex.
+    pub fn renamed(&self, rename: impl Fn(usize, BoneId) -> BoneId) -> Self {
+        let rename = &rename;
+        let renamed = self.vertices().enumerate().flat_map(|(vertex, influences)| {
+            influences.iter().map(move |&Influence(bone, weight)| Influence(rename(vertex, bone), weight))
+        });
+        Self { ends: self.ends.clone(), influences: renamed.collect() }
+    }
+
+    /// Adds a vertex, from another's weights.
+    pub fn push_exact(&mut self, influences: &[Influence]) {
+        self.influences.extend(influences);
+        self.ends.push(self.influences.len() as u32);
     }
 
     /// Adds a vertex, from weights that sum to about 1 and name each bone once.
@@ -100,10 +122,7 @@ impl SkinWeights {
 impl<'a> FromIterator<&'a [Influence]> for SkinWeights {
     fn from_iter<I: IntoIterator<Item = &'a [Influence]>>(vertices: I) -> Self {
         let mut weights = Self::default();
-        for influences in vertices {
-            weights.influences.extend(influences);
-            weights.ends.push(weights.influences.len() as u32);
-        }
+        vertices.into_iter().for_each(|influences| weights.push_exact(influences));
         weights
     }
 }

@@ -30,7 +30,7 @@ pub struct UiPlugin {
 
 impl Plugin for UiPlugin {
     fn build(&self, app: &mut App) {
-        app.add_plugins(EguiPlugin { bindless_mode_array_size: None, ..default() })
+        app.add_plugins(EguiPlugin { bindless_mode_array_size: None })
             .add_message::<action::Action>()
             .init_resource::<tabs::Tab>()
             .init_resource::<files::Chooser>()

@@ -1,19 +1,29 @@
 //! The edits. Each is a recipe step too, with the same fields; `docs/recipes.md` lists them.
 
 mod arrange;
+mod bones;
+mod cut;
+mod grow;
+mod merge;
 mod posing;
 mod sketch;
 mod skin;
+mod stroke;
 
 use std::ops::RangeInclusive;
 
 use doodlebone_geometry::{Rotation, Vec3};
 use serde::Deserialize;
 
-pub use self::arrange::{Delete, Duplicate, Transform};
+pub use self::arrange::{Add, Delete, Duplicate, Mirror, Transform};
+pub use self::bones::{DeleteBone, SplitBone};
+pub use self::cut::{Cut, CutStyle};
+pub use self::grow::Twin;
+pub use self::merge::Merge;
 pub use self::posing::{Drag, Handle, Pin, ResetPose, TurnBone};
-pub use self::sketch::{MOST_STROKE_POINTS, Sketch};
+pub use self::sketch::Sketch;
 pub use self::skin::{Reskin, SetSkinning};
+pub use self::stroke::MOST_STROKE_POINTS;
 use crate::{Document, EditError};
 
 /// Declares [`Edit`] from the list of its kinds and their names in recipes.
@@ -60,6 +70,12 @@ macro_rules! edits {
 
 edits! {
     "sketch" => Sketch,
+    "merge" => Merge,
+    "cut" => Cut,
+    "split_bone" => SplitBone,
+    "delete_bone" => DeleteBone,
+    "mirror" => Mirror,
+    "add" => Add,
     "transform" => Transform,
     "duplicate" => Duplicate,
     "delete" => Delete,
@@ -99,9 +115,12 @@ fn on_stage(field: &'static str, point: Vec3) -> Result<Vec3, EditError> {
     point.iter().try_for_each(|&value| within(field, value, -1e12..=1e12).map(drop)).map(|()| point)
 }
 
+fn direction(field: &'static str, vector: Vec3) -> Result<Vec3, EditError> {
+    on_stage(field, vector)?.try_normalize(0.0).ok_or(EditError::NoDirection(field))
+}
+
 fn rotation(axis: Vec3, degrees: f64) -> Result<Rotation, EditError> {
-    let axis = on_stage("axis", axis)?.try_normalize(0.0).ok_or(EditError::NoDirection("axis"))?;
-    Ok(Rotation::from_scaled_axis(axis * (degrees % 720.0).to_radians()))
+    Ok(Rotation::from_scaled_axis(direction("axis", axis)? * (degrees % 720.0).to_radians()))
 }
 
 fn one() -> f64 {

@@ -110,8 +110,7 @@ pub struct ResetPose {
 
 impl ResetPose {
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
-        let only = self.part.as_ref().map(|part| document.part(part)).transpose()?;
-        (document.parts.iter().filter(|part| only.is_none_or(|only| only.id == part.id)))
-            .try_fold(document.clone(), |document, part| with_pose(&document, part, Pose::default()))
+        let parts = document.part_or_all(self.part.as_ref())?;
+        parts.iter().try_fold(document.clone(), |document, part| with_pose(&document, part, Pose::default()))
     }
 }

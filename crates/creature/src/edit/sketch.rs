@@ -1,22 +1,24 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use doodlebone_geometry::{InflateSettings, Outline, Vec2, Vec3, inflate};
+use doodlebone_geometry::{InflateSettings, Outline, Vec2, Vec3, inflate, polyline};
 use serde::Deserialize;
 
-use super::{on_stage, one, within};
-use crate::{Colour, Document, EditError, Part, Plane};
+use super::grow::{Twin, grow};
+use super::stroke::{checked_stroke, plane};
+use super::{Edited, one, within};
+use crate::{Colour, Document, EditError, Part, PartRef};
 
-/// The most points that a stroke may have.
-pub const MOST_STROKE_POINTS: usize = 100_000;
-
-/// Puffs a stroke up into one rigged part.
+/// Puffs a stroke up into one rigged part, or into a limb of an existing one.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Sketch {
     pub name: Option<String>,
     /// The pointer's path, in the plane's own x and y.
     pub stroke: Vec<Vec2>,
+    /// Joins the points by a smooth curve instead of straight lines.
+    #[serde(default)]
+    pub curve: bool,
     #[serde(default)]
     pub origin: Vec3,
     #[serde(default = "Vec3::z")]
@@ -33,6 +35,10 @@ pub struct Sketch {
     #[serde(default = "one")]
     pub bones: f64,
     pub colour: Option<Colour>,
+    /// The part that the stroke grows from. Its depth is then chosen to suit that body.
+    pub on: Option<PartRef>,
+    /// With `on`: also grows the mirrored twin.
+    pub both_sides: Option<Twin>,
 }
 
 impl Sketch {
@@ -45,6 +51,7 @@ impl Sketch {
         Self {
             name: None,
             stroke,
+            curve: false,
             origin: Vec3::zeros(),
             normal: Vec3::z(),
             up: Vec3::y(),
@@ -53,39 +60,46 @@ impl Sketch {
             detail: 1.0,
             bones: 1.0,
             colour: None,
+            on: None,
+            both_sides: None,
         }
     }
 
-    pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
-        document.clone().with(self.part(document)?)
+    pub(super) fn apply(&self, document: &Document) -> Result<Edited, EditError> {
+        let stroke = checked_stroke(&self.stroke)?;
+        let stroke = if self.curve { &polyline::spline_through(stroke) } else { stroke };
+        let world_from_plane = plane(self.origin, self.normal, self.up)?;
+        let host = self.on.as_ref().map(|host| document.part(host)).transpose()?;
+        let part = self.part(document, stroke, host)?;
+        match host {
+            Some(host) => grow(document, host, &part, stroke, world_from_plane, self.both_sides),
+            None if self.both_sides.is_some() => Err(EditError::Needs("both_sides", "on")),
+            None => Ok(document.clone().with(part.placed(&world_from_plane, 1.0))?.into()),
+        }
     }
 
-    /// The new part, with an id, a name and a colour that suit `document`.
-    fn part(&self, document: &Document) -> Result<Part, EditError> {
-        if self.stroke.len() > MOST_STROKE_POINTS {
-            return Err(EditError::TooManyPoints { count: self.stroke.len(), limit: MOST_STROKE_POINTS });
-        }
+    /// The new part in the plane's coordinates, with an id, a name and a colour that suit `document`.
+    fn part(&self, document: &Document, stroke: &[Vec2], host: Option<&Part>) -> Result<Part, EditError> {
         let name = document.new_name(self.name.as_deref(), "Part")?;
-        let plane =
-            Plane::new(on_stage("origin", self.origin)?, on_stage("normal", self.normal)?, on_stage("up", self.up)?)?;
         let settings = InflateSettings {
             detail: within("detail", self.detail, Self::DETAIL)?,
             thickness: within("thickness", self.thickness, Self::THICKNESS)?,
+            matching: host.map(|host| host.surface.edge_length()),
         };
         let bendiness = within("bones", self.bones, Self::BONES)?;
         let pen = self.radius.map(|radius| within("radius", radius, 1e-9..=1e9)).transpose()?;
 
-        let inflated = inflate(&Outline::from_stroke(&self.stroke, pen)?, settings)?;
-        let (skeleton, weights) = doodlebone_rig::rig_inflated(&inflated, bendiness)?;
-        let part = Part {
+        let inflated = inflate(&Outline::from_stroke(stroke, pen)?, settings)?;
+        let (skeleton, weights) =
+            doodlebone_rig::rig_inflated(&inflated, bendiness, host.map(|host| host.surface.bounds().extent().max()))?;
+        Ok(Part {
             id: document.next_id(),
             name,
-            colour: self.colour.unwrap_or_else(|| document.next_colour()),
+            colour: self.colour.unwrap_or_else(|| host.map_or(document.next_colour(), |host| host.colour)),
             surface: Arc::new(inflated.surface),
             skeleton: Arc::new(skeleton),
             weights: Arc::new(weights),
             pose: Arc::default(),
-        };
-        Ok(part.placed(&plane.world_from_plane, 1.0))
+        })
     }
 }

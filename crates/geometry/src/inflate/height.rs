@@ -120,6 +120,17 @@ impl HeightField {
         (square.max(1e-12) + gradient.norm_squared() / 4.0).sqrt()
     }
 
+    /// The mesh, raised to the front of the surface.
+    pub fn lifted(&self) -> Surface {
+        let positions = self
+            .mesh
+            .positions
+            .iter()
+            .zip(&self.squares)
+            .map(|(point, square)| point.xy().push(square.max(0.0).sqrt()));
+        Surface { positions: positions.collect(), triangles: self.mesh.triangles.clone() }
+    }
+
     pub fn above(&self, point: Vec2) -> f64 {
         self.square_at(point).0.max(0.0).sqrt()
     }

@@ -11,12 +11,14 @@ mod sizing;
 use self::height::HeightField;
 use self::sizing::Sizing;
 use crate::fair::fair;
-use crate::remesh::{Sample, remesh};
+use crate::remesh::{Sample, Wish, remesh_onto};
 use crate::triangulate::Triangulated;
 use crate::{ChordalAxis, Error, Outline, Surface, Vec3};
 
 /// The number of vertices that a part gets at the default detail.
 const USUAL_VERTICES: f64 = 2200.0;
+/// Even the smallest limb gets this many, to look round.
+const FEWEST_MATCHED: f64 = 500.0;
 /// The first mesh already has the right density, so a few rounds are enough.
 const REMESHING_ROUNDS: usize = 3;
 /// The reach of fairing, as a multiple of the local radius. A ball shrinks by four times its
@@ -29,11 +31,14 @@ pub struct InflateSettings {
     pub detail: f64,
     /// Depth over width: 1 is round, and 0.3 suits an ear or a wing.
     pub thickness: f64,
+    /// A small limb needs no finer mesh than the body that it will join. Given that body's edge
+    /// length, the part gets fewer vertices to match.
+    pub matching: Option<f64>,
 }
 
 impl Default for InflateSettings {
     fn default() -> Self {
-        Self { detail: 1.0, thickness: 1.0 }
+        Self { detail: 1.0, thickness: 1.0, matching: None }
     }
 }
 
@@ -57,7 +62,11 @@ impl Inflated {
 pub fn inflate(outline: &Outline, settings: InflateSettings) -> Result<Inflated, Error> {
     let axis = ChordalAxis::new(outline)?;
     let height = HeightField::new(outline, &axis)?;
-    let sizing = Sizing::new(&height, USUAL_VERTICES * settings.detail);
+    let matched = |edge_length: f64| {
+        (2.0 * height.lifted().area() * (outline.size / edge_length).powi(2) / 0.866)
+            .clamp(FEWEST_MATCHED, USUAL_VERTICES)
+    };
+    let sizing = Sizing::new(&height, settings.matching.map_or(USUAL_VERTICES, matched) * settings.detail);
     let (mut front, rim_length) = mesh_front(outline, &height, &sizing)?;
     fair_front(&mut front, rim_length, &height)?;
     let place = |point: Vec3| {
@@ -81,11 +90,13 @@ fn mesh_front(outline: &Outline, height: &HeightField, sizing: &Sizing) -> Resul
     for point in &mut front.positions[rim_length..] {
         point.z = height.above(point.xy());
     }
-    let (front, _) = remesh(&front, REMESHING_ROUNDS, |point| {
+    let project = |point| {
         let (position, normal, place) = height.project(point);
-        Sample { position, normal, edge_length: sizing.at(place) }
-    });
-    Ok((front, rim_length))
+        Sample { position, normal, wish: Wish { edge_length: sizing.at(place), ..Wish::default() } }
+    };
+    let mut draft = remesh_onto(&front, &project);
+    draft.improve(REMESHING_ROUNDS);
+    Ok((draft.finish().0, rim_length))
 }
 
 /// Every bump and notch of the outline runs on as a ridge over the steep side of a plump body.

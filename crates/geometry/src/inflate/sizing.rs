@@ -26,12 +26,7 @@ impl<'a> Sizing<'a> {
     /// Aims at `vertex_count` for both sides together; a shape with many thin limbs gets more.
     pub fn new(height: &'a HeightField, vertex_count: f64) -> Self {
         let mesh = &height.mesh;
-        let lifted: Vec<Vec3> = mesh
-            .positions
-            .iter()
-            .zip(&height.squares)
-            .map(|(point, square)| point.xy().push(square.max(0.0).sqrt()))
-            .collect();
+        let lifted = height.lifted().positions;
         // This is the radius of a sphere or a cylinder, from any point of it. It falls to zero in
         // a corner, where the rim's own limit takes over.
         let radii: Vec<f64> = (height.squares.iter().zip(&height.gradients))

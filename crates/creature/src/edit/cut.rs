@@ -1,0 +1,90 @@
+//! Cutting a part in pieces (RigMesh, section 3.1).
+
+use std::sync::Arc;
+
+use doodlebone_geometry::{Blade, Error, Vec2, Vec3, cut};
+use doodlebone_rig::{OldWeights, reskin_piece, split_skeleton};
+use serde::Deserialize;
+
+use super::stroke::{checked_stroke, plane};
+use crate::{Document, EditError, Part, PartRef};
+
+/// Shakes of the stroke that are smaller than this share of the part's size are ignored.
+const GRAIN: f64 = 0.004;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum CutStyle {
+    /// Each piece is rounded off.
+    #[default]
+    Smooth,
+    /// Each piece is flat where it was cut.
+    Sharp,
+}
+
+/// Cuts what a stroke fully crosses, straight through its plane. The largest piece keeps the name.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Cut {
+    /// Without it, every part that the stroke crosses.
+    pub part: Option<PartRef>,
+    pub stroke: Vec<Vec2>,
+    #[serde(default)]
+    pub style: CutStyle,
+    #[serde(default)]
+    pub origin: Vec3,
+    #[serde(default = "Vec3::z")]
+    pub normal: Vec3,
+    #[serde(default = "Vec3::y")]
+    pub up: Vec3,
+}
+
+impl Cut {
+    /// Along z, through every part.
+    pub fn new(stroke: Vec<Vec2>, style: CutStyle) -> Self {
+        Self { part: None, stroke, style, origin: Vec3::zeros(), normal: Vec3::z(), up: Vec3::y() }
+    }
+
+    pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
+        let mut result = None;
+        for part in document.part_or_all(self.part.as_ref())? {
+            match self.cut_part(result.as_ref().unwrap_or(document), part) {
+                Err(EditError::Shape(Error::CutMisses)) => {}
+                cut => result = Some(cut?),
+            }
+        }
+        result.ok_or(Error::CutMisses.into())
+    }
+
+    fn cut_part(&self, document: &Document, part: &Part) -> Result<Document, EditError> {
+        part.surface.check_solid().map_err(EditError::NotSolid)?;
+        let (posed, plane) = (part.posed_surface(document.skinning), plane(self.origin, self.normal, self.up)?);
+        let blade =
+            Blade::new(checked_stroke(&self.stroke)?, plane, GRAIN * posed.bounds().size()).ok_or(Error::CutMisses)?;
+        let pieces = cut(&part.surface, &posed, &blade)?;
+        let skeletons =
+            split_skeleton(&part.skeleton, &pieces.iter().map(|piece| &piece.shape.surface).collect::<Vec<_>>());
+        let mut document = document.clone();
+        for (index, (piece, skeleton)) in pieces.into_iter().zip(skeletons).enumerate() {
+            let shape = if self.style == CutStyle::Smooth { piece.rounded()? } else { piece.shape };
+            let old: Vec<OldWeights> =
+                shape.origins.iter().map(|origin| origin.map(|vertex| part.weights.of(vertex))).collect();
+            let (id, name) = if index == 0 {
+                (part.id, part.name.clone())
+            } else {
+                (document.next_id(), document.new_name(None, &part.name)?)
+            };
+            let piece = Part {
+                id,
+                name,
+                weights: Arc::new(reskin_piece(&shape.surface, &skeleton, &old)?),
+                pose: Arc::new(part.pose.refitted(&part.skeleton, &skeleton, [])),
+                surface: Arc::new(shape.surface),
+                skeleton: Arc::new(skeleton),
+                ..part.clone()
+            };
+            document = document.with(piece)?;
+        }
+        Ok(document)
+    }
+}
