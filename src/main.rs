@@ -17,7 +17,7 @@ use doodlebone_formats::Format;
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
-    /// A saved creature or a recipe to open. A .doodlebone that does not exist yet is where Ctrl+S saves
+    /// A saved creature, a recipe or a picture to open. A .doodlebone that does not exist yet is where Ctrl+S saves
     file: Option<PathBuf>,
     /// Keep a description of the window's state in this JSON file, for scripts that drive it
     #[arg(long, value_name = "FILE.json")]
@@ -26,7 +26,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Build a creature from a recipe
+    /// Build a creature from a recipe or a picture
     Make(Conversion),
     /// Convert a saved creature
     Export(Conversion),
@@ -41,7 +41,7 @@ enum Command {
 
 #[derive(Args)]
 struct Conversion {
-    /// A recipe (.json) or a saved creature (.doodlebone)
+    /// A recipe (.json), a picture (.png, .jpg, .svg) or a saved creature (.doodlebone)
     input: PathBuf,
     /// Its extension picks the format: .doodlebone, .glb, .gltf, .obj or .stl
     #[arg(short, long, value_name = "OUT", value_parser = writable)]

@@ -6,18 +6,26 @@ use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
-use doodlebone_creature::Document;
+use doodlebone_creature::{Document, Edit, PictureUse, UsePicture};
 use doodlebone_formats::Format;
 use doodlebone_parts::{Editor, PartsPlugin};
 use doodlebone_skinning::SkinningPlugin;
 use doodlebone_stage::{StagePlugin, ViewCommand};
-use doodlebone_tools::ToolsPlugin;
+use doodlebone_tools::{Tool, ToolsPlugin};
 use doodlebone_ui::UiPlugin;
 
 use crate::Outcome;
 
 pub fn open(file: Option<PathBuf>, status: Option<PathBuf>) -> Outcome {
+    let is_picture = file.as_ref().is_some_and(|file| Format::PICTURES.iter().any(|format| format.matches(file)));
     let document = match &file {
+        Some(file) if is_picture => {
+            let shown = UsePicture::new(Some(doodlebone_formats::read_picture(file)?), PictureUse::Cutout);
+            Edit::from(shown)
+                .apply(&Document::default())
+                .map_err(|cause| format!("{}: {cause}", file.display()))?
+                .document
+        }
         Some(file) if file.exists() || !Format::Saved.matches(file) => doodlebone_formats::read(file)?.0,
         _ => Document::default(),
     };
@@ -25,7 +33,7 @@ pub fn open(file: Option<PathBuf>, status: Option<PathBuf>) -> Outcome {
     let window = Window {
         title: "Doodlebone".into(),
         name: Some("doodlebone".into()),
-        resize_constraints: WindowResizeConstraints { min_width: 960.0, min_height: 600.0, ..default() },
+        resize_constraints: WindowResizeConstraints { min_width: 960.0, min_height: 640.0, ..default() },
         ..default()
     };
     let engine = DefaultPlugins
@@ -44,6 +52,7 @@ pub fn open(file: Option<PathBuf>, status: Option<PathBuf>) -> Outcome {
         ToolsPlugin,
         UiPlugin { status },
     ));
+    app.insert_resource(if is_picture { Tool::Picture } else { Tool::Draw });
     app.world_mut().write_message(ViewCommand::Frame);
     if app.run().is_success() { Ok(()) } else { Err("the window closed because of an error".into()) }
 }

@@ -1,5 +1,6 @@
 // Poses one vertex for each invocation. `doodlebone_rig::skin` is the reference for this.
 
+// The fourth numbers of the position and the normal are the texture coordinates, and pass through.
 struct RestVertex {
     position: vec4<f32>,
     normal: vec4<f32>,
@@ -30,8 +31,8 @@ fn turned(turn: vec4<f32>, vector: vec3<f32>) -> vec3<f32> {
 fn carried(bone: Bone, vertex: RestVertex) -> PosedVertex {
     let shift = 2.0 * (bone.real.w * bone.dual.xyz - bone.dual.w * bone.real.xyz + cross(bone.real.xyz, bone.dual.xyz));
     return PosedVertex(
-        vec4(turned(bone.real, vertex.position.xyz) + shift, 1.0),
-        vec4(turned(bone.real, vertex.normal.xyz), 0.0),
+        vec4(turned(bone.real, vertex.position.xyz) + shift, vertex.position.w),
+        vec4(turned(bone.real, vertex.normal.xyz), vertex.normal.w),
     );
 }
 

@@ -7,15 +7,19 @@ struct Frame {
     // Looks down on the ground: x and y span the shadow's texture, and z is the height.
     shadow_from_world: mat4x4<f32>,
     clip_from_shadow: mat4x4<f32>,
+    // Takes the square from -1 to 1 to the picture on the easel.
+    clip_from_poster: mat4x4<f32>,
     // xy: the size of a logical pixel in clip space.
     pixel: vec4<f32>,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;
-@group(1) @binding(0) var shadow_texture: texture_2d<f32>;
-@group(1) @binding(1) var shadow_sampler: sampler;
+// A part's paint, the shadow or the poster.
+@group(1) @binding(0) var picture: texture_2d<f32>;
+@group(1) @binding(1) var picture_sampler: sampler;
 
 struct Vertex {
+    // The fourth numbers of these two are the texture coordinates.
     @location(0) position: vec4<f32>,
     @location(1) normal: vec4<f32>,
     // The part's colour, and how much it glows under the pointer.
@@ -28,21 +32,27 @@ fn world_position(vertex: Vertex) -> vec4<f32> {
     return vec4(mix(vertex.swell.xyz, vertex.position.xyz, vertex.swell.w), 1.0);
 }
 
+fn seen_normal(vertex: Vertex) -> vec3<f32> {
+    return (frame.view_from_world * vec4(vertex.normal.xyz, 0.0)).xyz;
+}
+
 struct Skin {
     @builtin(position) clip: vec4<f32>,
     @location(0) normal: vec3<f32>,
     @location(1) @interpolate(flat) colour: vec4<f32>,
+    @location(2) @interpolate(perspective, centroid) uv: vec2<f32>,
 }
 
 @vertex
 fn body_vertex(vertex: Vertex) -> Skin {
-    return Skin(frame.clip_from_world * world_position(vertex), (frame.view_from_world * vertex.normal).xyz, vertex.colour);
+    let uv = vec2(vertex.position.w, vertex.normal.w);
+    return Skin(frame.clip_from_world * world_position(vertex), seen_normal(vertex), vertex.colour, uv);
 }
 
 @fragment
 fn body_fragment(skin: Skin) -> @location(0) vec4<f32> {
     let normal = normalize(skin.normal);
-    let base = skin.colour.rgb;
+    let base = skin.colour.rgb * textureSampleLevel(picture, picture_sampler, skin.uv, 0.0).rgb;
     // Light wraps far round the body, and shade is a deeper hue rather than grey, as on soft vinyl.
     let light = smoothstep(-0.55, 1.05, dot(normal, vec3(-0.42, 0.62, 0.66)));
     let shade = base * (0.26 + 0.30 * base) + vec3(0.012, 0.0, 0.03);
@@ -58,7 +68,7 @@ fn body_fragment(skin: Skin) -> @location(0) vec4<f32> {
 // The back faces of the part, pushed outwards, show as a line round it.
 @vertex
 fn outline_vertex(vertex: Vertex) -> @builtin(position) vec4<f32> {
-    let outwards = normalize((frame.view_from_world * vertex.normal).xyz).xy;
+    let outwards = normalize(seen_normal(vertex)).xy;
     return frame.clip_from_world * world_position(vertex) + vec4(outwards * frame.pixel.xy * 4.0, 0.0, 0.0);
 }
 
@@ -100,11 +110,11 @@ fn screen_vertex(@builtin(vertex_index) index: u32) -> Sheet {
 
 @fragment
 fn blur_fragment(sheet: Sheet) -> @location(0) vec4<f32> {
-    let texel = 1.0 / vec2<f32>(textureDimensions(shadow_texture));
+    let texel = 1.0 / vec2<f32>(textureDimensions(picture));
     var sum = vec2(0.0);
     for (var y = -3.0; y <= 3.0; y += 1.0) {
         for (var x = -3.0; x <= 3.0; x += 1.0) {
-            let seen = textureSampleLevel(shadow_texture, shadow_sampler, sheet.uv + vec2(x, y) * 1.5 * texel, 0.0).r;
+            let seen = textureSampleLevel(picture, picture_sampler, sheet.uv + vec2(x, y) * 1.5 * texel, 0.0).r;
             sum += vec2(seen, 1.0) * exp(-(x * x + y * y) / 5.0);
         }
     }
@@ -124,5 +134,16 @@ fn ground_vertex(@builtin(vertex_index) index: u32) -> Sheet {
 
 @fragment
 fn ground_fragment(sheet: Sheet) -> @location(0) vec4<f32> {
-    return vec4(0.30, 0.15, 0.10, 0.62 * textureSample(shadow_texture, shadow_sampler, sheet.uv).r);
+    return vec4(0.30, 0.15, 0.10, 0.62 * textureSample(picture, picture_sampler, sheet.uv).r);
+}
+
+@vertex
+fn poster_vertex(@builtin(vertex_index) index: u32) -> Sheet {
+    let clip = frame.clip_from_poster * vec4(corner(index), 0.0, 1.0);
+    return Sheet(vec4(clip.xy, 0.0, 1.0), corner(index) * vec2(0.5, -0.5) + 0.5);
+}
+
+@fragment
+fn poster_fragment(sheet: Sheet) -> @location(0) vec4<f32> {
+    return textureSample(picture, picture_sampler, sheet.uv);
 }

@@ -1,9 +1,10 @@
 use std::sync::Arc;
 
+use doodlebone_paint::{Colour, Paint};
 use doodlebone_rig::Skinning;
 use serde::{Deserialize, Serialize};
 
-use crate::{Colour, EditError, Part, PartFlaw, PartId, PartRef};
+use crate::{Easel, EditError, Part, PartFlaw, PartId, PartRef};
 
 /// Everything on the stage.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -11,6 +12,8 @@ pub struct Document {
     /// In order of their ids.
     pub parts: Vec<Part>,
     pub skinning: Skinning,
+    #[serde(default)]
+    pub easel: Easel,
 }
 
 impl Document {
@@ -31,6 +34,14 @@ impl Document {
         wanted.map_or(Ok(&self.parts), |wanted| self.part(wanted).map(std::slice::from_ref))
     }
 
+    /// Of the parts other than `part` that `qualifies` picks, the largest: the host for a merge.
+    pub fn largest_other(&self, part: PartId, qualifies: impl Fn(&Part) -> bool) -> Option<&Part> {
+        self.parts
+            .iter()
+            .filter(|other| other.id != part && qualifies(other))
+            .max_by(|a, b| a.surface.volume().total_cmp(&b.surface.volume()))
+    }
+
     /// Whether two documents are alike, without reading their large values: those must be shared.
     pub fn is_same(&self, other: &Self) -> bool {
         let is_same = |(a, b): (&Part, &Part)| {
@@ -38,10 +49,22 @@ impl Document {
                 && Arc::ptr_eq(&a.surface, &b.surface)
                 && Arc::ptr_eq(&a.skeleton, &b.skeleton)
                 && Arc::ptr_eq(&a.weights, &b.weights)
+                && a.paint.as_ref().map(Arc::as_ptr) == b.paint.as_ref().map(Arc::as_ptr)
         };
         self.skinning == other.skinning
+            && self.easel.is_same(&other.easel)
             && self.parts.len() == other.parts.len()
             && self.parts.iter().zip(&other.parts).all(is_same)
+    }
+
+    /// A part's paint, or a first coat of its plain colour.
+    pub(crate) fn paint_of(&self, part: &Part) -> Paint {
+        let first_coat = || {
+            let largest = self.parts.iter().chain([part]).map(|part| part.surface.area()).fold(0.0, f64::max);
+            // A part much smaller than its neighbours still gets enough texels to be drawn on.
+            Paint::plain(&part.surface, part.colour, Paint::texel_for(largest.min(16.0 * part.surface.area())))
+        };
+        part.paint.as_deref().cloned().unwrap_or_else(first_coat)
     }
 
     pub(crate) fn next_id(&self) -> PartId {

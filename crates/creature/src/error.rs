@@ -19,6 +19,14 @@ pub enum EditError {
     TooManyPoints { count: usize, limit: usize },
     #[error("{0} works only together with {1}")]
     Needs(&'static str, &'static str),
+    #[error("there is nothing to bring to life; draw something first")]
+    NothingDrawn,
+    #[error("the picture looks blank; no drawing could be found in it")]
+    BlankPicture,
+    #[error("there is no picture on the stage")]
+    NoPicture,
+    #[error("nothing of the picture is cut out; brush over the creature first")]
+    EmptyCutout,
     #[error("a part cannot be merged into itself")]
     MergeWithItself,
     #[error("the stroke is not on the body; start it there")]
@@ -51,6 +59,8 @@ pub enum PartFlaw {
     Rig(#[from] doodlebone_rig::Flaw),
     #[error("it is too large, too small, or too far from the middle for its size")]
     OutOfScale,
+    #[error("its paint does not fit its surface")]
+    Paint,
     #[error("it shares its id or its name with another part")]
     Repeated,
 }

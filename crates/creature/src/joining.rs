@@ -66,6 +66,16 @@ impl Joining {
         Self { mode, joint, from, bone, share, to: head.lerp(&tail, share) }
     }
 
+    /// Connects without moving anything, to a new joint if the host has none near. So a limb that
+    /// grows half way along a body moves with that part of it.
+    pub(crate) fn branching(guest: &Part, host: &Part) -> Self {
+        let (connect, split) =
+            (Self::plan(guest, host, MergeMode::Connect, None), Self::plan(guest, host, MergeMode::Split, None));
+        let is_far = (split.to - connect.to).norm() > 0.6 * host.skeleton.joint_along(split.bone, split.share).radius
+            && (0.2..0.8).contains(&split.share);
+        if is_far { Self { mode: MergeMode::Connect, ..split } } else { connect }
+    }
+
     /// The same plan for a host that has been edited since, if the joint that it joins is still there.
     pub(crate) fn carried_to(self, host: &Part) -> Option<Self> {
         let joints = host.pose.joints(&host.skeleton);

@@ -5,6 +5,7 @@
 //! share their large values, which makes a copy cheap enough to keep for undo.
 
 mod document;
+mod easel;
 mod edit;
 mod error;
 mod history;
@@ -13,9 +14,10 @@ mod part;
 mod pick;
 
 pub use document::Document;
+pub use easel::{Easel, Poster};
 pub use edit::*;
 pub use error::{EditError, PartFlaw};
 pub use history::History;
 pub use joining::{Joining, MergeMode};
-pub use part::{Colour, Part, PartId};
+pub use part::{Part, PartId};
 pub use pick::{PartRef, Pick};

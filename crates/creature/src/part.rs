@@ -1,6 +1,9 @@
 use std::sync::Arc;
 
-use doodlebone_geometry::{Rigid, Surface, Vec3, moved};
+use doodlebone_geometry::{
+    Error, InflateSettings, MirrorPlane, Outline, Rigid, Surface, SurfaceIndex, SurfacePoint, inflate, moved,
+};
+use doodlebone_paint::{Colour, Paint};
 use doodlebone_rig::{Pose, Skeleton, SkinWeights, Skinning};
 use serde::{Deserialize, Serialize};
 
@@ -15,37 +18,15 @@ const FARTHEST: f64 = 1e4;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct PartId(pub u32);
 
-/// Red, green and blue, in sRGB.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Colour(pub [u8; 3]);
-
-impl Colour {
-    /// The colours that new parts get in turn.
-    pub const CHEERFUL: [Self; 8] = [
-        Self([255, 138, 101]),
-        Self([77, 196, 182]),
-        Self([255, 200, 74]),
-        Self([149, 133, 235]),
-        Self([139, 205, 96]),
-        Self([247, 131, 176]),
-        Self([92, 173, 245]),
-        Self([222, 165, 112]),
-    ];
-
-    /// In linear light, as shaders and glTF want it.
-    pub fn linear(self) -> [f32; 3] {
-        self.0
-            .map(|byte| f32::from(byte) / 255.0)
-            .map(|value| if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) })
-    }
-}
-
 /// One rigged surface. The surface and the skeleton are at rest, in world coordinates.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Part {
     pub id: PartId,
     pub name: String,
+    /// Of all the skin, while it has no paint.
     pub colour: Colour,
+    #[serde(default)]
+    pub paint: Option<Arc<Paint>>,
     pub surface: Arc<Surface>,
     pub skeleton: Arc<Skeleton>,
     pub weights: Arc<SkinWeights>,
@@ -53,6 +34,38 @@ pub struct Part {
 }
 
 impl Part {
+    /// Puffed up about the plane z = 0, with no name or id of its own yet. See
+    /// [`rig_inflated`](doodlebone_rig::rig_inflated) for `bendiness` and `body_size`.
+    pub(crate) fn inflated(
+        outline: &Outline,
+        settings: InflateSettings,
+        bendiness: f64,
+        body_size: Option<f64>,
+        colour: Colour,
+    ) -> Result<Self, Error> {
+        let inflated = inflate(outline, settings)?;
+        let (skeleton, weights) = doodlebone_rig::rig_inflated(&inflated, bendiness, body_size)?;
+        Ok(Self {
+            id: PartId(0),
+            name: String::new(),
+            colour,
+            paint: None,
+            surface: Arc::new(inflated.surface),
+            skeleton: Arc::new(skeleton),
+            weights: Arc::new(weights),
+            pose: Arc::default(),
+        })
+    }
+
+    pub fn colour_at(&self, place: SurfacePoint) -> Colour {
+        self.paint.as_ref().map_or(self.colour, |paint| paint.colour_at(place))
+    }
+
+    /// The plane between the part's left and right, at rest.
+    pub fn mirror_plane(&self) -> MirrorPlane {
+        MirrorPlane::of(&self.surface, &SurfaceIndex::new(&self.surface))
+    }
+
     pub fn posed_surface(&self, skinning: Skinning) -> Surface {
         doodlebone_rig::skin(&self.surface, &self.skeleton, &self.weights, &self.pose, skinning)
     }
@@ -68,15 +81,14 @@ impl Part {
         }
     }
 
-    /// Reflected in the plane through `point` that faces along the unit vector `normal`.
-    pub(crate) fn mirrored(&self, point: Vec3, normal: Vec3) -> Self {
-        let reflect = |position: Vec3| position - normal * (2.0 * normal.dot(&(position - point)));
-        let mut surface = self.surface.mapped(reflect);
+    pub(crate) fn mirrored(&self, mirror: MirrorPlane) -> Self {
+        let mut surface = self.surface.mapped(|position| mirror.reflect(position));
         surface.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
         Self {
             surface: Arc::new(surface),
-            skeleton: Arc::new(self.skeleton.mapped(reflect, 1.0)),
-            pose: Arc::new(self.pose.mirrored(point, normal)),
+            skeleton: Arc::new(self.skeleton.mapped(|position| mirror.reflect(position), 1.0)),
+            pose: Arc::new(self.pose.mirrored(mirror)),
+            paint: self.paint.as_ref().map(|paint| Arc::new(paint.turned_over())),
             ..self.clone()
         }
     }
@@ -87,6 +99,9 @@ impl Part {
         let bounds = self.surface.bounds();
         if !SIZES.contains(&bounds.size()) || bounds.centre().norm() > FARTHEST * bounds.size() {
             return Err(PartFlaw::OutOfScale);
+        }
+        if self.paint.as_ref().is_some_and(|paint| !paint.fits(&self.surface)) {
+            return Err(PartFlaw::Paint);
         }
         self.skeleton.check()?;
         self.weights.check(self.surface.positions.len(), &self.skeleton)?;

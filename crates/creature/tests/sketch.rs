@@ -145,7 +145,7 @@ fn no_weight_leaks_to_a_thin_limb_that_is_merely_close() {
                     < 0.02
             );
         }
-        part = apply(&Document { parts: vec![part.clone()], ..Document::default() }, Reskin { part: part.id.into() })
+        part = apply(&Document { parts: vec![part.clone()], ..Document::default() }, Reskin { part: None })
             .parts
             .remove(0);
     }

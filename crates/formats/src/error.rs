@@ -26,6 +26,10 @@ pub enum Cause {
     NotARecipe(String),
     #[error("step {number}{}: {cause}", op.map(|op| format!(" ({op})")).unwrap_or_default())]
     Step { number: usize, op: Option<&'static str>, cause: String },
+    #[error("the picture cannot be read: {0}")]
+    NotAPicture(String),
+    #[error(transparent)]
+    Edit(#[from] doodlebone_creature::EditError),
     #[error("it is not a saved creature")]
     NotSaved,
     #[error("it is damaged: {0}")]

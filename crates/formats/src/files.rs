@@ -1,5 +1,6 @@
 //! Reading within the size limit, and writing all or nothing.
 
+use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -17,8 +18,17 @@ pub(crate) fn read_limited(path: &Path) -> Result<Vec<u8>, Cause> {
     drain_limited(file, Cause::Read)
 }
 
+/// What gzipped bytes hold, or else the bytes themselves.
+pub(crate) fn unpacked(bytes: &[u8], on_error: impl Fn(io::Error) -> Cause) -> Result<Cow<'_, [u8]>, Cause> {
+    Ok(if bytes.starts_with(&[0x1f, 0x8b]) {
+        drain_limited(flate2::read::GzDecoder::new(bytes), on_error)?.into()
+    } else {
+        bytes.into()
+    })
+}
+
 /// Reads a stream whose length cannot be trusted.
-pub(crate) fn drain_limited(stream: impl Read, on_error: impl Fn(io::Error) -> Cause) -> Result<Vec<u8>, Cause> {
+fn drain_limited(stream: impl Read, on_error: impl Fn(io::Error) -> Cause) -> Result<Vec<u8>, Cause> {
     let mut bytes = Vec::new();
     stream.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(on_error)?;
     if bytes.len() as u64 > MOST_BYTES { Err(TOO_LARGE) } else { Ok(bytes) }

@@ -7,19 +7,25 @@ mod error;
 mod files;
 mod gltf;
 mod names;
+mod pictures;
 mod recipe;
 mod save;
+mod starters;
 mod surfaces;
 mod text;
+mod thumbnail;
 
 use std::path::Path;
 
-use doodlebone_creature::Document;
+use doodlebone_creature::{Document, Edit, PictureUse, UsePicture};
+use doodlebone_paint::Picture;
 
 pub use crate::error::{Cause, Error};
 pub use crate::files::write_atomically;
 pub use crate::gltf::clip_names;
-pub use crate::recipe::{Recipe, StepReport};
+pub use crate::recipe::{Recipe, StepReport, load_files};
+pub use crate::starters::{STARTERS, Starter};
+pub use crate::thumbnail::thumbnail;
 
 /// A kind of file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,26 +36,39 @@ pub enum Format {
     Gltf,
     Obj,
     Stl,
+    Png,
+    Jpeg,
+    Svg,
 }
 
 impl Format {
-    pub const READABLE: [Self; 2] = [Self::Saved, Self::Recipe];
+    pub const READABLE: [Self; 5] = [Self::Saved, Self::Recipe, Self::Png, Self::Jpeg, Self::Svg];
+    pub const PICTURES: [Self; 3] = [Self::Png, Self::Jpeg, Self::Svg];
     pub const WRITABLE: [Self; 5] = [Self::Saved, Self::Glb, Self::Gltf, Self::Obj, Self::Stl];
 
-    pub fn extension(self) -> &'static str {
+    /// The usual one first.
+    pub fn extensions(self) -> &'static [&'static str] {
         match self {
-            Self::Saved => "doodlebone",
-            Self::Recipe => "json",
-            Self::Glb => "glb",
-            Self::Gltf => "gltf",
-            Self::Obj => "obj",
-            Self::Stl => "stl",
+            Self::Saved => &["doodlebone"],
+            Self::Recipe => &["json"],
+            Self::Glb => &["glb"],
+            Self::Gltf => &["gltf"],
+            Self::Obj => &["obj"],
+            Self::Stl => &["stl"],
+            Self::Png => &["png"],
+            Self::Jpeg => &["jpg", "jpeg", "jfif"],
+            Self::Svg => &["svg", "svgz"],
         }
     }
 
-    /// Whether a path has this format's extension, in any case.
+    pub fn extension(self) -> &'static str {
+        self.extensions()[0]
+    }
+
+    /// Whether a path has one of this format's extensions, in any case.
     pub fn matches(self, path: &Path) -> bool {
-        path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(self.extension()))
+        path.extension()
+            .is_some_and(|own| self.extensions().iter().any(|extension| own.eq_ignore_ascii_case(extension)))
     }
 
     /// The one of `formats` that a path's extension names.
@@ -58,14 +77,40 @@ impl Format {
     }
 }
 
-/// Opens a saved creature, or builds one from a recipe. Also tells what each step took.
+/// Opens a saved creature, or builds one from a recipe or a picture. Also tells what each step took.
 pub fn read(path: &Path) -> Result<(Document, Vec<StepReport>), Error> {
     let format = Format::among(&Format::READABLE, path)?;
     let from_bytes = |bytes: Vec<u8>| match format {
         Format::Recipe => Recipe::parse(&bytes)?.with_files_from(path.parent().unwrap_or(path))?.run(),
-        _ => Ok((save::decode(&bytes)?, Vec::new())),
+        Format::Saved => Ok((save::decode(&bytes)?, Vec::new())),
+        _ => {
+            let start = std::time::Instant::now();
+            let name = path.file_stem().map(|stem| stem.to_string_lossy().into_owned());
+            let edit = Edit::from(UsePicture {
+                name,
+                ..UsePicture::new(Some(pictures::decode(&bytes)?), PictureUse::Creature)
+            });
+            let edited = edit.apply(&Document::default())?;
+            Ok((
+                edited.document,
+                vec![StepReport {
+                    op: edit.op(),
+                    milliseconds: start.elapsed().as_secs_f64() * 1e3,
+                    figures: edited.figures,
+                }],
+            ))
+        }
     };
     files::read_limited(path).and_then(from_bytes).map_err(|cause| cause.at(path))
+}
+
+/// Reads a PNG, a JPEG or an SVG, upright and at most 1024 pixels long.
+pub fn read_picture(path: &Path) -> Result<Picture, Error> {
+    files::read_limited(path).and_then(|bytes| pictures::decode(&bytes)).map_err(|cause| cause.at(path))
+}
+
+pub fn write_png(picture: &Picture, path: &Path) -> Result<(), Error> {
+    write_atomically(path, &pictures::png(picture).map_err(|cause| cause.at(path))?)
 }
 
 /// Saves or exports a document.
@@ -76,12 +121,13 @@ pub fn write(document: &Document, path: &Path) -> Result<(), Error> {
 /// What [`write`] would put in the file.
 pub fn encode(document: &Document, path: &Path) -> Result<Vec<u8>, Error> {
     let bytes = match Format::among(&Format::WRITABLE, path)? {
-        Format::Saved | Format::Recipe => save::encode(document),
+        Format::Saved => save::encode(document),
         _ if document.parts.is_empty() => Err(Cause::NothingToExport),
         Format::Glb => gltf::glb(document),
         Format::Gltf => gltf::gltf(document),
         Format::Obj => Ok(surfaces::obj(document)),
         Format::Stl => Ok(surfaces::stl(document)),
+        _ => Err(Cause::Extension(&Format::WRITABLE)),
     };
     bytes.map_err(|cause| cause.at(path))
 }

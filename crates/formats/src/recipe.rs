@@ -3,12 +3,12 @@
 use std::path::Path;
 use std::time::Instant;
 
-use doodlebone_creature::{Document, Edit};
+use doodlebone_creature::{Document, Edit, UsePicture};
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
-use crate::{Cause, Format, files, save, text};
+use crate::{Cause, Error, files, save, text};
 
 const MOST_STEPS: usize = 10_000;
 
@@ -49,13 +49,11 @@ impl Recipe {
     pub(crate) fn with_files_from(mut self, folder: &Path) -> Result<Self, Cause> {
         for (index, step) in self.steps.iter_mut().enumerate() {
             let op = Some(step.op());
-            if let Edit::Add(add) = step {
-                let file = folder.join(&add.file);
-                let source = Format::among(&[Format::Saved], &file).and_then(|_| {
-                    files::read_limited(&file).and_then(|bytes| save::decode(&bytes)).map_err(|cause| cause.at(&file))
-                });
-                add.source = source.map_err(|error| Cause::Step { number: index + 1, op, cause: error.to_string() })?;
-            }
+            load_files(step, folder).map_err(|error| Cause::Step {
+                number: index + 1,
+                op,
+                cause: error.to_string(),
+            })?;
         }
         Ok(self)
     }
@@ -75,6 +73,22 @@ impl Recipe {
         }
         Ok((document, reports))
     }
+}
+
+/// Reads the file that an edit names, if any, relative to `folder`. Edits themselves never touch files.
+pub fn load_files(edit: &mut Edit, folder: &Path) -> Result<(), Error> {
+    match edit {
+        Edit::Add(add) if add.source.parts.is_empty() => {
+            let file = folder.join(&add.file);
+            add.source =
+                files::read_limited(&file).and_then(|bytes| save::decode(&bytes)).map_err(|cause| cause.at(&file))?;
+        }
+        Edit::UsePicture(UsePicture { file: Some(file), picture, .. }) => {
+            *picture = Some(crate::read_picture(&folder.join(file))?.into())
+        }
+        _ => {}
+    }
+    Ok(())
 }
 
 /// On failure, gives the step's `op` if it has a known one, and the cause.

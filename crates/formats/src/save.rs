@@ -1,12 +1,10 @@
 //! The `.doodlebone` file: gzipped JSON that holds the results of edits, not the edits, so that
 //! a later algorithm never changes old work. `docs/files.md` describes it.
 
-use std::borrow::Cow;
 use std::io::Write;
 
 use doodlebone_creature::Document;
 use flate2::Compression;
-use flate2::read::GzDecoder;
 use flate2::write::GzEncoder;
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +13,6 @@ use crate::{Cause, files, text};
 const FORMAT: &str = "doodlebone";
 /// Raise this whenever an older program could not read all of a new file, and add a fixture.
 const VERSION: u64 = 1;
-const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
 const MOST_TRIANGLES: usize = 2_000_000;
 
 /// What every version begins with.
@@ -50,13 +47,8 @@ pub(crate) fn encode(document: &Document) -> Result<Vec<u8>, Cause> {
 
 /// Also reads the JSON unpacked.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Document, Cause> {
-    let is_packed = bytes.starts_with(&GZIP_MARK);
     let damaged = |error: &dyn std::fmt::Display| Cause::Damaged(error.to_string());
-    let json = if is_packed {
-        Cow::Owned(files::drain_limited(GzDecoder::new(bytes), |error| damaged(&error))?)
-    } else {
-        Cow::Borrowed(bytes)
-    };
+    let json = files::unpacked(bytes, |error| damaged(&error))?;
     let json = text::decode(&json).map_err(|_| Cause::NotSaved)?;
     let header = serde_json::from_str::<Header>(&json)
         .map_err(|error| if json.contains(FORMAT) { damaged(&error) } else { Cause::NotSaved })?;

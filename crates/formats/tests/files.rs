@@ -3,9 +3,10 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use doodlebone_creature::{Colour, Document};
+use doodlebone_creature::Document;
 use doodlebone_formats::{Recipe, read, write};
 use doodlebone_geometry::Vec3;
+use doodlebone_paint::Colour;
 use doodlebone_rig::Skinning;
 use serde_json::{Value, json};
 

@@ -131,3 +131,11 @@ pub(crate) fn signed_area(ring: &[Vec2]) -> f64 {
 pub(crate) fn left_of(direction: Vec2) -> Vec2 {
     Vec2::new(-direction.y, direction.x)
 }
+
+/// Whether a point is inside a closed loop, by the even-odd rule.
+pub fn encloses(ring: &[Vec2], point: Vec2) -> bool {
+    let crosses = |&(a, b): &(Vec2, Vec2)| {
+        (a.y > point.y) != (b.y > point.y) && point.x < a.x + (b.x - a.x) * (point.y - a.y) / (b.y - a.y)
+    };
+    loop_edges(ring).filter(crosses).count() % 2 == 1
+}

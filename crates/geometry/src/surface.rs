@@ -1,6 +1,6 @@
 use serde::{Deserialize, Serialize};
 
-use crate::{Bounds, Vec3, halfedge};
+use crate::{Bounds, Groups, Vec3, halfedge};
 
 /// A triangle mesh. Triangles run counter-clockwise seen from outside.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -29,6 +29,28 @@ pub enum Flaw {
 }
 
 impl Surface {
+    /// A ball of 258 vertices: an octahedron, subdivided three times.
+    pub fn ball(centre: Vec3, radius: f64) -> Self {
+        let mut positions = vec![Vec3::x(), Vec3::y(), Vec3::z(), -Vec3::x(), -Vec3::y(), -Vec3::z()];
+        let mut triangles =
+            vec![[0, 1, 2], [1, 3, 2], [3, 4, 2], [4, 0, 2], [1, 0, 5], [3, 1, 5], [4, 3, 5], [0, 4, 5]];
+        for _ in 0..3 {
+            let mut middles = std::collections::BTreeMap::new();
+            let mut middle = |a: u32, b: u32| {
+                *middles.entry((a.min(b), a.max(b))).or_insert_with(|| {
+                    positions.push((positions[a as usize] + positions[b as usize]).normalize());
+                    positions.len() as u32 - 1
+                })
+            };
+            let quarters = |[a, b, c]: [u32; 3]| {
+                let [ab, bc, ca] = [middle(a, b), middle(b, c), middle(c, a)];
+                [[a, ab, ca], [b, bc, ab], [c, ca, bc], [ab, bc, ca]]
+            };
+            triangles = triangles.into_iter().flat_map(quarters).collect();
+        }
+        Self { positions: positions.into_iter().map(|point| centre + point * radius).collect(), triangles }
+    }
+
     pub fn corners(&self, face: usize) -> [Vec3; 3] {
         self.triangles[face].map(|vertex| self.positions[vertex as usize])
     }
@@ -102,28 +124,23 @@ impl Surface {
 
     /// For each vertex, the number of the connected piece that it is in; and how many there are.
     pub fn pieces(&self) -> (Vec<usize>, usize) {
-        fn leader(links: &mut [usize], mut vertex: usize) -> usize {
-            while links[vertex] != vertex {
-                links[vertex] = links[links[vertex]];
-                vertex = links[vertex];
-            }
-            vertex
+        let mut groups = Groups::new(self.positions.len());
+        for &[a, b, c] in &self.triangles {
+            groups.join(a as usize, b as usize);
+            groups.join(a as usize, c as usize);
         }
-        let mut links: Vec<usize> = (0..self.positions.len()).collect();
-        for triangle in &self.triangles {
-            let leaders = triangle.map(|vertex| leader(&mut links, vertex as usize));
-            let lowest = leaders[0].min(leaders[1]).min(leaders[2]);
-            for other in leaders {
-                links[other] = lowest;
-            }
-        }
-        let (mut labels, mut count) = (vec![0; links.len()], 0);
-        for vertex in 0..links.len() {
-            let first = leader(&mut links, vertex);
-            labels[vertex] = if first == vertex { count } else { labels[first] };
-            count += usize::from(first == vertex);
-        }
-        (labels, count)
+        groups.labels()
+    }
+
+    /// For each face, the faces across its three sides. Side `i` runs from corner `i` to the next.
+    pub fn adjacent_faces(&self) -> Vec<[Option<usize>; 3]> {
+        let twins = halfedge::twins(&self.triangles, self.positions.len());
+        twins
+            .as_chunks()
+            .0
+            .iter()
+            .map(|sides| sides.map(|twin| (twin != halfedge::NONE).then_some(twin as usize / 3)))
+            .collect()
     }
 
     /// Checks that the data is safe to use: finite positions and triangles that name them.

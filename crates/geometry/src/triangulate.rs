@@ -11,19 +11,16 @@ const ADDED_PER_OUTLINE_VERTEX: usize = 12;
 /// A triangulated polygon. The polygon's own vertices come first, in their order.
 pub(crate) struct Triangulated {
     triangulation: ConstrainedDelaunayTriangulation<Point2<f64>>,
-    ring_length: usize,
+    /// Of all the rings together.
+    pub ring_length: usize,
 }
 
 impl Triangulated {
-    /// `ring` runs counter-clockwise. Fails if it touches or crosses itself.
-    pub fn new(ring: &[Vec2]) -> Result<Self, Error> {
-        Self::with_holes(&[ring])
-    }
-
-    /// The first ring runs counter-clockwise, and the holes in it clockwise.
-    pub fn with_holes(rings: &[impl AsRef<[Vec2]>]) -> Result<Self, Error> {
+    /// The first ring runs counter-clockwise, and the holes in it clockwise. Fails if they touch
+    /// or cross.
+    pub fn new(rings: &[Vec<Vec2>]) -> Result<Self, Error> {
         let (mut points, mut edges) = (Vec::new(), Vec::new());
-        for ring in rings.iter().map(AsRef::as_ref) {
+        for ring in rings {
             edges.extend((0..ring.len()).map(|i| [points.len() + i, points.len() + (i + 1) % ring.len()]));
             points.extend(ring.iter().map(|point| spade::mitigate_underflow(Point2::new(point.x, point.y))));
         }

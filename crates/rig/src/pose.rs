@@ -1,6 +1,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
-use doodlebone_geometry::{Rigid, Rotation, Vec3, moved};
+use doodlebone_geometry::{MirrorPlane, Rigid, Rotation, Vec3, moved};
 use serde::{Deserialize, Serialize};
 
 use crate::{BoneId, Flaw, JointId, Skeleton};
@@ -74,9 +74,8 @@ impl Pose {
         }
     }
 
-    /// The same pose for a skeleton that has been reflected in the plane through `point` that
-    /// faces along the unit vector `normal`.
-    pub fn mirrored(&self, point: Vec3, normal: Vec3) -> Self {
+    /// The same pose for a skeleton that has been reflected.
+    pub fn mirrored(&self, MirrorPlane { point, normal }: MirrorPlane) -> Self {
         if self.is_rest() {
             return self.clone();
         }

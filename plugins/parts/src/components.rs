@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use doodlebone_creature::{Colour, Document, Part, PartId};
+use doodlebone_creature::{Document, Part, PartId};
+use doodlebone_paint::Colour;
 use doodlebone_rig::Skinning;
 
 #[derive(Component, Debug, Clone, PartialEq)]
@@ -32,26 +33,40 @@ macro_rules! shared_component {
 shared_component!(Surface, doodlebone_geometry::Surface);
 shared_component!(Skeleton, doodlebone_rig::Skeleton);
 shared_component!(SkinWeights, doodlebone_rig::SkinWeights);
+shared_component!(Paint, doodlebone_paint::Paint);
 shared_component!(Pose, doodlebone_rig::Pose);
 
 /// The document's choice of skinning.
 #[derive(Resource, Debug, Clone, Copy, Default, PartialEq)]
 pub struct Blending(pub Skinning);
 
-type Components = (&'static PartInfo, &'static Surface, &'static Skeleton, &'static SkinWeights, &'static Pose);
+/// What is on the stage but not alive yet.
+#[derive(Resource, Debug, Clone, Default, Deref)]
+pub struct Easel(pub doodlebone_creature::Easel);
+
+type Components = (
+    &'static PartInfo,
+    &'static Surface,
+    &'static Skeleton,
+    &'static SkinWeights,
+    &'static Pose,
+    Option<&'static Paint>,
+);
 
 /// Reads the entities as a document.
 #[derive(SystemParam)]
 pub struct Parts<'w, 's> {
     parts: Query<'w, 's, Components>,
     blending: Res<'w, Blending>,
+    easel: Res<'w, Easel>,
 }
 
 impl Parts<'_, '_> {
     /// Cheap: it shares the large values.
     pub fn document(&self) -> Document {
         let mut parts: Vec<Part> = (self.parts.iter())
-            .map(|(info, surface, skeleton, weights, pose)| Part {
+            .map(|(info, surface, skeleton, weights, pose, paint)| Part {
+                paint: paint.map(|paint| paint.0.clone()),
                 id: info.id,
                 name: info.name.clone(),
                 colour: info.colour,
@@ -62,7 +77,7 @@ impl Parts<'_, '_> {
             })
             .collect();
         parts.sort_by_key(|part| part.id);
-        Document { parts, skinning: self.blending.0 }
+        Document { parts, skinning: self.blending.0, easel: self.easel.0.clone() }
     }
 }
 
@@ -85,9 +100,16 @@ pub(crate) fn write_back(world: &mut World, document: &Document) {
         update(&mut entity, Skeleton(part.skeleton.clone()));
         update(&mut entity, SkinWeights(part.weights.clone()));
         update(&mut entity, Pose(part.pose.clone()));
+        match &part.paint {
+            Some(paint) => update(&mut entity, Paint(paint.clone())),
+            None => _ = entity.remove::<Paint>(),
+        }
     }
     for entity in entities.into_values() {
         world.despawn(entity);
+    }
+    if !world.resource::<Easel>().is_same(&document.easel) {
+        world.insert_resource(Easel(document.easel.clone()));
     }
     world.resource_mut::<Blending>().set_if_neq(Blending(document.skinning));
 }

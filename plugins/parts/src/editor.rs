@@ -27,8 +27,8 @@ pub enum Request {
     Abort,
     Undo,
     Redo,
-    /// Clears the stage. Like opening a file, it can be undone.
-    New,
+    /// Replaces the stage by a creature that has no file yet. Like opening a file, it can be undone.
+    New(Document),
     Open(PathBuf),
     Save(PathBuf),
     Export(PathBuf),
@@ -90,6 +90,11 @@ impl Editor {
         self.waiting.push_back(request);
     }
 
+    /// A [`Request::Step`] that nothing replaces, as each stretch of a brush stroke needs.
+    pub fn push(&mut self, edit: impl Into<Edit>) {
+        self.waiting.push_back(Request::Step(edit.into()));
+    }
+
     /// Makes one edit, as one undo step.
     pub fn apply(&mut self, edit: impl Into<Edit>) {
         self.waiting.extend([Request::Step(edit.into()), Request::Commit]);
@@ -138,7 +143,7 @@ impl Editor {
                     (*document, self.home) = step;
                 }
             }
-            Request::New => self.replace(document, Document::default(), None),
+            Request::New(new) => self.replace(document, new, None),
             Request::Open(path) => self.running = Some(job::open(path)),
             Request::Save(path) => self.running = Some(job::save(document.clone(), path)),
             Request::Export(path) => self.running = Some(job::export(document.clone(), path)),

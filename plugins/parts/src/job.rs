@@ -1,7 +1,7 @@
 //! Work that runs off the main thread.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use bevy::tasks::{AsyncComputeTaskPool, Task};
 use doodlebone_creature::{Document, Edit};
@@ -16,8 +16,11 @@ pub(crate) enum Done {
     Exported(PathBuf),
 }
 
-pub(crate) fn edit(document: Document, edit: Edit) -> Job {
-    spawn(move || edit.apply(&document).map(|edited| Done::Edited(edited.document)))
+pub(crate) fn edit(document: Document, mut edit: Edit) -> Job {
+    spawn(move || -> Result<Done, Box<dyn std::error::Error>> {
+        doodlebone_formats::load_files(&mut edit, Path::new(""))?;
+        Ok(Done::Edited(edit.apply(&document)?.document))
+    })
 }
 
 pub(crate) fn open(path: PathBuf) -> Job {

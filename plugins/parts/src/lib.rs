@@ -10,7 +10,7 @@ mod job;
 
 use bevy::prelude::*;
 
-pub use crate::components::{Blending, PartInfo, Parts, Pose, Skeleton, SkinWeights, Surface};
+pub use crate::components::{Blending, Easel, Paint, PartInfo, Parts, Pose, Skeleton, SkinWeights, Surface};
 pub use crate::editor::{Editor, Notice, Request};
 
 /// The order of a frame's work, within `Update`.
@@ -32,6 +32,7 @@ impl Plugin for PartsPlugin {
     fn build(&self, app: &mut App) {
         app.init_resource::<Editor>()
             .init_resource::<Blending>()
+            .init_resource::<Easel>()
             .add_message::<Notice>()
             .configure_sets(Update, (Phase::Input, Phase::Tools, Phase::Edits, Phase::Derived).chain())
             .add_systems(Update, editor::advance.in_set(Phase::Edits));

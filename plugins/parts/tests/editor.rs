@@ -80,8 +80,8 @@ fn undoing_new_brings_back_the_creature_and_its_file() {
     let (mut bench, folder) = (Bench::with_a_tube(), tempfile::tempdir().unwrap());
     let file = folder.path().join("tube.doodlebone");
     let saved = bench.run([Request::Save(file.clone())]).0;
-    assert!(bench.run([Request::New]).0.parts.is_empty() && bench.editor().file().is_none());
+    assert!(bench.run([Request::New(Document::default())]).0.parts.is_empty() && bench.editor().file().is_none());
     let restored = bench.run([Request::Undo]).0;
     assert!(bench.editor().is_saved(&restored) && bench.editor().file() == Some(&file));
-    assert_eq!(bench.run([Request::New, Request::Open(file)]).0, saved);
+    assert_eq!(bench.run([Request::New(Document::default()), Request::Open(file)]).0, saved);
 }

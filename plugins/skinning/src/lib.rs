@@ -12,7 +12,8 @@ use bevy::prelude::*;
 use bevy::render::renderer::{RenderDevice, RenderQueue};
 use bevy::render::{Extract, RenderApp, RenderStartup};
 use doodlebone_creature::PartId;
-use doodlebone_parts::{Blending, PartInfo, Pose, Skeleton, SkinWeights, Surface};
+use doodlebone_paint::Sheet;
+use doodlebone_parts::{Blending, Paint, PartInfo, Pose, Skeleton, SkinWeights, Surface};
 
 pub use crate::skinner::{PosedVertex, SkinnedMesh, Skinner};
 
@@ -30,36 +31,60 @@ impl Plugin for SkinningPlugin {
 #[derive(Resource)]
 pub struct SkinnedParts {
     skinner: Skinner,
-    meshes: BTreeMap<PartId, SkinnedMesh>,
+    parts: BTreeMap<PartId, SkinnedPart>,
+}
+
+pub struct SkinnedPart {
+    pub mesh: SkinnedMesh,
+    /// The part's paint, and the sheet whose vertices the mesh has.
+    pub painted: Option<(Paint, Sheet)>,
 }
 
 impl SkinnedParts {
-    pub fn get(&self, part: PartId) -> Option<&SkinnedMesh> {
-        self.meshes.get(&part)
+    pub fn get(&self, part: PartId) -> Option<&SkinnedPart> {
+        self.parts.get(&part)
     }
 }
 
 fn set_up(mut commands: Commands, device: Res<RenderDevice>, queue: Res<RenderQueue>) {
     commands
-        .insert_resource(SkinnedParts { skinner: Skinner::new(device.wgpu_device(), &queue), meshes: BTreeMap::new() });
+        .insert_resource(SkinnedParts { skinner: Skinner::new(device.wgpu_device(), &queue), parts: BTreeMap::new() });
 }
 
-type Rig =
-    (&'static PartInfo, Ref<'static, Surface>, Ref<'static, Skeleton>, Ref<'static, SkinWeights>, Ref<'static, Pose>);
+type Rig = (
+    &'static PartInfo,
+    Ref<'static, Surface>,
+    Ref<'static, Skeleton>,
+    Ref<'static, SkinWeights>,
+    Ref<'static, Pose>,
+    Option<&'static Paint>,
+);
 
-fn skin_changed_parts(parts: Extract<Query<Rig>>, blending: Extract<Res<Blending>>, skinned: If<ResMut<SkinnedParts>>) {
-    let SkinnedParts { skinner, meshes } = skinned.0.into_inner();
-    let mut old = std::mem::take(meshes);
+fn skin_changed_parts(rigs: Extract<Query<Rig>>, blending: Extract<Res<Blending>>, skinned: If<ResMut<SkinnedParts>>) {
+    let SkinnedParts { skinner, parts } = skinned.0.into_inner();
+    let mut old = std::mem::take(parts);
     let mut to_pose = Vec::new();
-    for (info, surface, skeleton, weights, pose) in &parts {
-        let kept =
-            old.remove(&info.id).filter(|_| !(surface.is_changed() || skeleton.is_changed() || weights.is_changed()));
+    for (info, surface, skeleton, weights, pose, paint) in &rigs {
+        let has_same_seams = |part: &SkinnedPart| match (&part.painted, paint) {
+            (Some((before, _)), Some(paint)) => before.has_layout_of(paint),
+            (before, paint) => before.is_none() && paint.is_none(),
+        };
+        let kept = old.remove(&info.id).filter(|part| {
+            has_same_seams(part) && !(surface.is_changed() || skeleton.is_changed() || weights.is_changed())
+        });
         if kept.is_none() || pose.is_changed() || blending.is_changed() {
             to_pose.push((info.id, pose.transforms(&skeleton)));
         }
-        meshes.insert(info.id, kept.unwrap_or_else(|| skinner.upload(&surface, &skeleton, &weights)));
+        let (mesh, sheet) = match kept {
+            Some(part) => (part.mesh, part.painted.map(|(_, sheet)| sheet)),
+            None => {
+                let sheet = paint.map(|paint| paint.sheet(&surface));
+                (skinner.upload(&surface, &skeleton, &weights, sheet.as_ref()), sheet)
+            }
+        };
+        parts.insert(info.id, SkinnedPart { mesh, painted: paint.cloned().zip(sheet) });
     }
     if !to_pose.is_empty() {
-        skinner.pose(to_pose.iter().map(|(id, transforms)| (&meshes[id], transforms.as_slice())), blending.0);
+        skinner.pose(to_pose.iter().map(|(id, transforms)| (&parts[id].mesh, transforms.as_slice())), blending.0);
     }
 }

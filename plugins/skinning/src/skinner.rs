@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 use doodlebone_geometry::{Rigid, Surface, Vec3};
+use doodlebone_paint::Sheet;
 use doodlebone_rig::{Skeleton, SkinWeights, Skinning, dual_quaternion};
 use wgpu::BufferUsages;
 use wgpu::util::DeviceExt;
@@ -17,7 +18,8 @@ struct RestVertex {
     weights: [f32; 4],
 }
 
-/// What the pass writes for each vertex. The normal is not of unit length.
+/// What the pass writes for each vertex. The normal is not of unit length, and the two fourth
+/// numbers are the texture coordinates.
 #[repr(C)]
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 pub struct PosedVertex {
@@ -81,16 +83,28 @@ impl Skinner {
         Self { device: device.clone(), queue: queue.clone(), layout, dual_quaternion, linear }
     }
 
-    pub fn upload(&self, surface: &Surface, skeleton: &Skeleton, weights: &SkinWeights) -> SkinnedMesh {
-        let single = |vector: Vec3| vector.push(0.0).cast().into();
-        let rest: Vec<RestVertex> = (surface.positions.iter().zip(surface.normals()).zip(weights.top_four(skeleton)))
-            .map(|((&position, normal), (bones, weights))| RestVertex {
-                position: single(position),
-                normal: single(normal),
-                bones,
-                weights,
-            })
-            .collect();
+    /// With a sheet, the mesh has the sheet's vertices; without, the surface's own.
+    pub fn upload(
+        &self,
+        surface: &Surface,
+        skeleton: &Skeleton,
+        weights: &SkinWeights,
+        sheet: Option<&Sheet>,
+    ) -> SkinnedMesh {
+        let (normals, top_four) = (surface.normals(), weights.top_four(skeleton));
+        let rest_vertex = |(vertex, [u, v]): (usize, [f32; 2])| {
+            let single = |vector: Vec3, last: f32| vector.cast().push(last).into();
+            RestVertex {
+                position: single(surface.positions[vertex], u),
+                normal: single(normals[vertex], v),
+                bones: top_four[vertex].0,
+                weights: top_four[vertex].1,
+            }
+        };
+        let (rest, triangles): (Vec<RestVertex>, _) = match sheet {
+            Some(sheet) => (sheet.vertices.iter().copied().map(rest_vertex).collect(), &sheet.triangles),
+            None => ((0..normals.len()).map(|vertex| rest_vertex((vertex, [0.0; 2]))).collect(), &surface.triangles),
+        };
         let filled = |contents: &[u8], usage| {
             self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
         };
@@ -117,7 +131,7 @@ impl Skinner {
                 layout: &self.layout,
                 entries: &entries,
             }),
-            indices: filled(bytemuck::cast_slice(&surface.triangles), BufferUsages::INDEX),
+            indices: filled(bytemuck::cast_slice(triangles), BufferUsages::INDEX),
             index_count: 3 * surface.triangles.len() as u32,
             vertex_count: rest.len() as u32,
             vertices,

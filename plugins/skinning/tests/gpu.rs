@@ -19,7 +19,7 @@ fn skinned_on_gpu(part: &Part, pose: &Pose, skinning: Skinning) -> Vec<[Vec3; 2]
     let adapter = block_on(instance.request_adapter(&Default::default())).expect("a graphics adapter");
     let (device, queue) = block_on(adapter.request_device(&Default::default())).unwrap();
     let skinner = Skinner::new(&device, &queue);
-    let mesh = skinner.upload(&part.surface, &part.skeleton, &part.weights);
+    let mesh = skinner.upload(&part.surface, &part.skeleton, &part.weights, None);
     skinner.pose([(&mesh, pose.transforms(&part.skeleton).as_slice())], skinning);
 
     let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;

@@ -8,14 +8,14 @@ use bevy::picking::backend::{HitData, PointerHits};
 use bevy::picking::pointer::{PointerId, PointerLocation, PointerPress};
 use bevy::prelude::{Camera, Commands, Component, DetectChanges, Entity, MessageWriter, Query, Ref, Res, Single, With};
 use doodlebone_creature::PartId;
-use doodlebone_geometry::{Bounds, SurfacePoint, Vec2, Vec3};
+use doodlebone_geometry::{Bounds, SurfaceIndex, SurfacePoint, Vec2, Vec3};
 use doodlebone_parts::{Blending, PartInfo, Pose, Skeleton, SkinWeights, Surface};
 
 use crate::{Covered, View};
 
 /// A part's posed surface, skinned on the CPU when something first asks for it.
 #[derive(Component, Default)]
-pub(crate) struct PosedShape(OnceLock<doodlebone_geometry::Surface>);
+pub(crate) struct PosedShape(OnceLock<doodlebone_geometry::Surface>, OnceLock<SurfaceIndex>);
 
 #[derive(Debug, Clone, Copy)]
 pub struct Hit {
@@ -65,6 +65,14 @@ impl Picker<'_, '_> {
 
     pub fn shape(&self, part: PartId) -> Option<&doodlebone_geometry::Surface> {
         self.entries(move |id| id == part).next().map(|entry| entry.2)
+    }
+
+    pub fn index(&self, part: PartId) -> Option<&SurfaceIndex> {
+        let shape = self.shape(part)?;
+        self.parts
+            .iter()
+            .find(|entry| entry.1.id == part)
+            .map(|entry| entry.6.1.get_or_init(|| SurfaceIndex::new(shape)))
     }
 
     /// The middle of everything, or the origin on an empty stage.

@@ -2,9 +2,9 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
-use bevy::prelude::{Message, MessageReader, Res, ResMut, Resource, Single, Window};
+use bevy::prelude::{Local, Message, MessageReader, Res, ResMut, Resource, Single, Window};
 use doodlebone_geometry::{Bounds, Rotation, Vec2, Vec3};
-use doodlebone_parts::Notice;
+use doodlebone_parts::{Easel, Editor};
 
 use crate::{Covered, Picker};
 
@@ -104,6 +104,8 @@ pub enum ViewCommand {
     Frame,
     /// Looks from the front again.
     Front,
+    /// Looks from the front and a little to the side, which shows a creature's depth.
+    ShowOff,
 }
 
 pub(crate) fn follow_window(window: Single<&Window>, mut view: ResMut<View>) {
@@ -112,16 +114,19 @@ pub(crate) fn follow_window(window: Single<&Window>, mut view: ResMut<View>) {
 
 pub(crate) fn obey(
     mut commands: MessageReader<ViewCommand>,
-    mut notices: MessageReader<Notice>,
+    mut waiting: Local<Vec<ViewCommand>>,
+    editor: Res<Editor>,
     mut view: ResMut<View>,
     picker: Picker,
     covered: Res<Covered>,
+    easel: Res<Easel>,
 ) {
-    let on_opening = notices
-        .read()
-        .filter(|notice| matches!(notice, Notice::Opened(_)))
-        .flat_map(|_| [ViewCommand::Front, ViewCommand::Frame]);
-    for command in commands.read().copied().chain(on_opening) {
+    // Framing is of what has been asked for, which may not be there yet.
+    waiting.extend(commands.read());
+    if editor.is_busy() {
+        return;
+    }
+    for command in waiting.drain(..) {
         let (middle, size) = (picker.middle(), view.size);
         match command {
             ViewCommand::Turn(eighths) => {
@@ -129,8 +134,11 @@ pub(crate) fn obey(
                 view.turn_to(yaw, 0.0, middle);
             }
             ViewCommand::Zoom(factor) => view.zoom(factor, size / 2.0),
-            ViewCommand::Frame => view
-                .frame(picker.shapes().flat_map(|(_, shape)| shape.positions.iter().copied()), covered.free_area(size)),
+            ViewCommand::Frame => view.frame(
+                picker.shapes().flat_map(|(_, shape)| shape.positions.iter().copied()).chain(easel.points()),
+                covered.free_area(size),
+            ),
+            ViewCommand::ShowOff => view.turn_to(0.5, 0.14, middle),
             ViewCommand::Front => view.turn_to(0.0, 0.0, middle),
         }
     }

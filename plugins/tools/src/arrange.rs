@@ -1,12 +1,12 @@
-//! Selects a part, and moves, turns or scales it as a whole.
+//! Selects a part, and moves, turns or scales it as a whole. Dropping it on another merges them.
 
-use doodlebone_creature::{PartId, Transform};
+use doodlebone_creature::{Joining, MergeMode, PartId, Transform};
 use doodlebone_geometry::{Bounds, Vec2, Vec3};
-use doodlebone_parts::{Editor, Request};
-use doodlebone_stage::{Selection, StageEvent};
+use doodlebone_parts::Request;
+use doodlebone_stage::StageEvent;
 
 use crate::scene::{DRAG_START, degrees_between};
-use crate::{Grip, Machine, Mark, Overlay, Scene};
+use crate::{Effects, Grip, Machine, Mark, Overlay, Scene};
 
 /// The gap, in pixels, between a part and the frame round it.
 const FRAME_GAP: f64 = 14.0;
@@ -77,23 +77,51 @@ fn hold_at(pixel: Vec2, scene: &Scene) -> Option<Hold> {
     Some(Hold { part, grip, from: pixel, middle: scene.picker.shape(part)?.bounds().centre() })
 }
 
+/// How a part would be merged if it were dropped now.
+fn joining(part: PartId, scene: &Scene) -> Option<Joining> {
+    let shape = scene.picker.shape(part).filter(|_| scene.settings.sticks)?;
+    let host = scene
+        .document
+        .largest_other(part, |other| scene.picker.index(other.id).is_some_and(|index| index.overlaps(shape)))?;
+    Some(Joining::plan(scene.part(part)?, host, scene.settings.merge, None))
+}
+
+fn preview(joining: Joining, scene: &Scene) -> Overlay {
+    let [from, to] = [joining.from, joining.to].map(|point| scene.view.to_screen(point));
+    let (hint, link) = match joining.mode {
+        MergeMode::Snap => ("Let go to snap these joints together", Mark::Guide(vec![from, to])),
+        MergeMode::Split => ("Let go to join it to this bone, with a new joint", Mark::Guide(vec![from, to])),
+        _ => ("Let go to join them with a new bone", Mark::Bone { head: to, tail: from, lit: true }),
+    };
+    let mut marks = scene.skeletons(|_, _| false, |_, _| false);
+    marks.extend([link, Mark::Joint { at: to, lit: true }, Mark::Joint { at: from, lit: true }]);
+    Overlay { hint, marks }
+}
+
 impl Machine for Arrange {
-    fn handle(&mut self, event: StageEvent, scene: &Scene, editor: &mut Editor, selection: &mut Selection) {
+    fn handle(&mut self, event: StageEvent, scene: &Scene, effects: &mut Effects) {
         match (&*self, event) {
             (_, StageEvent::Press(at)) => {
                 let hold = hold_at(at, scene);
-                selection.0 = hold.map(|hold| hold.part);
+                effects.selection.0 = hold.map(|hold| hold.part);
                 *self = hold.map_or(Self::Idle, Self::Holding);
             }
             (Self::Holding(hold), StageEvent::Move(to)) if (to - hold.from).norm() < DRAG_START => {}
             (&(Self::Holding(hold) | Self::Dragging(hold, _)), StageEvent::Move(to)) => {
-                editor.send(Request::Preview(hold.edit(to, scene).into()));
+                effects.editor.send(Request::Preview(hold.edit(to, scene).into()));
                 *self = Self::Dragging(hold, to);
             }
-            (Self::Idle, StageEvent::Cancel) => selection.0 = None,
+            (&Self::Dragging(hold @ Hold { grip: Grip::Pull, .. }, _), StageEvent::Release(_))
+                if scene.settings.sticks =>
+            {
+                // The move stands even if the merge fails.
+                effects.editor.apply(Transform { merge: Some(scene.settings.merge), ..Transform::new(hold.part) });
+                *self = Self::Idle;
+            }
+            (Self::Idle, StageEvent::Cancel) => effects.selection.0 = None,
             (Self::Idle, _) => {}
             (_, StageEvent::Release(_) | StageEvent::Cancel) => {
-                editor.send(if event == StageEvent::Cancel { Request::Abort } else { Request::Commit });
+                effects.finish(event);
                 *self = Self::Idle;
             }
         }
@@ -103,6 +131,9 @@ impl Machine for Arrange {
         let mut marks = scene.skeletons_if_shown();
         let grip = match self {
             &Self::Dragging(hold, at) => {
+                if let Some(joining) = joining(hold.part, scene).filter(|_| hold.grip == Grip::Pull) {
+                    return preview(joining, scene);
+                }
                 if hold.grip != Grip::Pull {
                     marks.extend([
                         Mark::Guide(vec![scene.view.to_screen(hold.middle), at]),

@@ -1,81 +1,125 @@
-//! Draws a stroke in the plane that faces the camera, and puffs it up.
+//! The tools that take one whole stroke, in the plane that faces the camera, and then act.
 
-use doodlebone_creature::{MOST_STROKE_POINTS, Sketch};
+use doodlebone_creature::{Cut, Edit, Ink, MOST_STROKE_POINTS, PartId, Sketch};
 use doodlebone_geometry::Vec2;
-use doodlebone_parts::Editor;
-use doodlebone_stage::{Selection, StageEvent};
+use doodlebone_paint::Colour;
+use doodlebone_stage::StageEvent;
 
-use crate::{Machine, Mark, Overlay, Scene};
+use crate::{Effects, Machine, Mark, Overlay, Scene};
 
-/// How the next stroke is puffed up. The fields but `width` are those of [`Sketch`].
-#[derive(Debug, Clone, Copy)]
-pub struct Pen {
-    /// Of lines and dots, in pixels.
-    pub width: f64,
-    pub thickness: f64,
-    pub detail: f64,
-    pub bones: f64,
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    Part,
+    Doodle,
+    Cut,
 }
 
-impl Default for Pen {
-    fn default() -> Self {
-        Self { width: 36.0, thickness: 1.0, detail: 1.0, bones: 1.0 }
+pub(crate) struct Draw {
+    purpose: Purpose,
+    state: State,
+}
+
+enum State {
+    Idle,
+    Inking(Vec<Vec2>),
+    /// The ink stays until its result appears.
+    Working(Vec<Vec2>),
+}
+
+/// The part that a stroke from this pixel would grow from.
+fn host_at(pixel: Vec2, scene: &Scene) -> Option<PartId> {
+    scene.picker.hit(scene.view, pixel).filter(|_| scene.settings.sticks).map(|hit| hit.part)
+}
+
+impl Draw {
+    pub fn new(purpose: Purpose) -> Self {
+        Self { purpose, state: State::Idle }
+    }
+
+    fn edit(&self, pixels: &[Vec2], scene: &Scene) -> Edit {
+        let ((origin, normal, up), stroke, settings) = (scene.plane(), scene.in_plane(pixels), scene.settings);
+        match self.purpose {
+            Purpose::Doodle => Ink { path: scene.in_world(pixels), hole: false }.into(),
+            Purpose::Cut => Cut { origin, normal, up, ..Cut::new(stroke, settings.cut) }.into(),
+            Purpose::Part => {
+                let (host, pen) = (host_at(pixels[0], scene), settings.pen);
+                Edit::from(Sketch {
+                    origin,
+                    normal,
+                    up,
+                    radius: Some(pen.width / 2.0 * scene.view.metres_per_pixel),
+                    thickness: pen.thickness,
+                    detail: pen.detail,
+                    bones: pen.bones,
+                    on: host.map(Into::into),
+                    both_sides: host.and(settings.both_sides.then_some(settings.twin)),
+                    ..Sketch::new(stroke)
+                })
+            }
+        }
+    }
+
+    fn idle_hint(&self, scene: &Scene) -> &'static str {
+        let is_on_body = scene.pointer.is_some_and(|pointer| host_at(pointer, scene).is_some());
+        match self.purpose {
+            Purpose::Cut => scene.or_empty("Draw a line right across a part to cut it"),
+            Purpose::Doodle if scene.document.easel.strokes.is_empty() => {
+                "Draw a whole creature, with as many lines as you like"
+            }
+            Purpose::Doodle => "Finished? Press Make it live!",
+            Purpose::Part if scene.document.parts.is_empty() => "Draw any shape, and watch it puff up!",
+            Purpose::Part if is_on_body && scene.settings.both_sides => {
+                "Draw from here to grow a pair of legs, ears or wings"
+            }
+            Purpose::Part if is_on_body => "Draw from here to grow a leg, a tail or a head",
+            Purpose::Part if scene.settings.sticks => "Start on the body to add to it, or beside it for a new part",
+            Purpose::Part => "Draw another part: a loop, a line or a dot",
+        }
     }
 }
 
-#[derive(Default)]
-pub(crate) enum Draw {
-    #[default]
-    Idle,
-    Inking(Vec<Vec2>),
-    /// The ink stays until its part appears.
-    Inflating(Vec<Vec2>),
-}
-
 impl Machine for Draw {
-    fn handle(&mut self, event: StageEvent, scene: &Scene, editor: &mut Editor, selection: &mut Selection) {
-        match (&mut *self, event) {
-            (_, StageEvent::Press(at)) => {
-                selection.0 = None;
-                *self = Self::Inking(vec![at]);
+    fn handle(&mut self, event: StageEvent, scene: &Scene, effects: &mut Effects) {
+        self.state = match (std::mem::replace(&mut self.state, State::Idle), event) {
+            (_, StageEvent::Press(at)) => State::Inking(vec![at]),
+            (State::Inking(mut points), StageEvent::Move(at)) if points.len() < MOST_STROKE_POINTS => {
+                points.push(at);
+                State::Inking(points)
             }
-            (Self::Inking(points), StageEvent::Move(at)) if points.len() < MOST_STROKE_POINTS => points.push(at),
-            (Self::Inking(points), StageEvent::Release(_)) => {
-                editor.apply(sketch(points, scene));
-                *self = Self::Inflating(std::mem::take(points));
+            (State::Inking(points), StageEvent::Release(_)) => {
+                effects.editor.apply(self.edit(&points, scene));
+                State::Working(points)
             }
-            (Self::Inflating(_), _) if !editor.is_busy() => *self = Self::Idle,
-            (_, StageEvent::Cancel) => *self = Self::Idle,
-            _ => {}
+            (_, StageEvent::Cancel) => State::Idle,
+            (state, _) => state,
+        };
+    }
+
+    fn tick(&mut self, _: &Scene, effects: &mut Effects) {
+        if matches!(self.state, State::Working(_)) && !effects.editor.is_busy() {
+            self.state = State::Idle;
         }
     }
 
     fn show(&self, scene: &Scene) -> Overlay {
-        let (hint, ink) = match self {
-            Self::Inking(points) => ("Let go, and it puffs up!", Some(points)),
-            Self::Inflating(points) if scene.is_busy => ("Puffing up…", Some(points)),
-            _ if scene.document.parts.is_empty() => ("Draw any shape, and watch it puff up!", None),
-            _ => ("Draw another part: a loop, a line or a dot", None),
-        };
         let mut marks = scene.skeletons_if_shown();
-        marks.extend(ink.map(|points| Mark::Ink { points: points.clone(), colour: scene.document.next_colour() }));
+        let points = match &self.state {
+            State::Inking(points) => points.clone(),
+            State::Working(points) if scene.is_busy => points.clone(),
+            _ => return Overlay { hint: self.idle_hint(scene), marks },
+        };
+        let (hint, mark) = match self.purpose {
+            Purpose::Cut => ("Let go to cut", Mark::Blade(points)),
+            Purpose::Doodle => (self.idle_hint(scene), Mark::Ink { points, colour: Colour::INK }),
+            Purpose::Part => {
+                let host = host_at(points[0], scene).and_then(|host| scene.part(host));
+                (
+                    "Let go, and it puffs up!",
+                    Mark::Ink { points, colour: host.map_or(scene.document.next_colour(), |host| host.colour) },
+                )
+            }
+        };
+        marks.push(mark);
         Overlay { hint, marks }
-    }
-}
-
-/// The stroke lies as deep as the middle of what is already there.
-fn sketch(pixels: &[Vec2], scene: &Scene) -> Sketch {
-    let (view, pen) = (scene.view, scene.settings.pen);
-    let in_plane =
-        |pixel: &Vec2| Vec2::new(pixel.x - view.size.x / 2.0, view.size.y / 2.0 - pixel.y) * view.metres_per_pixel;
-    Sketch {
-        origin: view.to_world(view.size / 2.0, scene.picker.middle()),
-        normal: view.towards_viewer(),
-        up: view.up(),
-        radius: Some(pen.width / 2.0 * view.metres_per_pixel),
-        thickness: pen.thickness,
-        detail: pen.detail,
-        bones: pen.bones,
-        ..Sketch::new(pixels.iter().map(in_plane).collect())
     }
 }

@@ -4,30 +4,47 @@
 //! (its [`Overlay`]) is derived from its state afresh on every frame.
 
 mod arrange;
+mod brush;
 mod draw;
 mod overlay;
-mod pin;
 mod pose;
 mod scene;
+mod settings;
+mod tap;
 mod turn;
 
 use std::collections::VecDeque;
 
+use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use doodlebone_parts::{Editor, Parts, Phase};
+use doodlebone_parts::{Editor, Parts, Phase, Request};
 use doodlebone_stage::{Picker, Selection, StageEvent, View};
 
-pub use crate::draw::Pen;
+use crate::brush::{Bristles, Brush};
+use crate::draw::{Draw, Purpose};
 pub use crate::overlay::{Grip, Mark, Overlay};
 use crate::scene::Scene;
+pub use crate::settings::{DoodleMode, Pen, Settings};
+use crate::tap::Tap;
 
 /// The tool in hand.
 #[derive(Resource, Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Tool {
+    /// Each stroke puffs up at once.
     #[default]
     Draw,
-    /// Selects, moves, turns and scales whole parts.
+    /// Strokes gather on the easel, to be brought to life together.
+    Doodle,
+    /// Corrects a picture's cut-out.
+    Picture,
+    Cut,
+    /// Selects, moves, turns, scales and merges whole parts.
     Arrange,
+    Brush,
+    Fill,
+    Eyes,
+    /// Takes a colour from the skin.
+    Dropper,
     /// Poses by dragging the body.
     Pose,
     /// Turns one bone.
@@ -35,32 +52,54 @@ pub enum Tool {
     /// Rolls one bone about its own length.
     Twist,
     Pin,
+    SplitBone,
+    DeleteBone,
 }
 
 impl Tool {
-    fn machine(self) -> Box<dyn Machine> {
-        match self {
-            Self::Draw => Box::<draw::Draw>::default(),
-            Self::Arrange => Box::<arrange::Arrange>::default(),
-            Self::Pose => Box::<pose::PoseByDrag>::default(),
-            Self::Turn => Box::new(turn::Turn::Idle(turn::Way::Swing)),
-            Self::Twist => Box::new(turn::Turn::Idle(turn::Way::Twist)),
-            Self::Pin => Box::new(pin::PinJoints),
+    fn machine(self, doodle: DoodleMode) -> Box<dyn Machine> {
+        match (self, doodle) {
+            (Self::Draw, _) => Box::new(Draw::new(Purpose::Part)),
+            (Self::Doodle, DoodleMode::Ink) => Box::new(Draw::new(Purpose::Doodle)),
+            (Self::Doodle, DoodleMode::Erase) => Box::new(Brush::new(Bristles::Eraser)),
+            (Self::Doodle, DoodleMode::Hole) => Box::new(Tap::Hole),
+            (Self::Picture, _) => Box::new(Brush::new(Bristles::Cutout)),
+            (Self::Cut, _) => Box::new(Draw::new(Purpose::Cut)),
+            (Self::Arrange, _) => Box::<arrange::Arrange>::default(),
+            (Self::Brush, _) => Box::new(Brush::new(Bristles::Paint)),
+            (Self::Fill, _) => Box::new(Tap::Fill),
+            (Self::Eyes, _) => Box::new(Tap::Eyes),
+            (Self::Dropper, _) => Box::new(Tap::Dropper),
+            (Self::Pose, _) => Box::<pose::PoseByDrag>::default(),
+            (Self::Turn, _) => Box::new(turn::Turn::Idle(turn::Way::Swing)),
+            (Self::Twist, _) => Box::new(turn::Turn::Idle(turn::Way::Twist)),
+            (Self::Pin, _) => Box::new(Tap::Pin),
+            (Self::SplitBone, _) => Box::new(Tap::SplitBone),
+            (Self::DeleteBone, _) => Box::new(Tap::DeleteBone),
         }
     }
 }
 
-/// What the panels set and the tools read.
-#[derive(Resource, Debug, Clone, Default)]
-pub struct Settings {
-    pub pen: Pen,
-    /// Shows the skeleton through the skin, whatever the tool.
-    pub show_bones: bool,
+trait Machine: Send + Sync {
+    fn handle(&mut self, event: StageEvent, scene: &Scene, effects: &mut Effects);
+    /// Called once a frame, after the events.
+    fn tick(&mut self, _: &Scene, _: &mut Effects) {}
+    fn show(&self, scene: &Scene) -> Overlay;
 }
 
-trait Machine: Send + Sync {
-    fn handle(&mut self, event: StageEvent, scene: &Scene, editor: &mut Editor, selection: &mut Selection);
-    fn show(&self, scene: &Scene) -> Overlay;
+/// What a tool can change.
+#[derive(SystemParam)]
+struct Effects<'w> {
+    editor: ResMut<'w, Editor>,
+    selection: ResMut<'w, Selection>,
+    settings: ResMut<'w, Settings>,
+}
+
+impl Effects<'_> {
+    /// Ends a gesture as the event asks.
+    fn finish(&mut self, event: StageEvent) {
+        self.editor.send(if event == StageEvent::Cancel { Request::Abort } else { Request::Commit });
+    }
 }
 
 pub struct ToolsPlugin;
@@ -79,7 +118,7 @@ impl Plugin for ToolsPlugin {
 /// The running tool, and the events that it has not seen yet.
 #[derive(Resource)]
 pub struct Hand {
-    tool: Tool,
+    tool: (Tool, DoodleMode),
     machine: Box<dyn Machine>,
     waiting: VecDeque<StageEvent>,
     pointer: Option<doodlebone_geometry::Vec2>,
@@ -87,7 +126,7 @@ pub struct Hand {
 
 impl Default for Hand {
     fn default() -> Self {
-        Self { tool: Tool::default(), machine: Tool::default().machine(), waiting: VecDeque::new(), pointer: None }
+        Self { tool: default(), machine: Tool::default().machine(default()), waiting: VecDeque::new(), pointer: None }
     }
 }
 
@@ -98,24 +137,23 @@ impl Hand {
     }
 }
 
-#[derive(bevy::ecs::system::SystemParam)]
+#[derive(SystemParam)]
 struct Sights<'w, 's> {
     parts: Parts<'w, 's>,
     picker: Picker<'w, 's>,
     view: Res<'w, View>,
-    settings: Res<'w, Settings>,
 }
 
-impl<'w, 's> Sights<'w, 's> {
-    fn scene<'a>(&'a self, hand: &Hand, editor: &Editor, selection: &Selection) -> Scene<'a> {
+impl Sights<'_, '_> {
+    fn scene<'a>(&'a self, hand: &Hand, effects: &Effects) -> Scene<'a> {
         Scene {
             document: self.parts.document(),
             picker: &self.picker,
             view: &self.view,
-            settings: &self.settings,
+            settings: *effects.settings,
             pointer: hand.pointer,
-            selected: selection.0,
-            is_busy: editor.is_busy(),
+            selected: effects.selection.0,
+            is_busy: effects.editor.is_busy(),
         }
     }
 }
@@ -125,26 +163,28 @@ fn feed(
     tool: Res<Tool>,
     sights: Sights,
     mut hand: ResMut<Hand>,
-    mut editor: ResMut<Editor>,
-    mut selection: ResMut<Selection>,
+    mut effects: Effects,
 ) {
-    let scene = sights.scene(&hand, &editor, &selection);
-    if hand.tool != *tool {
-        hand.machine.handle(StageEvent::Cancel, &scene, &mut editor, &mut selection);
-        (hand.tool, hand.machine) = (*tool, tool.machine());
+    let scene = sights.scene(&hand, &effects);
+    if hand.tool != (*tool, scene.settings.doodle) {
+        hand.machine.handle(StageEvent::Cancel, &scene, &mut effects);
+        (hand.tool, hand.machine) = ((*tool, scene.settings.doodle), tool.machine(scene.settings.doodle));
     }
     hand.waiting.extend(events.read());
     // A gesture must begin on what the last one made, so a press waits for the editor.
     while let Some(event) =
-        hand.waiting.pop_front_if(|event| !(matches!(event, StageEvent::Press(_)) && editor.is_busy()))
+        hand.waiting.pop_front_if(|event| !(matches!(event, StageEvent::Press(_)) && effects.editor.is_busy()))
     {
         if let StageEvent::Press(at) | StageEvent::Move(at) = event {
             hand.pointer = Some(at);
         }
-        hand.machine.handle(event, &scene, &mut editor, &mut selection);
+        hand.machine.handle(event, &scene, &mut effects);
     }
+    hand.machine.tick(&scene, &mut effects);
 }
 
-fn show(sights: Sights, hand: Res<Hand>, editor: Res<Editor>, selection: Res<Selection>, mut overlay: ResMut<Overlay>) {
-    *overlay = hand.machine.show(&sights.scene(&hand, &editor, &selection));
+fn show(sights: Sights, hand: Res<Hand>, effects: Effects, mut overlay: ResMut<Overlay>) {
+    let scene = sights.scene(&hand, &effects);
+    *overlay = hand.machine.show(&scene);
+    overlay.marks.splice(..0, scene.easel_marks());
 }

@@ -1,6 +1,6 @@
 use bevy::prelude::Resource;
-use doodlebone_creature::Colour;
 use doodlebone_geometry::Vec2;
+use doodlebone_paint::Colour;
 
 /// What the tool in hand shows over the stage. It says what things are; the theme says how they look.
 #[derive(Resource, Debug, Clone, Default)]
@@ -31,6 +31,14 @@ pub enum Mark {
         at: Vec2,
         lit: bool,
     },
+    /// The reach of a brush.
+    Ring {
+        at: Vec2,
+        radius: f64,
+    },
+    /// An area of a doodle that stays empty.
+    Hole(Vec2),
+    Blade(Vec<Vec2>),
     /// A dashed line.
     Guide(Vec<Vec2>),
     Handle {

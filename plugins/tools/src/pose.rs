@@ -2,11 +2,11 @@
 
 use doodlebone_creature::{Drag, Handle, PartId};
 use doodlebone_geometry::{Vec2, Vec3};
-use doodlebone_parts::{Editor, Request};
+use doodlebone_parts::Request;
 use doodlebone_rig::Grab;
-use doodlebone_stage::{Selection, StageEvent};
+use doodlebone_stage::StageEvent;
 
-use crate::{Grip, Machine, Mark, Overlay, Scene};
+use crate::{Effects, Grip, Machine, Mark, Overlay, Scene};
 
 #[derive(Default)]
 pub(crate) enum PoseByDrag {
@@ -17,7 +17,7 @@ pub(crate) enum PoseByDrag {
 }
 
 impl Machine for PoseByDrag {
-    fn handle(&mut self, event: StageEvent, scene: &Scene, editor: &mut Editor, _: &mut Selection) {
+    fn handle(&mut self, event: StageEvent, scene: &Scene, effects: &mut Effects) {
         match (&mut *self, event) {
             (_, StageEvent::Press(at)) => {
                 *self = scene.touch(at).map_or(Self::Idle, |touch| Self::Dragging {
@@ -35,11 +35,11 @@ impl Machine for PoseByDrag {
                         handle: Handle::Point(bone.id, grab.point),
                         to: scene.view.to_world(to, *start),
                     };
-                    editor.send(Request::Step(drag.into()));
+                    effects.editor.send(Request::Step(drag.into()));
                 }
             }
             (Self::Dragging { .. }, StageEvent::Release(_) | StageEvent::Cancel) => {
-                editor.send(if event == StageEvent::Cancel { Request::Abort } else { Request::Commit });
+                effects.finish(event);
                 *self = Self::Idle;
             }
             (Self::Idle, _) => {}

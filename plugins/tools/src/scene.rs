@@ -2,6 +2,7 @@
 
 use doodlebone_creature::{Document, Part, PartId};
 use doodlebone_geometry::{Vec2, Vec3, polyline};
+use doodlebone_paint::Colour;
 use doodlebone_rig::Grab;
 use doodlebone_stage::{Picker, View};
 
@@ -17,7 +18,7 @@ pub(crate) struct Scene<'a> {
     pub document: Document,
     pub picker: &'a Picker<'a, 'a>,
     pub view: &'a View,
-    pub settings: &'a Settings,
+    pub settings: Settings,
     pub pointer: Option<Vec2>,
     pub selected: Option<PartId>,
     /// Whether an edit is on its way.
@@ -40,6 +41,36 @@ impl Scene<'_> {
     /// `hint`, unless there is nothing to use the tool on.
     pub fn or_empty(&self, hint: &'static str) -> &'static str {
         if self.document.parts.is_empty() { "Nothing here yet. Go and draw something!" } else { hint }
+    }
+
+    /// The plane that faces the camera, as deep as the middle of what is already there: its origin,
+    /// normal and up.
+    pub fn plane(&self) -> (Vec3, Vec3, Vec3) {
+        (self.view.to_world(self.view.size / 2.0, self.picker.middle()), self.view.towards_viewer(), self.view.up())
+    }
+
+    /// Pixels as points of [`Self::plane`], in its own x and y.
+    pub fn in_plane(&self, pixels: &[Vec2]) -> Vec<Vec2> {
+        let middle = self.view.size / 2.0;
+        pixels
+            .iter()
+            .map(|pixel| Vec2::new(pixel.x - middle.x, middle.y - pixel.y) * self.view.metres_per_pixel)
+            .collect()
+    }
+
+    /// The same points, in the world.
+    pub fn in_world(&self, pixels: &[Vec2]) -> Vec<Vec3> {
+        let middle = self.picker.middle();
+        pixels.iter().map(|&pixel| self.view.to_world(pixel, middle)).collect()
+    }
+
+    pub fn easel_marks(&self) -> impl Iterator<Item = Mark> {
+        let easel = &self.document.easel;
+        let strokes = easel.strokes.iter().map(|stroke| Mark::Ink {
+            points: stroke.iter().map(|&point| self.view.to_screen(point)).collect(),
+            colour: Colour::INK,
+        });
+        strokes.chain(easel.holes.iter().map(|&hole| Mark::Hole(self.view.to_screen(hole))))
     }
 
     pub fn joints_on_screen(&self, part: &Part) -> Vec<Vec2> {

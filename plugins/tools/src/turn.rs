@@ -2,12 +2,12 @@
 
 use doodlebone_creature::{PartId, Pick, TurnBone};
 use doodlebone_geometry::{Vec2, Vec3};
-use doodlebone_parts::{Editor, Request};
+use doodlebone_parts::Request;
 use doodlebone_rig::BoneId;
-use doodlebone_stage::{Selection, StageEvent};
+use doodlebone_stage::StageEvent;
 
 use crate::scene::degrees_between;
-use crate::{Grip, Machine, Mark, Overlay, Scene};
+use crate::{Effects, Grip, Machine, Mark, Overlay, Scene};
 
 const TWIST_DEGREES_PER_PIXEL: f64 = 1.0;
 
@@ -56,17 +56,17 @@ impl Hold {
 }
 
 impl Machine for Turn {
-    fn handle(&mut self, event: StageEvent, scene: &Scene, editor: &mut Editor, _: &mut Selection) {
+    fn handle(&mut self, event: StageEvent, scene: &Scene, effects: &mut Effects) {
         match (&*self, event) {
             (&Self::Idle(way), StageEvent::Press(at)) => {
                 *self = Hold::at(at, scene).map_or(Self::Idle(way), |hold| Self::Turning(way, hold, at))
             }
             (&Self::Turning(way, hold, _), StageEvent::Move(to)) => {
-                editor.send(Request::Preview(hold.edit(way, to, scene).into()));
+                effects.editor.send(Request::Preview(hold.edit(way, to, scene).into()));
                 *self = Self::Turning(way, hold, to);
             }
             (&Self::Turning(way, ..), StageEvent::Release(_) | StageEvent::Cancel) => {
-                editor.send(if event == StageEvent::Cancel { Request::Abort } else { Request::Commit });
+                effects.finish(event);
                 *self = Self::Idle(way);
             }
             _ => {}

@@ -1,22 +1,32 @@
 //! What buttons and keys ask for.
 
-use bevy::prelude::*;
-use doodlebone_creature::{Delete, Duplicate, Edit};
+use std::path::PathBuf;
+
+use bevy::ecs::system::SystemParam;
+use bevy::prelude::{Message, MessageReader, MessageWriter, Res, ResMut};
+use doodlebone_creature::{Add, Delete, Document, Doodle, Duplicate, Edit, Mirror, PartId, PictureUse, UsePicture};
 use doodlebone_formats::Format;
-use doodlebone_parts::{Editor, Request};
-use doodlebone_stage::{Selection, StageEvent, View, ViewCommand};
-use doodlebone_tools::{Settings, Tool};
+use doodlebone_geometry::{Bounds, Vec2, Vec3};
+use doodlebone_parts::{Editor, Notice, Parts, Request};
+use doodlebone_stage::{Picker, Selection, StageEvent, View, ViewCommand};
+use doodlebone_tools::{DoodleMode, Settings, Tool};
 
 use crate::files::{Chooser, Purpose};
+use crate::gallery::Gallery;
 use crate::tabs::Tab;
 
 /// A copy appears this many pixels to the right of its original, and as many below.
 const COPY_OFFSET: f64 = 40.0;
+/// A new picture takes this share of the window's height.
+const PICTURE_HEIGHT: f64 = 0.7;
 
 #[derive(Message, Debug, Clone, PartialEq)]
 pub(crate) enum Action {
-    New,
-    Open,
+    /// Replaces what is on the stage.
+    Start(Document),
+    Ask(Purpose),
+    Open(PathBuf),
+    AddParts(PathBuf),
     Save,
     SaveAs,
     Export(Format),
@@ -26,9 +36,22 @@ pub(crate) enum Action {
     Tool(Tool),
     View(ViewCommand),
     ToggleBones,
-    DuplicateSelected,
-    DeleteSelected,
+    OnSelected(PartAction),
+    /// Puts a part from the shelf on the stage: at a pixel, or else in the middle.
+    Take(Document, Option<Vec2>),
+    /// Takes a part off the shelf, by its place there.
+    Discard(usize),
+    BringDoodleToLife,
     Edit(Box<Edit>),
+    Several(Vec<Action>),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum PartAction {
+    Duplicate,
+    Mirror,
+    Keep,
+    Delete,
 }
 
 impl Action {
@@ -37,43 +60,134 @@ impl Action {
     }
 }
 
-pub(crate) fn perform(
-    mut actions: MessageReader<Action>,
-    (mut editor, mut chooser, mut selection): (ResMut<Editor>, ResMut<Chooser>, ResMut<Selection>),
-    (mut tab, mut tool, mut settings): (ResMut<Tab>, ResMut<Tool>, ResMut<Settings>),
-    (view, mut view_commands, mut stage): (Res<View>, MessageWriter<ViewCommand>, MessageWriter<StageEvent>),
-) {
-    for action in actions.read().cloned() {
+#[derive(SystemParam)]
+pub(crate) struct Performer<'w, 's> {
+    editor: ResMut<'w, Editor>,
+    chooser: ResMut<'w, Chooser>,
+    gallery: ResMut<'w, Gallery>,
+    selection: ResMut<'w, Selection>,
+    tab: ResMut<'w, Tab>,
+    tool: ResMut<'w, Tool>,
+    settings: ResMut<'w, Settings>,
+    view: Res<'w, View>,
+    parts: Parts<'w, 's>,
+    picker: Picker<'w, 's>,
+    view_commands: MessageWriter<'w, ViewCommand>,
+    stage: MessageWriter<'w, StageEvent>,
+    notices: MessageWriter<'w, Notice>,
+}
+
+pub(crate) fn perform(mut actions: MessageReader<Action>, mut performer: Performer) {
+    actions.read().for_each(|action| performer.perform(action.clone()));
+}
+
+impl Performer<'_, '_> {
+    fn perform(&mut self, action: Action) {
         match action {
-            Action::New => editor.send(Request::New),
-            Action::Open => chooser.ask(Purpose::Open, editor.file()),
-            Action::Save | Action::SaveAs => {
-                match editor.file().filter(|_| action == Action::Save).map(ToOwned::to_owned) {
-                    Some(file) => editor.send(Request::Save(file)),
-                    None => chooser.ask(Purpose::Write(Format::Saved), editor.file()),
-                }
+            Action::Start(document) => {
+                let look = if document.parts.is_empty() { ViewCommand::Front } else { ViewCommand::ShowOff };
+                self.editor.send(Request::New(document));
+                self.view_commands.write_batch([look, ViewCommand::Frame]);
             }
-            Action::Export(format) => chooser.ask(Purpose::Write(format), editor.file()),
+            Action::Ask(purpose) => self.chooser.ask(purpose, self.editor.file()),
+            Action::Open(file) => self.open(file),
+            Action::AddParts(file) => {
+                self.editor.apply(Add { file, ..Add::default() });
+                self.view_commands.write(ViewCommand::Frame);
+            }
+            Action::Save => match self.editor.file().map(ToOwned::to_owned) {
+                Some(file) => self.editor.send(Request::Save(file)),
+                None => self.perform(Action::SaveAs),
+            },
+            Action::SaveAs => self.perform(Action::Export(Format::Saved)),
+            Action::Export(format) => self.chooser.ask(Purpose::Write(format), self.editor.file()),
             Action::Undo | Action::Redo => {
                 // A drag that went on would put its edit straight back.
-                stage.write(StageEvent::Cancel);
-                editor.send(if action == Action::Undo { Request::Undo } else { Request::Redo });
+                self.stage.write(StageEvent::Cancel);
+                self.editor.send(if action == Action::Undo { Request::Undo } else { Request::Redo });
             }
-            Action::Tab(chosen) => (*tab, *tool, selection.0) = (chosen, chosen.tools()[0], None),
-            Action::Tool(chosen) => (*tool, selection.0) = (chosen, None),
-            Action::View(command) => drop(view_commands.write(command)),
-            Action::ToggleBones => settings.show_bones ^= true,
-            Action::DuplicateSelected => {
-                let shift = view.to_world(view.size.map(|side| side / 2.0 + COPY_OFFSET), view.focus) - view.focus;
-                selection
-                    .0
-                    .into_iter()
-                    .for_each(|part| editor.apply(Duplicate { part: part.into(), name: None, shift }));
+            Action::Tab(tab) => (*self.tab, *self.tool, self.selection.0) = (tab, tab.tools()[0], None),
+            Action::Tool(tool) => (*self.tool, self.selection.0) = (tool, None),
+            Action::View(command) => _ = self.view_commands.write(command),
+            Action::ToggleBones => self.settings.show_bones ^= true,
+            Action::OnSelected(action) => self.selection.0.into_iter().for_each(|part| self.act_on(part, action)),
+            Action::Take(source, pixel) => {
+                let middle = source
+                    .parts
+                    .iter()
+                    .map(|part| part.posed_surface(source.skinning).bounds())
+                    .reduce(Bounds::union)
+                    .map(|bounds| bounds.centre());
+                let shift = self.at_pixel(pixel.unwrap_or(self.view.size / 2.0)) - middle.unwrap_or_default();
+                self.editor.apply(Add {
+                    source,
+                    shift,
+                    merge: pixel.and(self.settings.sticks.then_some(self.settings.merge)),
+                    ..Add::default()
+                });
             }
-            Action::DeleteSelected => {
-                selection.0.into_iter().for_each(|part| editor.apply(Delete { part: part.into() }))
+            Action::Discard(index) => {
+                _ = self
+                    .notices
+                    .write_batch(self.gallery.discard(index).err().map(|error| Notice::Failed(error.to_string())))
             }
-            Action::Edit(edit) => editor.apply(*edit),
+            Action::BringDoodleToLife => {
+                let (origin, normal, up) =
+                    (self.at_pixel(self.view.size / 2.0), self.view.towards_viewer(), self.view.up());
+                self.editor.apply(Doodle {
+                    origin,
+                    normal,
+                    up,
+                    thickness: self.settings.pen.thickness,
+                    ..Doodle::new(None)
+                });
+                self.settings.doodle = DoodleMode::Ink;
+            }
+            Action::Edit(edit) => self.editor.apply(*edit),
+            Action::Several(actions) => actions.into_iter().for_each(|action| self.perform(action)),
+        }
+    }
+
+    /// The point under a pixel that is as deep as the middle of the creature.
+    fn at_pixel(&self, pixel: Vec2) -> Vec3 {
+        self.view.to_world(pixel, self.picker.middle())
+    }
+
+    /// A picture joins what is on the stage, with its cut-out showing. Anything else replaces it.
+    fn open(&mut self, file: PathBuf) {
+        if Format::PICTURES.iter().any(|format| format.matches(&file)) {
+            let (view, height) = (&self.view, PICTURE_HEIGHT * self.view.size.y);
+            let (origin, normal, up) =
+                (self.at_pixel((view.size + Vec2::y() * height) / 2.0), view.towards_viewer(), view.up());
+            self.editor.apply(UsePicture {
+                file: Some(file),
+                origin,
+                normal,
+                up,
+                size: height * view.metres_per_pixel,
+                ..UsePicture::new(None, PictureUse::Cutout)
+            });
+            (*self.tab, *self.tool) = (Tab::Draw, Tool::Picture);
+        } else {
+            self.editor.send(Request::Open(file));
+            self.view_commands.write(ViewCommand::Front);
+        }
+        self.view_commands.write(ViewCommand::Frame);
+    }
+
+    fn act_on(&mut self, id: PartId, action: PartAction) {
+        let (part, right) = (id.into(), self.view.world_from_view() * Vec3::x());
+        match action {
+            PartAction::Duplicate => self.editor.apply(Duplicate {
+                part,
+                name: None,
+                shift: (right - self.view.up()) * COPY_OFFSET * self.view.metres_per_pixel,
+            }),
+            PartAction::Mirror => self.editor.apply(Mirror { part, normal: right, about: None, copy: None }),
+            PartAction::Keep => {
+                self.parts.document().part(&part).into_iter().for_each(|part| self.gallery.keep(part.clone()))
+            }
+            PartAction::Delete => self.editor.apply(Delete { part }),
         }
     }
 }

@@ -9,9 +9,13 @@ use doodlebone_parts::{Editor, Parts, Request};
 use doodlebone_stage::Covered;
 use egui_file_dialog::{DialogState, FileDialog};
 
+use crate::action::Action;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Purpose {
     Open,
+    Picture,
+    AddParts,
     Write(Format),
 }
 
@@ -38,12 +42,16 @@ impl Chooser {
             dialog = dialog.initial_directory(folder);
         }
         match purpose {
-            Purpose::Open => {
-                let extensions = Format::READABLE.map(Format::extension).to_vec();
-                dialog = dialog
-                    .title("Open a creature")
-                    .add_file_filter_extensions("Creatures", extensions)
-                    .default_file_filter("Creatures");
+            Purpose::Open | Purpose::Picture | Purpose::AddParts => {
+                let (title, formats): (_, &[Format]) = match purpose {
+                    Purpose::Picture => ("Open a picture", &Format::PICTURES),
+                    Purpose::AddParts => ("Add parts from a creature", &[Format::Saved]),
+                    _ => ("Open a creature or a picture", &Format::READABLE),
+                };
+                let is_offered =
+                    egui_file_dialog::Filter::new(move |path: &Path| formats.iter().any(|format| format.matches(path)));
+                dialog =
+                    dialog.title(title).add_file_filter("Usable files", is_offered).default_file_filter("Usable files");
                 dialog.pick_file();
             }
             Purpose::Write(format) => {
@@ -69,6 +77,7 @@ pub(crate) fn choose(
     mut chooser: ResMut<Chooser>,
     mut editor: ResMut<Editor>,
     mut covered: ResMut<Covered>,
+    mut actions: MessageWriter<Action>,
 ) -> Result {
     let Some((purpose, mut dialog)) = chooser.open.take() else { return Ok(()) };
     covered.rectangles.push(Rect::from_corners(Vec2::MIN, Vec2::MAX));
@@ -79,7 +88,8 @@ pub(crate) fn choose(
     };
     chooser.last_folder = path.parent().map(Path::to_owned);
     match purpose {
-        Purpose::Open => editor.send(Request::Open(path)),
+        Purpose::Open | Purpose::Picture => _ = actions.write(Action::Open(path)),
+        Purpose::AddParts => _ = actions.write(Action::AddParts(path)),
         Purpose::Write(format) => {
             let named =
                 if format.matches(&path) { path.clone() } else { path.with_added_extension(format.extension()) };
@@ -94,10 +104,10 @@ pub(crate) fn choose(
     Ok(())
 }
 
-pub(crate) fn open_dropped(mut drops: MessageReader<FileDragAndDrop>, mut editor: ResMut<Editor>) {
+pub(crate) fn open_dropped(mut drops: MessageReader<FileDragAndDrop>, mut actions: MessageWriter<Action>) {
     for drop in drops.read() {
         if let FileDragAndDrop::DroppedFile { path_buf, .. } = drop {
-            editor.send(Request::Open(path_buf.clone()));
+            actions.write(Action::Open(path_buf.clone()));
         }
     }
 }

@@ -4,8 +4,8 @@ use bevy::input::keyboard::{Key, KeyboardFocusLost, KeyboardInput};
 use bevy::prelude::*;
 use doodlebone_stage::ViewCommand;
 
-use crate::action::Action;
-use crate::files::Chooser;
+use crate::action::{Action, PartAction};
+use crate::files::{Chooser, Purpose};
 use crate::tabs::Tab;
 
 /// Followed key by key: a quick shortcut can be pressed and released within one frame.
@@ -41,7 +41,7 @@ pub(crate) fn read(
 fn action_for(key: &Key, held: &Modifiers) -> Option<Action> {
     let letter = match key {
         Key::Character(letter) => letter.to_lowercase(),
-        Key::Delete | Key::Backspace => return Some(Action::DeleteSelected),
+        Key::Delete | Key::Backspace => return Some(Action::OnSelected(PartAction::Delete)),
         Key::ArrowLeft => return Some(Action::View(ViewCommand::Turn(1))),
         Key::ArrowRight => return Some(Action::View(ViewCommand::Turn(-1))),
         Key::Home => return Some(Action::View(ViewCommand::Front)),
@@ -51,11 +51,11 @@ fn action_for(key: &Key, held: &Modifiers) -> Option<Action> {
         (true, "z") if held.shift => Action::Redo,
         (true, "z") => Action::Undo,
         (true, "y") => Action::Redo,
-        (true, "n") => Action::New,
-        (true, "o") => Action::Open,
+        (true, "n") => Action::Start(default()),
+        (true, "o") => Action::Ask(Purpose::Open),
         (true, "s") if held.shift => Action::SaveAs,
         (true, "s") => Action::Save,
-        (true, "d") => Action::DuplicateSelected,
+        (true, "d") => Action::OnSelected(PartAction::Duplicate),
         (false, "f") => Action::View(ViewCommand::Frame),
         (false, "b") => Action::ToggleBones,
         (false, digit) => Action::Tab(*Tab::ALL.get(digit.parse::<usize>().ok()?.checked_sub(1)?)?),

@@ -5,6 +5,7 @@
 
 mod action;
 mod files;
+mod gallery;
 mod keys;
 mod marks;
 mod panels;
@@ -34,12 +35,16 @@ impl Plugin for UiPlugin {
             .add_message::<action::Action>()
             .init_resource::<tabs::Tab>()
             .init_resource::<files::Chooser>()
+            .init_resource::<gallery::Gallery>()
             .init_resource::<toast::Toast>()
             .init_resource::<widgets::Landmarks>()
             .insert_resource(wake::only_when_needed())
             .add_systems(Startup, theme::replace_shader)
             .add_systems(Update, (keys::read, files::open_dropped, action::perform).chain().in_set(Phase::Input))
-            .add_systems(Update, (theme::install, toast::listen, files::name_window).in_set(Phase::Derived))
+            .add_systems(
+                Update,
+                (theme::install, gallery::collect, toast::listen, files::name_window).in_set(Phase::Derived),
+            )
             .add_systems(EguiPrimaryContextPass, (panels::show, files::choose, toast::show).chain())
             .add_systems(Last, is_popping.pipe(wake::while_working));
         if let Some(path) = self.status.clone() {

@@ -18,9 +18,24 @@ pub(crate) fn paint(painter: &Painter, mark: &Mark) {
     let fill = |lit: bool| if lit { theme::SUN } else { Color32::WHITE };
     match mark {
         Mark::Ink { points, colour } => {
-            let [red, green, blue] = colour.0;
             round_line(painter, points, INK_WIDTH + 5.0, Color32::WHITE);
-            round_line(painter, points, INK_WIDTH, Color32::from_rgb(red, green, blue));
+            round_line(painter, points, INK_WIDTH, theme::colour32(*colour));
+        }
+        Mark::Blade(points) => {
+            round_line(painter, points, 7.0, Color32::WHITE);
+            painter.extend(Shape::dashed_line(
+                &points.iter().map(pixel).collect::<Vec<_>>(),
+                Stroke::new(3.0, theme::CORAL),
+                10.0,
+                6.0,
+            ));
+        }
+        Mark::Ring { at, radius } => {
+            painter.circle_stroke(pixel(at), *radius as f32, Stroke::new(3.5, Color32::WHITE));
+            painter.circle_stroke(pixel(at), *radius as f32, edge);
+        }
+        Mark::Hole(at) => {
+            _ = painter.text(pixel(at), Align2::CENTER_CENTER, icon::CIRCLE_DASHED, theme::icons(26.0), theme::CORAL)
         }
         Mark::Bone { head, tail, lit } => {
             let (head, tail) = (pixel(head), pixel(tail));

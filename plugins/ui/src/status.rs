@@ -39,7 +39,8 @@ pub(crate) fn write(
             "name": part.name,
             "vertices": part.surface.positions.len(),
             "joints": joints.collect::<Value>(),
-            "posed": !part.pose.is_rest(),
+            "painted": part.paint.is_some(),
+        "posed": !part.pose.is_rest(),
             "pins": part.pose.pins.len(),
             "selected": selection.0 == Some(part.id),
         })
@@ -53,9 +54,11 @@ pub(crate) fn write(
         "hint": overlay.hint,
         "message": toast.text(),
         "dialog": chooser.is_open(),
-        "skinning": document.skinning,
+        "strokes": document.easel.strokes.len(),
+    "picture": document.easel.poster.is_some(),
+    "skinning": document.skinning,
         "parts": document.parts.iter().map(describe).collect::<Value>(),
-        "controls": landmarks.0.iter().map(|(&name, rect)| (name, json!([rect.center().x, rect.center().y]))).collect::<Value>(),
+        "controls": landmarks.0.iter().map(|(name, rect)| (name, json!([rect.center().x, rect.center().y]))).collect::<Value>(),
     });
     if let Err(error) = doodlebone_formats::write_atomically(&file.0, status.to_string().as_bytes()) {
         warn_once!("{error}");

@@ -11,33 +11,34 @@ use crate::theme;
 pub(crate) enum Tab {
     #[default]
     Draw,
+    Colour,
     Move,
+    Rig,
     Share,
 }
 
-/// How a tab or a tool is shown.
-pub(crate) struct Face {
-    pub icon: &'static str,
-    pub name: &'static str,
-    pub tip: &'static str,
-}
+/// How a control is shown: its icon, its name and its tip.
+pub(crate) struct Face(pub &'static str, pub &'static str, pub &'static str);
 
 impl Tab {
-    pub const ALL: [Self; 3] = [Self::Draw, Self::Move, Self::Share];
+    pub const ALL: [Self; 5] = [Self::Draw, Self::Colour, Self::Move, Self::Rig, Self::Share];
 
     pub fn face(self) -> Face {
-        let (icon, name, tip) = match self {
-            Self::Draw => (icon::PENCIL_SIMPLE, "Draw", "Make parts"),
-            Self::Move => (icon::PERSON_SIMPLE_RUN, "Move", "Pose your creature"),
-            Self::Share => (icon::GIFT, "Share", "Take it to a game or a printer"),
-        };
-        Face { icon, name, tip }
+        match self {
+            Self::Draw => Face(icon::PENCIL_SIMPLE, "Draw", "Make a creature (1)"),
+            Self::Colour => Face(icon::PALETTE, "Colour", "Paint it (2)"),
+            Self::Move => Face(icon::PERSON_SIMPLE_RUN, "Move", "Make it move (3)"),
+            Self::Rig => Face(icon::BONE, "Rig", "Change its bones (4)"),
+            Self::Share => Face(icon::GIFT, "Share", "Take it to a game or a printer (5)"),
+        }
     }
 
     pub fn colour(self) -> Color32 {
         match self {
             Self::Draw => theme::CORAL,
+            Self::Colour => theme::BERRY,
             Self::Move => theme::TEAL,
+            Self::Rig => theme::PLUM,
             Self::Share => theme::SKY,
         }
     }
@@ -45,21 +46,31 @@ impl Tab {
     /// The first is in hand when the tab opens.
     pub fn tools(self) -> &'static [Tool] {
         match self {
-            Self::Draw => &[Tool::Draw, Tool::Arrange],
+            Self::Draw => &[Tool::Draw, Tool::Doodle, Tool::Picture, Tool::Cut, Tool::Arrange],
+            Self::Colour => &[Tool::Brush, Tool::Fill, Tool::Eyes, Tool::Dropper],
             Self::Move => &[Tool::Pose, Tool::Turn, Tool::Twist, Tool::Pin],
+            Self::Rig => &[Tool::SplitBone, Tool::DeleteBone, Tool::Pose],
             Self::Share => &[Tool::Pose],
         }
     }
 }
 
 pub(crate) fn tool_face(tool: Tool) -> Face {
-    let (icon, name, tip) = match tool {
-        Tool::Draw => (icon::SCRIBBLE_LOOP, "Pen", "Draw a new part"),
-        Tool::Arrange => (icon::ARROWS_OUT_CARDINAL, "Pick", "Move, turn and resize parts"),
-        Tool::Pose => (icon::HAND_GRABBING, "Pull", "Pose by pulling the body"),
-        Tool::Turn => (icon::ARROW_CLOCKWISE, "Swing", "Turn one bone"),
-        Tool::Twist => (icon::SPIRAL, "Twist", "Roll one bone"),
-        Tool::Pin => (icon::PUSH_PIN, "Pin", "Hold joints in place"),
-    };
-    Face { icon, name, tip }
+    match tool {
+        Tool::Draw => Face(icon::SCRIBBLE_LOOP, "Pen", "Each stroke puffs up at once"),
+        Tool::Doodle => Face(icon::SMILEY, "Doodle", "Draw it all, then bring it to life"),
+        Tool::Picture => Face(icon::CAMERA, "Photo", "Make a creature from a picture"),
+        Tool::Cut => Face(icon::SCISSORS, "Cut", "Cut a part in two"),
+        Tool::Arrange => Face(icon::ARROWS_OUT_CARDINAL, "Pick", "Move, turn, resize and join parts"),
+        Tool::Brush => Face(icon::PAINT_BRUSH, "Brush", "Paint on the skin"),
+        Tool::Fill => Face(icon::PAINT_BUCKET, "Fill", "Fill a patch with colour"),
+        Tool::Eyes => Face(icon::EYES, "Eyes", "Stick eyes on"),
+        Tool::Dropper => Face(icon::EYEDROPPER, "Match", "Take a colour from the skin"),
+        Tool::Pose => Face(icon::HAND_GRABBING, "Pull", "Pose by pulling the body"),
+        Tool::Turn => Face(icon::ARROW_CLOCKWISE, "Swing", "Turn one bone"),
+        Tool::Twist => Face(icon::SPIRAL, "Twist", "Roll one bone"),
+        Tool::Pin => Face(icon::PUSH_PIN, "Pin", "Hold joints in place"),
+        Tool::SplitBone => Face(icon::PLUS_CIRCLE, "Split", "Put a new joint in a bone"),
+        Tool::DeleteBone => Face(icon::MINUS_CIRCLE, "Delete", "Take a bone out"),
+    }
 }

@@ -3,6 +3,7 @@
 use bevy::prelude::{Added, Assets, Query, ResMut, Result, Shader};
 use bevy_egui::EguiContext;
 use bevy_egui::egui::{self, Color32, CornerRadius, FontData, FontFamily, FontId, Shadow, Stroke, TextStyle};
+use doodlebone_paint::Colour;
 
 pub(crate) const INK: Color32 = Color32::from_rgb(84, 56, 66);
 pub(crate) const FAINT_INK: Color32 = Color32::from_rgb(204, 188, 182);
@@ -11,11 +12,17 @@ pub(crate) const CREAM: Color32 = Color32::from_rgb(252, 240, 226);
 pub(crate) const PEACH: Color32 = Color32::from_rgb(255, 224, 194);
 pub(crate) const CORAL: Color32 = Color32::from_rgb(240, 98, 78);
 pub(crate) const TEAL: Color32 = Color32::from_rgb(22, 160, 148);
+pub(crate) const BERRY: Color32 = Color32::from_rgb(226, 78, 146);
+pub(crate) const PLUM: Color32 = Color32::from_rgb(128, 100, 220);
 pub(crate) const SKY: Color32 = Color32::from_rgb(56, 138, 226);
 pub(crate) const SUN: Color32 = Color32::from_rgb(255, 205, 60);
 
 pub(crate) const SHADOW: Shadow =
     Shadow { offset: [0, 4], blur: 16, spread: 0, color: Color32::from_rgba_premultiplied(22, 10, 5, 40) };
+
+pub(crate) fn colour32(Colour([red, green, blue]): Colour) -> Color32 {
+    Color32::from_rgb(red, green, blue)
+}
 
 pub(crate) fn card() -> egui::Frame {
     egui::Frame::new().fill(PAPER).corner_radius(22).inner_margin(7).shadow(SHADOW)

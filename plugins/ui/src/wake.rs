@@ -9,6 +9,7 @@ use doodlebone_parts::Editor;
 use doodlebone_tools::Hand;
 
 use crate::action::Action;
+use crate::gallery::Gallery;
 use crate::toast::Toast;
 
 /// A click takes a few frames to pass through the panels, the tools and the editor.
@@ -21,13 +22,18 @@ pub(crate) fn only_when_needed() -> WinitSettings {
 
 pub(crate) fn while_working(
     In(is_popping): In<bool>,
-    (editor, hand, toast): (Res<Editor>, Res<Hand>, Res<Toast>),
+    (editor, hand, toast, gallery): (Res<Editor>, Res<Hand>, Res<Toast>, Res<Gallery>),
     (mut events, mut actions): (MessageReader<WindowEvent>, MessageReader<Action>),
     mut quiet_frames: Local<u32>,
     mut redraw: MessageWriter<RequestRedraw>,
 ) {
     let had_input = events.read().count() + actions.read().count() > 0;
-    let is_working = had_input || is_popping || editor.is_busy() || hand.is_waiting() || toast.text().is_some();
+    let is_working = had_input
+        || is_popping
+        || editor.is_busy()
+        || hand.is_waiting()
+        || gallery.is_loading()
+        || toast.text().is_some();
     *quiet_frames = if is_working { 0 } else { quiet_frames.saturating_add(1) };
     if *quiet_frames < FRAMES_TO_SETTLE {
         redraw.write(RequestRedraw);

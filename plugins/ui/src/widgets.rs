@@ -15,7 +15,7 @@ pub(crate) const CARD_WIDTH: f32 = 176.0;
 
 /// Where each control was last drawn, by its name.
 #[derive(Resource, Default)]
-pub(crate) struct Landmarks(pub BTreeMap<&'static str, Rect>);
+pub(crate) struct Landmarks(pub BTreeMap<String, Rect>);
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Form {
@@ -23,6 +23,8 @@ pub(crate) enum Form {
     Round,
     /// The icon over a word.
     Tile,
+    /// The same, small enough for this many to share the card's width.
+    Chip(u8),
     /// The icon beside a word, large.
     Tab,
     /// The icon beside some words, as wide as the card.
@@ -33,6 +35,8 @@ pub(crate) enum Form {
 pub(crate) enum State {
     Usable,
     Chosen,
+    /// Chosen, but of less importance.
+    Marked,
     Unusable,
 }
 
@@ -55,10 +59,38 @@ pub(crate) struct Controls {
 
 impl Controls {
     pub fn button(&mut self, ui: &mut Ui, form: Form, face: Face, state: State, action: Action) {
+        if self.clicked(ui, form, face, state) {
+            self.actions.push(action);
+        }
+    }
+
+    pub fn toggle(&mut self, ui: &mut Ui, face: Face, value: &mut bool) {
+        *value ^= self.clicked(ui, Form::Row, face, State::chosen_if(*value));
+    }
+
+    /// A row of values, of which one is chosen.
+    pub fn choice<T: PartialEq, const N: usize>(&mut self, ui: &mut Ui, chosen: &mut T, values: [(T, Face); N]) {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 0.0;
+            for (value, face) in values {
+                if self.clicked(
+                    ui,
+                    Form::Chip(N as u8),
+                    face,
+                    if value == *chosen { State::Marked } else { State::Usable },
+                ) {
+                    *chosen = value;
+                }
+            }
+        });
+    }
+
+    pub fn clicked(&mut self, ui: &mut Ui, form: Form, Face(icon, name, tip): Face, state: State) -> bool {
         let size = match form {
             Form::Round => vec2(46.0, 46.0),
             Form::Tile => vec2(66.0, 66.0),
-            Form::Tab => vec2(124.0, 56.0),
+            Form::Tab => vec2(if ui.ctx().content_rect().width() < 1060.0 { 110.0 } else { 126.0 }, 56.0),
+            Form::Chip(count) => vec2(CARD_WIDTH / f32::from(count), 54.0),
             Form::Row => vec2(CARD_WIDTH, 46.0),
         };
         // Not focusable, so that Space and the arrow keys stay with the stage.
@@ -66,6 +98,7 @@ impl Controls {
             ui.allocate_exact_size(size, if state == State::Unusable { Sense::hover() } else { Sense::CLICK });
         let (fill, ink) = match state {
             State::Chosen => (self.accent, Color32::WHITE),
+            State::Marked => (self.accent.lerp_to_gamma(theme::PAPER, 0.78), theme::INK),
             State::Unusable => (Color32::TRANSPARENT, theme::FAINT_INK),
             State::Usable if response.hovered() => (theme::PEACH, theme::INK),
             State::Usable => (if form == Form::Row { theme::CREAM } else { Color32::TRANSPARENT }, theme::INK),
@@ -79,10 +112,15 @@ impl Controls {
                 30.0,
                 Some((rect.center() + vec2(0.0, 19.0), Align2::CENTER_CENTER, 13.0)),
             ),
+            Form::Chip(_) => (
+                rect.center() - vec2(0.0, 8.0),
+                24.0,
+                Some((rect.center() + vec2(0.0, 15.0), Align2::CENTER_CENTER, 12.0)),
+            ),
             Form::Tab => (
-                rect.left_center() + vec2(28.0, 0.0),
-                29.0,
-                Some((rect.left_center() + vec2(49.0, 0.0), Align2::LEFT_CENTER, 20.0)),
+                rect.left_center() + vec2(0.2 * size.x, 0.0),
+                28.0,
+                Some((rect.left_center() + vec2(0.2 * size.x + 19.0, 0.0), Align2::LEFT_CENTER, 0.158 * size.x)),
             ),
             Form::Row => (
                 rect.left_center() + vec2(24.0, 0.0),
@@ -90,15 +128,14 @@ impl Controls {
                 Some((rect.left_center() + vec2(45.0, 0.0), Align2::LEFT_CENTER, 15.0)),
             ),
         };
-        let icon_ink = if state == State::Usable && form != Form::Round { self.accent } else { ink };
-        painter.text(icon_at, Align2::CENTER_CENTER, face.icon, theme::icons(icon_size), icon_ink);
+        let icon_ink =
+            if matches!(state, State::Usable | State::Marked) && form != Form::Round { self.accent } else { ink };
+        painter.text(icon_at, Align2::CENTER_CENTER, icon, theme::icons(icon_size), icon_ink);
         if let Some((at, align, size)) = words {
-            painter.text(at, align, face.name, theme::letters(size), ink);
+            painter.text(at, align, name, theme::letters(size), ink);
         }
-        self.landmarks.0.insert(face.name, rect);
-        if response.on_hover_text(face.tip).clicked() {
-            self.actions.push(action);
-        }
+        self.landmarks.0.insert(name.into(), rect);
+        response.on_hover_text(tip).clicked()
     }
 
     /// A slider on which equal steps multiply the value equally. `ends` name its two directions.
@@ -112,8 +149,8 @@ impl Controls {
         usual: f64,
     ) {
         const KNOB: f32 = 11.0;
-        let (rect, response) = ui.allocate_exact_size(vec2(CARD_WIDTH, 60.0), Sense::CLICK | Sense::DRAG);
-        let track = Rect::from_center_size(rect.center() + vec2(0.0, 3.0), vec2(CARD_WIDTH - 2.0 * KNOB - 4.0, 10.0));
+        let (rect, response) = ui.allocate_exact_size(vec2(CARD_WIDTH, 46.0), Sense::CLICK | Sense::DRAG);
+        let track = Rect::from_center_size(rect.center() + vec2(0.0, 10.0), vec2(CARD_WIDTH - 2.0 * KNOB - 4.0, 10.0));
         let octaves = (range.end() / range.start()).ln();
         let x_of = |value: f64| track.left() + track.width() * ((value / range.start()).ln() / octaves) as f32;
         if let Some(pointer) = response.interact_pointer_pos() {
@@ -136,16 +173,14 @@ impl Controls {
             Color32::WHITE,
             Stroke::new(3.0, self.accent),
         );
-        for (words, align) in ends.into_iter().zip([Align2::LEFT_BOTTOM, Align2::RIGHT_BOTTOM]) {
-            painter.text(
-                align.pos_in_rect(&rect.shrink2(vec2(6.0, 0.0))),
-                align,
-                words,
-                theme::letters(11.0),
-                theme::INK.gamma_multiply(0.65),
-            );
-        }
-        self.landmarks.0.insert(name, track);
+        painter.text(
+            rect.right_top() + vec2(-6.0, 4.0),
+            Align2::RIGHT_TOP,
+            ends.join(" – "),
+            theme::letters(11.0),
+            theme::INK.lerp_to_gamma(theme::PAPER, 0.35),
+        );
+        self.landmarks.0.insert(name.into(), track);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use doodlebone_geometry::{Rigid, Vec3};
+use doodlebone_geometry::{MirrorPlane, Rigid, Vec3};
 use serde::Deserialize;
 
 use super::merge::merge_if_touching;
@@ -104,7 +104,8 @@ impl Mirror {
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
         let part = document.part(&self.part)?;
         let about = self.about.unwrap_or_else(|| part.posed_surface(document.skinning).bounds().centre());
-        let mut mirrored = part.mirrored(on_stage("about", about)?, direction("normal", self.normal)?);
+        let mut mirrored =
+            part.mirrored(MirrorPlane { point: on_stage("about", about)?, normal: direction("normal", self.normal)? });
         if let Some(name) = &self.copy {
             (mirrored.id, mirrored.name) = (document.next_id(), document.new_name(Some(name), "")?);
         }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use doodlebone_geometry::{Blade, Error, Vec2, Vec3, cut};
+use doodlebone_paint::{Coat, Paint};
 use doodlebone_rig::{OldWeights, reskin_piece, split_skeleton};
 use serde::Deserialize;
 
@@ -77,6 +78,13 @@ impl Cut {
             let piece = Part {
                 id,
                 name,
+                paint: part.paint.as_ref().map(|paint| {
+                    Arc::new(Paint::carried(
+                        &[Coat { surface: &part.surface, paint }],
+                        &shape,
+                        paint.texel(&part.surface),
+                    ))
+                }),
                 weights: Arc::new(reskin_piece(&shape.surface, &skeleton, &old)?),
                 pose: Arc::new(part.pose.refitted(&part.skeleton, &skeleton, [])),
                 surface: Arc::new(shape.surface),

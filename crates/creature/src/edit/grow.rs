@@ -1,11 +1,11 @@
 //! A stroke that grows out of a body: placed at a sensible depth, perhaps twinned, and merged.
 
-use doodlebone_geometry::{Error, Rigid, Rotation, Surface, SurfaceIndex, Vec2, Vec3, moved, polyline};
+use doodlebone_geometry::{Error, MirrorPlane, Rigid, Rotation, Surface, SurfaceIndex, Vec2, Vec3, moved, polyline};
 use serde::Deserialize;
 
 use super::Edited;
 use super::merge::merge;
-use crate::{Document, EditError, Joining, MergeMode, Part};
+use crate::{Document, EditError, Joining, Part};
 
 /// Near and far twins stand this share of the way from the body's middle to its sides.
 const SPREAD: f64 = 0.55;
@@ -62,8 +62,8 @@ pub(super) fn grow(
     }
     let first = limb.placed(&placement, 1.0);
     let second = twin.map(|twin| match twin {
-        Twin::Side => first.mirrored(footing.anchor, Vec3::z()),
-        Twin::Front => first.mirrored(body.centroid(), Vec3::x()),
+        Twin::Side => first.mirrored(MirrorPlane { point: footing.anchor, normal: Vec3::z() }),
+        Twin::Front => first.mirrored(MirrorPlane { point: body.centroid(), normal: Vec3::x() }),
     });
     // A twin that would lie on the first, or that misses a lopsided body, is left out.
     let apart = |second: &Part| (second.surface.centroid() - first.surface.centroid()).norm() > 0.5 * half_thickness;
@@ -73,9 +73,7 @@ pub(super) fn grow(
     for limb in std::iter::once(&first).chain(&second).map(|limb| limb.placed(&world_from_plane, 1.0)) {
         // Both twins are planned on the body as it was, so that the second does not join the first.
         let now = edited.document.part(&host.id.into())?;
-        let joining = Joining::plan(&limb, host, MergeMode::Connect, None)
-            .carried_to(now)
-            .unwrap_or_else(|| Joining::plan(&limb, now, MergeMode::Connect, None));
+        let joining = Joining::branching(&limb, host).carried_to(now).unwrap_or_else(|| Joining::branching(&limb, now));
         edited = merge(edited.document, &limb, host.id, joining)
             .map_err(|error| if error == Error::NotTouching.into() { EditError::NotOnBody } else { error })?;
     }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use doodlebone_geometry::{Error, Rigid, SurfaceIndex, Vec3, unite};
+use doodlebone_paint::{Coat, Paint};
 use doodlebone_rig::{BoneId, JointId, OldWeights, Skeleton, SkeletonGraph, SkinWeights, reskin_locally};
 use serde::Deserialize;
 
@@ -44,10 +45,9 @@ impl Merge {
 /// Merges a part into the largest other part that it touches, if there is one.
 pub(super) fn merge_if_touching(document: Document, part: PartId, mode: MergeMode) -> Result<Edited, EditError> {
     let shape = document.part(&part.into())?.posed_surface(document.skinning);
-    let touched = document.parts.iter().filter(|other| {
-        other.id != part && SurfaceIndex::new(&other.posed_surface(document.skinning)).overlaps(&shape)
-    });
-    match touched.max_by(|a, b| a.surface.volume().total_cmp(&b.surface.volume())) {
+    match document
+        .largest_other(part, |other| SurfaceIndex::new(&other.posed_surface(document.skinning)).overlaps(&shape))
+    {
         Some(host) => Merge::new(part, host.id, mode).apply(&document),
         None => Ok(document.into()),
     }
@@ -95,7 +95,18 @@ pub(super) fn merge(document: Document, guest: &Part, host: PartId, joining: Joi
         ("vertices", united.origins.len()),
         ("reskin_microseconds", reskin_time.as_micros() as usize),
     ];
+    let paint = (host.paint.is_some() || guest.paint.is_some()).then(|| {
+        // An unpainted limb takes the colour of the skin that it joins.
+        let socket =
+            host.skeleton.joint_along(joining.bone, joining.share).position.lerp(&placed.surface.centroid(), 0.5);
+        let colour =
+            SurfaceIndex::new(&host.surface).nearest(socket).map_or(host.colour, |(place, _)| host.colour_at(place));
+        let (own, added) = (document.paint_of(&host), document.paint_of(&Part { colour, ..placed.clone() }));
+        let coats = [Coat { surface: &host.surface, paint: &own }, Coat { surface: &placed.surface, paint: &added }];
+        Arc::new(Paint::carried(&coats, &united, own.texel(&host.surface)))
+    });
     let merged = Part {
+        paint,
         surface: Arc::new(united.surface),
         skeleton: Arc::new(skeleton),
         weights: Arc::new(weights),
@@ -116,7 +127,7 @@ struct Joined {
 
 fn join_skeletons(host: &Skeleton, guest: &Skeleton, joining: &Joining) -> Joined {
     let mut graph = SkeletonGraph::from(host);
-    let split = (joining.mode == MergeMode::Split)
+    let split = (joining.share.fract() > 0.0)
         .then(|| graph.split(host.bones()[joining.bone].id, host.joint_along(joining.bone, joining.share)))
         .flatten();
     let socket = split.map_or(host.ends(joining.bone)[joining.share as usize], |(joint, _)| joint);

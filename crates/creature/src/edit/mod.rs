@@ -2,9 +2,14 @@
 
 mod arrange;
 mod bones;
+mod colour;
 mod cut;
+mod doodle;
+mod eyes;
 mod grow;
 mod merge;
+mod pattern;
+mod picture;
 mod posing;
 mod sketch;
 mod skin;
@@ -17,9 +22,14 @@ use serde::Deserialize;
 
 pub use self::arrange::{Add, Delete, Duplicate, Mirror, Transform};
 pub use self::bones::{DeleteBone, SplitBone};
+pub use self::colour::{Brush, Fill};
 pub use self::cut::{Cut, CutStyle};
+pub use self::doodle::{Doodle, EraseInk, Ink};
+pub use self::eyes::Eyes;
 pub use self::grow::Twin;
 pub use self::merge::Merge;
+pub use self::pattern::{Pattern, PatternKind};
+pub use self::picture::{BrushCutout, PictureUse, UsePicture};
 pub use self::posing::{Drag, Handle, Pin, ResetPose, TurnBone};
 pub use self::sketch::Sketch;
 pub use self::skin::{Reskin, SetSkinning};
@@ -70,6 +80,15 @@ macro_rules! edits {
 
 edits! {
     "sketch" => Sketch,
+    "doodle" => Doodle,
+    "ink" => Ink,
+    "erase_ink" => EraseInk,
+    "picture" => UsePicture,
+    "brush_cutout" => BrushCutout,
+    "paint" => Brush,
+    "fill" => Fill,
+    "pattern" => Pattern,
+    "eyes" => Eyes,
     "merge" => Merge,
     "cut" => Cut,
     "split_bone" => SplitBone,
@@ -125,4 +144,8 @@ fn rotation(axis: Vec3, degrees: f64) -> Result<Rotation, EditError> {
 
 fn one() -> f64 {
     1.0
+}
+
+fn yes() -> bool {
+    true
 }

@@ -79,12 +79,8 @@ impl TurnBone {
 pub struct Pin {
     pub part: PartRef,
     pub joint: Pick<JointId>,
-    #[serde(default = "yes")]
+    #[serde(default = "super::yes")]
     pub pinned: bool,
-}
-
-fn yes() -> bool {
-    true
 }
 
 impl Pin {

@@ -1,13 +1,14 @@
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use doodlebone_geometry::{InflateSettings, Outline, Vec2, Vec3, inflate, polyline};
+use doodlebone_geometry::{InflateSettings, Outline, Vec2, Vec3, polyline};
+use doodlebone_paint::Colour;
 use serde::Deserialize;
 
 use super::grow::{Twin, grow};
 use super::stroke::{checked_stroke, plane};
 use super::{Edited, one, within};
-use crate::{Colour, Document, EditError, Part, PartRef};
+use crate::{Document, EditError, Part, PartRef};
 
 /// Puffs a stroke up into one rigged part, or into a limb of an existing one.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -89,17 +90,11 @@ impl Sketch {
         let bendiness = within("bones", self.bones, Self::BONES)?;
         let pen = self.radius.map(|radius| within("radius", radius, 1e-9..=1e9)).transpose()?;
 
-        let inflated = inflate(&Outline::from_stroke(stroke, pen)?, settings)?;
-        let (skeleton, weights) =
-            doodlebone_rig::rig_inflated(&inflated, bendiness, host.map(|host| host.surface.bounds().extent().max()))?;
-        Ok(Part {
-            id: document.next_id(),
-            name,
-            colour: self.colour.unwrap_or_else(|| host.map_or(document.next_colour(), |host| host.colour)),
-            surface: Arc::new(inflated.surface),
-            skeleton: Arc::new(skeleton),
-            weights: Arc::new(weights),
-            pose: Arc::default(),
-        })
+        let colour = self.colour.unwrap_or_else(|| host.map_or(document.next_colour(), |host| host.colour));
+        let body_size = host.map(|host| host.surface.bounds().extent().max());
+        let mut part = Part::inflated(&Outline::from_stroke(stroke, pen)?, settings, bendiness, body_size, colour)?;
+        // A limb keeps a colour that was asked for only if it is painted on.
+        part.paint = host.and(self.colour).map(|_| Arc::new(document.paint_of(&part)));
+        Ok(Part { id: document.next_id(), name, ..part })
     }
 }

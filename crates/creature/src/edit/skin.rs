@@ -11,13 +11,15 @@ use crate::{Document, EditError, Part, PartRef};
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Reskin {
-    pub part: PartRef,
+    /// Without it, every part.
+    pub part: Option<PartRef>,
 }
 
 impl Reskin {
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
-        let part = document.part(&self.part)?;
-        document.clone().with(Part { weights: Arc::new(heat_weights(&part.surface, &part.skeleton)?), ..part.clone() })
+        document.part_or_all(self.part.as_ref())?.iter().try_fold(document.clone(), |document, part| {
+            document.with(Part { weights: Arc::new(heat_weights(&part.surface, &part.skeleton)?), ..part.clone() })
+        })
     }
 }
 

@@ -8,8 +8,7 @@ const UNSIGNED_INT: u32 = 5125;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
-/// Each method adds an accessor and returns its index. Every element is a multiple of four bytes
-/// long, so nothing needs padding.
+/// Each method but [`Self::view`] adds an accessor, and returns its index.
 #[derive(Default)]
 pub(super) struct Buffer {
     pub bytes: Vec<u8>,
@@ -21,7 +20,7 @@ impl Buffer {
     /// Floats for each vertex.
     pub fn attribute<const N: usize>(&mut self, rows: &[[f32; N]]) -> usize {
         let accessor = self.floats(rows);
-        self.views[accessor]["target"] = ARRAY_BUFFER.into();
+        self.set_target(ARRAY_BUFFER);
         accessor
     }
 
@@ -38,7 +37,7 @@ impl Buffer {
 
     pub fn joints(&mut self, rows: &[[u8; 4]]) -> usize {
         let accessor = self.add(rows.as_flattened().iter().copied(), UNSIGNED_BYTE, rows.len(), 4);
-        self.views[accessor]["target"] = ARRAY_BUFFER.into();
+        self.set_target(ARRAY_BUFFER);
         accessor
     }
 
@@ -49,20 +48,34 @@ impl Buffer {
             3 * triangles.len(),
             1,
         );
-        self.views[accessor]["target"] = ELEMENT_ARRAY_BUFFER.into();
+        self.set_target(ELEMENT_ARRAY_BUFFER);
         accessor
     }
 
-    fn add(&mut self, bytes: impl Iterator<Item = u8>, component: u32, count: usize, width: usize) -> usize {
-        let (start, index) = (self.bytes.len(), self.views.len());
+    /// Adds bare bytes, and returns their view's index.
+    pub fn view(&mut self, bytes: impl IntoIterator<Item = u8>) -> usize {
+        let start = self.bytes.len();
         self.bytes.extend(bytes);
+        self.views.push(json!({"buffer": 0, "byteOffset": start, "byteLength": self.bytes.len() - start}));
+        self.bytes.resize(self.bytes.len().next_multiple_of(4), 0);
+        self.views.len() - 1
+    }
+
+    /// Says what the last view is for.
+    fn set_target(&mut self, target: u32) {
+        if let Some(view) = self.views.last_mut() {
+            view["target"] = target.into();
+        }
+    }
+
+    fn add(&mut self, bytes: impl Iterator<Item = u8>, component: u32, count: usize, width: usize) -> usize {
         let shape = match width {
             1 => "SCALAR".into(),
             16 => "MAT4".into(),
             _ => format!("VEC{width}"),
         };
-        self.views.push(json!({"buffer": 0, "byteOffset": start, "byteLength": self.bytes.len() - start}));
-        self.accessors.push(json!({"bufferView": index, "componentType": component, "count": count, "type": shape}));
-        index
+        let view = self.view(bytes);
+        self.accessors.push(json!({"bufferView": view, "componentType": component, "count": count, "type": shape}));
+        self.accessors.len() - 1
     }
 }

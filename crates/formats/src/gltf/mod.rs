@@ -6,13 +6,16 @@ mod joints;
 use base64::Engine;
 use doodlebone_creature::{Document, Part};
 use doodlebone_geometry::Vec3;
+use doodlebone_paint::Sheet;
 use serde_json::{Value, json};
 
 use self::buffer::Buffer;
 use self::joints::JointTree;
-use crate::Cause;
 use crate::names::Names;
+use crate::{Cause, pictures};
 
+const LINEAR: u32 = 9729;
+const CLAMP_TO_EDGE: u32 = 33071;
 /// The nodes hold the bind pose, so any other pose travels as a clip with this name.
 const POSE_CLIP: &str = "Pose";
 
@@ -44,15 +47,22 @@ fn describe(document: &Document) -> Result<(Value, Vec<u8>), Cause> {
     let tree = JointTree::new(document, &mut names)?;
     let joint_count = tree.joints.len();
     let mut nodes: Vec<Value> = (0..joint_count).map(|joint| joint_node(&tree, joint)).collect();
-    let (mut meshes, mut materials) = (Vec::new(), Vec::new());
+    let (mut meshes, mut materials, mut images) = (Vec::new(), Vec::new(), Vec::new());
     for (index, (part, &first_joint)) in document.parts.iter().zip(&tree.firsts).enumerate() {
-        let [red, green, blue] = part.colour.linear();
+        let sheet = part.paint.as_ref().map(|paint| paint.sheet(&part.surface));
         nodes.push(json!({"name": names.claim(&part.name), "mesh": index, "skin": 0}));
-        meshes.push(json!({"name": part.name, "primitives": [primitive(part, first_joint, index, &mut buffer)]}));
-        materials.push(json!({
-            "name": part.name,
-            "pbrMetallicRoughness": {"baseColorFactor": [red, green, blue, 1.0], "metallicFactor": 0.0, "roughnessFactor": 0.7},
-        }));
+        meshes.push(json!({"name": part.name, "primitives": [primitive(part, sheet.as_ref(), first_joint, index, &mut buffer)]}));
+        let mut finish = json!({"metallicFactor": 0.0, "roughnessFactor": 0.7});
+        if let Some((paint, sheet)) = part.paint.as_ref().zip(sheet) {
+            finish["baseColorTexture"] = json!({"index": images.len()});
+            images.push(
+                json!({"mimeType": "image/png", "bufferView": buffer.view(pictures::png(&paint.baked(&sheet))?)}),
+            );
+        } else {
+            let [red, green, blue] = part.colour.linear();
+            finish["baseColorFactor"] = json!([red, green, blue, 1.0]);
+        }
+        materials.push(json!({"name": part.name, "pbrMetallicRoughness": finish}));
     }
     let inverse_binds: Vec<[f32; 16]> = (tree.joints.iter().map(|joint| joint.bind.inverse().to_homogeneous()))
         .map(|matrix| std::array::from_fn(|entry| matrix[entry] as f32))
@@ -66,6 +76,12 @@ fn describe(document: &Document) -> Result<(Value, Vec<u8>), Cause> {
         "materials": materials,
         "skins": [{"joints": (0..joint_count).collect::<Value>(), "skeleton": 0, "inverseBindMatrices": buffer.floats(&inverse_binds)}],
     });
+    if !images.is_empty() {
+        json["samplers"] =
+            json!([{"magFilter": LINEAR, "minFilter": LINEAR, "wrapS": CLAMP_TO_EDGE, "wrapT": CLAMP_TO_EDGE}]);
+        json["textures"] = (0..images.len()).map(|image| json!({"source": image, "sampler": 0})).collect();
+        json["images"] = images.into();
+    }
     if !clip_names(document).is_empty() {
         json["animations"] = json!([pose_clip(&tree, &mut buffer)]);
     }
@@ -87,9 +103,15 @@ fn joint_node(tree: &JointTree, index: usize) -> Value {
     node
 }
 
-fn primitive(part: &Part, first_joint: usize, material: usize, buffer: &mut Buffer) -> Value {
-    let singles = |vectors: &[Vec3]| -> Vec<[f32; 3]> { vectors.iter().map(|vector| vector.cast().into()).collect() };
-    let (joints, weights): (Vec<[u8; 4]>, Vec<[f32; 4]>) = (part.weights.top_four(&part.skeleton).into_iter())
+fn primitive(part: &Part, sheet: Option<&Sheet>, first_joint: usize, material: usize, buffer: &mut Buffer) -> Value {
+    let vertices: Vec<usize> = sheet.map_or_else(
+        || (0..part.surface.positions.len()).collect(),
+        |sheet| sheet.vertices.iter().map(|vertex| vertex.0).collect(),
+    );
+    let singles =
+        |vectors: &[Vec3]| -> Vec<[f32; 3]> { vertices.iter().map(|&vertex| vectors[vertex].cast().into()).collect() };
+    let top_four = part.weights.top_four(&part.skeleton);
+    let (joints, weights): (Vec<[u8; 4]>, Vec<[f32; 4]>) = (vertices.iter().map(|&vertex| top_four[vertex]))
         .map(|(bones, weights)| {
             (
                 std::array::from_fn(
@@ -99,16 +121,17 @@ fn primitive(part: &Part, first_joint: usize, material: usize, buffer: &mut Buff
             )
         })
         .unzip();
-    json!({
-        "attributes": {
-            "POSITION": buffer.attribute(&singles(&part.surface.positions)),
-            "NORMAL": buffer.attribute(&singles(&part.surface.normals())),
-            "JOINTS_0": buffer.joints(&joints),
-            "WEIGHTS_0": buffer.attribute(&weights),
-        },
-        "indices": buffer.indices(&part.surface.triangles),
-        "material": material,
-    })
+    let mut attributes = json!({
+        "POSITION": buffer.attribute(&singles(&part.surface.positions)),
+        "NORMAL": buffer.attribute(&singles(&part.surface.normals())),
+        "JOINTS_0": buffer.joints(&joints),
+        "WEIGHTS_0": buffer.attribute(&weights),
+    });
+    if let Some(sheet) = sheet {
+        attributes["TEXCOORD_0"] =
+            buffer.attribute(&sheet.vertices.iter().map(|vertex| vertex.1).collect::<Vec<_>>()).into();
+    }
+    json!({"attributes": attributes, "indices": buffer.indices(sheet.map_or(&part.surface.triangles, |sheet| &sheet.triangles)), "material": material})
 }
 
 /// Holds the pose for a second, since some engines drop a clip that has no length.

@@ -4,7 +4,7 @@ use nalgebra::Matrix2;
 
 use crate::halfedge::{self, NONE};
 use crate::triangulate::Triangulated;
-use crate::{Error, Vec2, polyline};
+use crate::{Error, Groups, Vec2, polyline};
 
 /// Prasad's test: what lies beyond a chord is a limb if it stands out by this multiple of the
 /// chord's length. A square corner scores 0.5 and the tip of an equilateral triangle 0.87.
@@ -23,23 +23,43 @@ pub(super) struct Branch {
     pub path: Vec<Vec2>,
 }
 
-pub(super) struct ChordTree<'a> {
-    ring: &'a [Vec2],
+pub(super) struct ChordTree {
+    /// The walk round the tree's edge. Round a hole, it passes both sides of one cut chord.
+    ring: Vec<Vec2>,
     triangles: Vec<[u32; 3]>,
     twins: Vec<u32>,
     /// Each triangle's circumcircle.
     circles: Vec<(Vec2, f64)>,
 }
 
-impl<'a> ChordTree<'a> {
-    pub fn new(ring: &'a [Vec2]) -> Result<Self, Error> {
-        let triangles = Triangulated::new(ring)?.surface().triangles;
+impl ChordTree {
+    pub fn new(rings: &[Vec<Vec2>]) -> Result<Self, Error> {
+        let flat = Triangulated::new(rings)?.surface();
+        let mut twins = halfedge::twins(&flat.triangles, flat.positions.len());
+        let point = |edge: u32| flat.positions[flat.triangles.as_flattened()[edge as usize] as usize].xy();
+        if rings.len() > 1 {
+            cut_loops(&mut twins, |edge| (point(edge) - point(halfedge::next(edge))).norm());
+        }
+        // Numbering the corners along the walk makes whatever lies beyond a chord one run of it.
+        let start = twins.iter().position(|&twin| twin == NONE).ok_or(Error::Tangled)? as u32;
+        let (mut ring, mut triangles, mut edge) = (vec![point(start)], flat.triangles.clone(), start);
+        let count = twins.iter().filter(|&&twin| twin == NONE).count();
+        for _ in 0..twins.len() {
+            triangles.as_flattened_mut()[edge as usize] = ((ring.len() - 1) % count) as u32;
+            if twins[edge as usize] == NONE {
+                edge = halfedge::next(edge);
+                ring.push(point(edge));
+            } else {
+                edge = halfedge::next(twins[edge as usize]);
+            }
+        }
+        ring.pop();
         if triangles.len() + 2 != ring.len() {
             return Err(Error::Tangled);
         }
         let circles =
             triangles.iter().map(|triangle| circumcircle(triangle.map(|vertex| ring[vertex as usize]))).collect();
-        Ok(Self { ring, twins: halfedge::twins(&triangles, ring.len()), triangles, circles })
+        Ok(Self { ring, triangles, twins, circles })
     }
 
     /// The tips and junctions that survive pruning, and the branches between them.
@@ -164,4 +184,17 @@ fn circumcircle([a, b, c]: [Vec2; 3]) -> (Vec2, f64) {
     let (ab, ac) = (b - a, c - a);
     let offset = polyline::left_of(ab * ac.norm_squared() - ac * ab.norm_squared()) / (2.0 * ab.perp(&ac));
     (a + offset, offset.norm())
+}
+
+/// Cuts the shortest chord of each loop round a hole, which leaves a tree.
+fn cut_loops(twins: &mut [u32], length: impl Fn(u32) -> f64) {
+    let mut chords: Vec<u32> = (0..twins.len() as u32).filter(|&edge| twins[edge as usize] < edge).collect();
+    chords.sort_by(|&a, &b| length(b).total_cmp(&length(a)));
+    let mut groups = Groups::new(twins.len() / 3);
+    for chord in chords {
+        let twin = twins[chord as usize];
+        if !groups.join(chord as usize / 3, twin as usize / 3) {
+            (twins[chord as usize], twins[twin as usize]) = (NONE, NONE);
+        }
+    }
 }

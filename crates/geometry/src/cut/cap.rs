@@ -14,23 +14,15 @@ pub(super) struct Hole {
     pub places: Vec<Vec2>,
 }
 
-impl Hole {
-    fn encloses(&self, point: Vec2) -> bool {
-        let crosses = |&(a, b): &(Vec2, Vec2)| {
-            (a.y > point.y) != (b.y > point.y) && point.x < a.x + (b.x - a.x) * (point.y - a.y) / (b.y - a.y)
-        };
-        loop_edges(&self.places).filter(crosses).count() % 2 == 1
-    }
-}
-
 /// Closes every hole, with edges of about `edge_length`. A hole that lies within another on the
 /// blade, as when a ring is sliced flat, shares one patch with it.
 pub(super) fn close(surface: &mut Surface, mut holes: Vec<Hole>, blade: &Blade, edge_length: f64) -> Result<(), Error> {
     holes.sort_by(|a, b| polyline::signed_area(&a.places).abs().total_cmp(&polyline::signed_area(&b.places).abs()));
     while let Some(outer) = holes.pop() {
         let is_clockwise = |hole: &Hole| polyline::signed_area(&hole.places) < 0.0;
-        let inner =
-            holes.extract_if(.., |hole| is_clockwise(hole) != is_clockwise(&outer) && outer.encloses(hole.places[0]));
+        let inner = holes.extract_if(.., |hole| {
+            is_clockwise(hole) != is_clockwise(&outer) && polyline::encloses(&outer.places, hole.places[0])
+        });
         let mut group: Vec<Hole> = inner.collect();
         let side = if is_clockwise(&outer) { -1.0 } else { 1.0 };
         group.insert(0, outer);
@@ -38,7 +30,7 @@ pub(super) fn close(surface: &mut Surface, mut holes: Vec<Hole>, blade: &Blade, 
         let flat = |place: &Vec2| Vec2::new(place.x * side, place.y) / edge_length;
         let rings: Vec<Vec<Vec2>> = group.iter().map(|hole| hole.places.iter().map(flat).collect()).collect();
         let border: Vec<usize> = group.iter().flat_map(|hole| hole.vertices.iter().copied()).collect();
-        match Triangulated::with_holes(&rings).map(|flat| flat.refined(1.0).surface()) {
+        match Triangulated::new(&rings).map(|flat| flat.refined(1.0).surface()) {
             Ok(patch) if patch.triangles.len() + 2 + border.len() == 2 * (patch.positions.len() + group.len() - 1) => {
                 let on_blade = |flat: Vec3| blade.point(Vec2::new(flat.x * side, flat.y) * edge_length);
                 attach(surface, &border, &patch, on_blade)?;

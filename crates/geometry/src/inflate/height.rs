@@ -19,9 +19,8 @@ const FIT: f64 = 8.0;
 const FULL_SAY: f64 = 2.5;
 
 pub(super) struct HeightField {
-    /// The outline's interior; its first `rim_length` vertices are the outline's own.
+    /// The outline's interior; its first vertices are the outline's own.
     pub mesh: Surface,
-    pub rim_length: usize,
     pub laplacian: Laplacian,
     /// `f` and its gradient at each vertex.
     pub squares: Vec<f64>,
@@ -39,15 +38,15 @@ struct Anchor {
 
 impl HeightField {
     pub fn new(outline: &Outline, axis: &ChordalAxis) -> Result<Self, Error> {
-        let mesh = Triangulated::new(&outline.ring)?.refined(COARSEST).surface();
+        let mesh = Triangulated::new(&outline.rings)?.refined(COARSEST).surface();
         let (laplacian, locator) = (Laplacian::new(&mesh), Locator::new(&mesh));
-        let on_rim = |vertex: usize| vertex < outline.ring.len() || laplacian.mass[vertex] == 0.0;
+        let rim_length: usize = outline.rings.iter().map(Vec::len).sum();
+        let on_rim = |vertex: usize| vertex < rim_length || laplacian.mass[vertex] == 0.0;
         let load = (0..mesh.positions.len())
             .map(|vertex| if on_rim(vertex) { 0.0 } else { 2.0 * laplacian.mass[vertex] })
             .collect();
         let profile = Solver::new(&laplacian.stiffness, on_rim)?.solve_one(load);
-        let mut field =
-            Self { mesh, rim_length: outline.ring.len(), laplacian, squares: profile, gradients: Vec::new(), locator };
+        let mut field = Self { mesh, laplacian, squares: profile, gradients: Vec::new(), locator };
         field.find_gradients();
         let gains = field.fit_gains(&anchors(axis))?;
         field.squares.iter_mut().zip(gains).for_each(|(square, gain)| *square *= gain);

@@ -66,7 +66,8 @@ pub fn inflate(outline: &Outline, settings: InflateSettings) -> Result<Inflated,
         (2.0 * height.lifted().area() * (outline.size / edge_length).powi(2) / 0.866)
             .clamp(FEWEST_MATCHED, USUAL_VERTICES)
     };
-    let sizing = Sizing::new(&height, settings.matching.map_or(USUAL_VERTICES, matched) * settings.detail);
+    let sizing =
+        Sizing::new(&height, &outline.rings, settings.matching.map_or(USUAL_VERTICES, matched) * settings.detail);
     let (mut front, rim_length) = mesh_front(outline, &height, &sizing)?;
     fair_front(&mut front, rim_length, &height)?;
     let place = |point: Vec3| {
@@ -81,11 +82,8 @@ pub fn inflate(outline: &Outline, settings: InflateSettings) -> Result<Inflated,
 /// The side that faces +z, and how many of its first vertices form the rim.
 fn mesh_front(outline: &Outline, height: &HeightField, sizing: &Sizing) -> Result<(Surface, usize), Error> {
     // A coarse rim can cut across a narrow slit; the outline itself never does.
-    let rim = sizing.rim(&outline.ring);
-    let (flat, rim_length) = match Triangulated::new(&rim) {
-        Ok(flat) => (flat, rim.len()),
-        Err(_) => (Triangulated::new(&outline.ring)?, outline.ring.len()),
-    };
+    let flat = Triangulated::new(&sizing.rim(&outline.rings)).or_else(|_| Triangulated::new(&outline.rings))?;
+    let rim_length = flat.ring_length;
     let mut front = flat.refined(sizing.longest()).surface();
     for point in &mut front.positions[rim_length..] {
         point.z = height.above(point.xy());

@@ -24,7 +24,7 @@ pub(super) struct Sizing<'a> {
 
 impl<'a> Sizing<'a> {
     /// Aims at `vertex_count` for both sides together; a shape with many thin limbs gets more.
-    pub fn new(height: &'a HeightField, vertex_count: f64) -> Self {
+    pub fn new(height: &'a HeightField, rings: &[Vec<Vec2>], vertex_count: f64) -> Self {
         let mesh = &height.mesh;
         let lifted = height.lifted().positions;
         // This is the radius of a sphere or a cylinder, from any point of it. It falls to zero in
@@ -34,7 +34,7 @@ impl<'a> Sizing<'a> {
                 (square + gradient.norm_squared() / 4.0).sqrt().max(SHORTEST / LONGEST_PER_RADIUS)
             })
             .collect();
-        let limits = limits(height, &radii);
+        let limits = limits(rings, &radii);
         let natural: Vec<f64> = radii.iter().map(|radius| radius.powf(RADIUS_POWER)).collect();
         let mut areas = vec![0.0; lifted.len()];
         for triangle in &mesh.triangles {
@@ -66,22 +66,26 @@ impl<'a> Sizing<'a> {
     }
 
     /// The outline again, with edges of the wanted length.
-    pub fn rim(&self, ring: &[Vec2]) -> Vec<Vec2> {
-        let costs: Vec<f64> =
-            loop_edges(ring).zip(&self.lengths).map(|((a, b), length)| (b - a).norm() / length).collect();
-        let mut rim = polyline::resample_by(&[ring, &ring[..1]].concat(), &costs);
-        rim.pop();
-        rim
+    pub fn rim(&self, rings: &[Vec<Vec2>]) -> Vec<Vec<Vec2>> {
+        let mut lengths = self.lengths.iter();
+        let resample = |ring: &Vec<Vec2>| {
+            let costs: Vec<f64> =
+                loop_edges(ring).zip(&mut lengths).map(|((a, b), length)| (b - a).norm() / length).collect();
+            let mut rim = polyline::resample_by(&[ring, &ring[..1]].concat(), &costs);
+            rim.pop();
+            rim
+        };
+        rings.iter().map(resample).collect()
     }
 }
 
 /// The longest edge at each vertex that keeps limbs round and the rim smooth, whatever the budget.
-fn limits(height: &HeightField, radii: &[f64]) -> Vec<f64> {
-    let mesh = &height.mesh;
+fn limits(rings: &[Vec<Vec2>], radii: &[f64]) -> Vec<f64> {
     let mut limits: Vec<f64> = radii.iter().map(|radius| LONGEST_PER_RADIUS * radius).collect();
-    let rim_length = height.rim_length;
-    for (vertex, limit) in limits.iter_mut().enumerate().take(rim_length) {
-        let [before, at, after] = [rim_length - 1, 0, 1].map(|step| mesh.positions[(vertex + step) % rim_length]);
+    let corners = rings.iter().flat_map(|ring| {
+        (0..ring.len()).map(move |at| [ring.len() - 1, 0, 1].map(|step| ring[(at + step) % ring.len()]))
+    });
+    for (limit, [before, at, after]) in limits.iter_mut().zip(corners) {
         let curvature = (at - before).angle(&(after - at)) / (after - at).norm();
         *limit = limit.min((RIM_TURN / curvature).max(SHORTEST));
     }

@@ -22,6 +22,8 @@ const BRIDGE: f64 = 0.12;
 pub(super) struct Ink {
     /// The stroke and the lines that close it. Together they are connected.
     pub paths: Vec<Vec<Vec2>>,
+    /// A point in each enclosed area that stays empty.
+    pub holes: Vec<Vec2>,
     /// Whether the stroke is an outline.
     pub closed: bool,
 }
@@ -33,7 +35,7 @@ pub(super) fn read(path: &[Vec2]) -> Ink {
     let (start, end) = (trimmed[0], trimmed[trimmed.len() - 1]);
     let line = |from: Vec2, to: Vec2| polyline::resample(&[from, to], step);
     if ends_meet(trimmed) {
-        return Ink { paths: vec![splice(trimmed, step)], closed: true };
+        return Ink { paths: vec![splice(trimmed, step)], holes: Vec::new(), closed: true };
     }
     let (first_half, second_half) = trimmed.split_at(trimmed.len() / 2);
     let bridge = |tip: Vec2, far_half: &[Vec2]| {
@@ -41,7 +43,7 @@ pub(super) fn read(path: &[Vec2]) -> Ink {
         ((nearest - tip).norm() < BRIDGE).then(|| line(tip, *nearest))
     };
     let paths = [Some(trimmed.to_vec()), bridge(start, second_half), bridge(end, first_half)];
-    Ink { paths: paths.into_iter().flatten().collect(), closed: false }
+    Ink { paths: paths.into_iter().flatten().collect(), holes: Vec::new(), closed: false }
 }
 
 /// Cuts off what runs on after the stroke's end has met its beginning.
@@ -88,7 +90,7 @@ fn splice(path: &[Vec2], step: f64) -> Vec<Vec2> {
     path
 }
 
-fn ends_meet(path: &[Vec2]) -> bool {
+pub(super) fn ends_meet(path: &[Vec2]) -> bool {
     let (start, end) = (path[0], path[path.len() - 1]);
     let gap = (end - start).norm();
     if gap < NEAR_MISS {

@@ -4,6 +4,7 @@ use std::f64::consts::{SQRT_2, TAU};
 
 use contour::ContourBuilder;
 
+use super::closing::Ink;
 use crate::{Vec2, polyline};
 
 /// Fine enough that the traced edge is exact to a small part of the outline's spacing.
@@ -18,13 +19,13 @@ pub(super) struct Grid {
 
 impl Grid {
     /// The ink, widened by `weld`, and all that it encloses, with room to stamp discs of `radius`.
-    pub fn filled(paths: &[Vec<Vec2>], radius: f64, weld: f64) -> Self {
+    pub fn filled(ink: &Ink, radius: f64, weld: f64) -> Self {
         let side = 2 * ((0.5 + radius + weld) / CELL).ceil() as usize + 9;
         let mut grid = Self { values: vec![-1.0; side * side], side };
-        for path in paths {
+        for path in &ink.paths {
             grid.stamp(path, weld);
         }
-        grid.fill_holes();
+        grid.fill_holes(&ink.holes);
         grid
     }
 
@@ -56,11 +57,12 @@ impl Grid {
         }
     }
 
-    /// Adds whatever cannot be reached from outside.
-    pub fn fill_holes(&mut self) {
+    /// Adds whatever cannot be reached from outside, or from one of `holes`.
+    pub fn fill_holes(&mut self, holes: &[Vec2]) {
         let mut outside = vec![false; self.values.len()];
-        let mut waiting = vec![0_usize];
-        outside[0] = true;
+        let cells =
+            holes.iter().map(|&hole| self.to_cells(hole).map(|value| (value.round() as usize).min(self.side - 1)));
+        let mut waiting: Vec<usize> = cells.map(|at| at.y * self.side + at.x).chain([0]).collect();
         while let Some(cell) = waiting.pop() {
             // Stepping off one side lands on the other, which is outside too.
             for next in [cell + 1, cell.wrapping_sub(1), cell + self.side, cell.wrapping_sub(self.side)] {
@@ -135,21 +137,28 @@ impl Grid {
         depths.scan(0.0, |last, depth| (depth > std::mem::replace(last, depth)).then_some(depth)).last().unwrap_or(0.0)
     }
 
-    /// The edge of the largest piece, counter-clockwise.
-    pub fn contour(&self) -> Option<Vec<Vec2>> {
-        let lines = ContourBuilder::new(self.side, self.side, true).lines(&self.values, &[0.0]).ok()?;
+    /// The edge of the largest piece, counter-clockwise, and then its holes that are wider than
+    /// `narrowest`, clockwise.
+    pub fn contours(&self, narrowest: f64) -> Vec<Vec<Vec2>> {
+        let lines = ContourBuilder::new(self.side, self.side, true).lines(&self.values, &[0.0]).unwrap_or_default();
         // The crate puts cell centres at halves.
         let middle = (self.side / 2) as f64 + 0.5;
-        let rings = lines
-            .first()?
-            .geometry()
+        let in_plane = lines
             .iter()
-            .map(|ring| ring.coords().map(|at| Vec2::new(at.x - middle, at.y - middle) * CELL).collect::<Vec<_>>());
-        let mut ring =
-            rings.max_by(|a, b| polyline::signed_area(a).abs().total_cmp(&polyline::signed_area(b).abs()))?;
-        if polyline::signed_area(&ring) < 0.0 {
-            ring.reverse();
+            .flat_map(|line| line.geometry())
+            .map(|ring| ring.coords().map(|at| Vec2::new(at.x - middle, at.y - middle) * CELL).collect());
+        let mut rings: Vec<Vec<Vec2>> = in_plane.collect();
+        rings.sort_by(|a, b| polyline::signed_area(b).abs().total_cmp(&polyline::signed_area(a).abs()));
+        let Some(outer) = rings.first().cloned() else { return rings };
+        let side = polyline::signed_area(&outer).signum();
+        let is_hole = |ring: &[Vec2]| {
+            -side * polyline::signed_area(ring) > narrowest * polyline::length(ring) / 4.0
+                && polyline::encloses(&outer, ring[0])
+        };
+        rings.retain(|ring| *ring == outer || is_hole(ring));
+        if side < 0.0 {
+            rings.iter_mut().for_each(|ring| ring.reverse());
         }
-        Some(ring)
+        rings
     }
 }

@@ -1,15 +1,20 @@
-//! From any pointer path to one smooth, simple polygon.
+//! From any pointer path to one smooth, simple polygon; and from a whole [`Doodle`] or a cut-out
+//! to a few of them, which may have holes.
 //!
 //! [`closing`] decides what the stroke means: which gaps to bridge and which ends to trim. The
 //! ink is then laid on a [`grid`], where crossings and scribbles need no special care: whatever
 //! the ink encloses is filled, whatever is too thin is thickened, and the edge is traced.
 
 mod closing;
+mod doodle;
+mod figures;
 mod grid;
 
 use std::f64::consts::TAU;
 
 use self::closing::Ink;
+pub use self::doodle::Doodle;
+pub use self::figures::Figure;
 use self::grid::Grid;
 use crate::polyline::{self, left_of, loop_edges};
 use crate::triangulate::Triangulated;
@@ -40,12 +45,13 @@ const DOT_RADIUS: f64 = 0.03;
 /// Coordinates beyond this could not be squared, or written as the `f32` of a model file.
 const FARTHEST: f64 = 1e12;
 
-/// A simple, smooth, counter-clockwise polygon.
+/// A simple, smooth polygon.
 #[derive(Debug, Clone)]
 pub struct Outline {
-    /// Evenly spaced, about the origin and of about unit size.
-    pub(crate) ring: Vec<Vec2>,
-    /// A point `p` of the ring stands for `centre + size * p`.
+    /// The outer edge, counter-clockwise, and then any holes, clockwise. Evenly spaced, about the
+    /// origin and of about unit size.
+    pub(crate) rings: Vec<Vec<Vec2>>,
+    /// A point `p` of a ring stands for `centre + size * p`.
     pub(crate) centre: Vec2,
     pub(crate) size: f64,
 }
@@ -72,12 +78,16 @@ impl Outline {
             return Ok(ball);
         }
         let radius = line_radius(&ink, pen.map(|pen| snap(pen / size)));
+        Self::around(&ink, radius.max(THINNEST), centre, size)
+    }
+
+    fn around(ink: &Ink, radius: f64, centre: Vec2, size: f64) -> Result<Self, Error> {
         // A wider weld unties the rare outline that smoothing has made touch itself.
         [1.0, 2.0, 4.0, 8.0]
             .into_iter()
-            .filter_map(|boldness| trace(&ink, radius.max(THINNEST * boldness), WELD * boldness))
-            .find(|ring| Triangulated::new(ring).is_ok())
-            .map(|ring| Self { ring, centre, size })
+            .map(|boldness| trace(ink, radius.max(THINNEST * (boldness - 1.0)), WELD * boldness))
+            .find(|rings| Triangulated::new(rings).is_ok())
+            .map(|rings| Self { rings, centre, size })
             .ok_or(Error::Tangled)
     }
 
@@ -86,13 +96,13 @@ impl Outline {
             .map(|i| f64::from(i) * TAU / 256.0)
             .map(|angle| Vec2::new(angle.cos(), angle.sin()) / 2.0)
             .collect();
-        Self { ring, centre, size: 2.0 * radius }
+        Self { rings: vec![ring], centre, size: 2.0 * radius }
     }
 
-    /// The distance from a point to the ring.
+    /// The distance from a point to the outline.
     pub(crate) fn clearance(&self, point: Vec2) -> f64 {
         let squared = |(a, b)| (point - polyline::nearest_on_segment(point, a, b)).norm_squared();
-        loop_edges(&self.ring).map(squared).fold(f64::INFINITY, f64::min).sqrt()
+        self.rings.iter().flat_map(|ring| loop_edges(ring)).map(squared).fold(f64::INFINITY, f64::min).sqrt()
     }
 }
 
@@ -100,14 +110,14 @@ impl Outline {
 fn line_radius(ink: &Ink, pen: Option<f64>) -> f64 {
     let length: f64 = ink.paths.iter().map(|path| polyline::length(path)).sum();
     let tube = pen.unwrap_or(LINE_RADIUS / length.max(1.0).sqrt());
-    let enclosed = Grid::filled(&ink.paths, 0.0, WELD).area() - 2.0 * WELD * length;
+    let enclosed = Grid::filled(ink, 0.0, WELD).area() - 2.0 * WELD * length;
     let body = if ink.closed { smoothstep(0.005, 0.025, enclosed) } else { smoothstep(0.02, 0.2, enclosed) };
     tube + (THINNEST - tube) * body
 }
 
 /// The edge of what the ink encloses, thickened to at least `radius`.
-fn trace(ink: &Ink, radius: f64, weld: f64) -> Option<Vec<Vec2>> {
-    let mut grid = Grid::filled(&ink.paths, radius, weld);
+fn trace(ink: &Ink, radius: f64, weld: f64) -> Vec<Vec<Vec2>> {
+    let mut grid = Grid::filled(ink, radius, weld);
     let depths = grid.depths();
     for path in &ink.paths {
         // A disc rolls along the ink, pushed inwards where there is room. Along a plump body it
@@ -116,15 +126,19 @@ fn trace(ink: &Ink, radius: f64, weld: f64) -> Option<Vec<Vec2>> {
         let centres: Vec<Vec2> = path.iter().zip(pushes).map(|(point, push)| point + push).collect();
         grid.stamp(&polyline::smooth(&centres, |_| SMOOTHING.max(radius / 2.0) / SPACING), radius + weld);
     }
-    grid.fill_holes();
-    let ring = polyline::smooth_loop(&polyline::resample_loop(&grid.contour()?, SPACING), SMOOTHING / SPACING);
-    let ring = calm(&ring, &depths);
+    grid.fill_holes(&ink.holes);
+    grid.contours(4.0 * weld).iter().map(|ring| refine(ring, &depths, weld)).collect()
+}
+
+/// Smooths a traced ring, and takes off the width that welding added.
+fn refine(ring: &[Vec2], depths: &Grid, weld: f64) -> Vec<Vec2> {
+    let ring = calm(&polyline::smooth_loop(&polyline::resample_loop(ring, SPACING), SMOOTHING / SPACING), depths);
     let count = ring.len();
     let inwards = |i: usize| {
         left_of(ring[(i + 1) % count] - ring[(i + count - 1) % count]).try_normalize(0.0).unwrap_or_default()
     };
     let unwelded: Vec<Vec2> = (0..count).map(|i| ring[i] + inwards(i) * weld).collect();
-    Some(polyline::smooth_loop(&polyline::resample_loop(&unwelded, SPACING), 1.2))
+    polyline::smooth_loop(&polyline::resample_loop(&unwelded, SPACING), 1.2)
 }
 
 /// Irons out slight wobbles along plump bodies, where they would show as lumps. Corners, ears and

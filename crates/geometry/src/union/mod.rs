@@ -4,7 +4,7 @@ mod boolean;
 mod fillet;
 
 use self::fillet::Seam;
-use crate::{Error, InflateSettings, Neighbours, Outline, Reshaped, Surface, SurfaceIndex, Vec3, inflate};
+use crate::{Error, Neighbours, Reshaped, Surface, SurfaceIndex, Vec3};
 
 /// Solids that miss by less than this many edge lengths still touch, since their facets are that
 /// coarse.
@@ -27,7 +27,7 @@ pub fn unite(host: &Surface, guest: &Surface) -> Result<Reshaped, Error> {
             .map(|ring| (ring.centre, ring.edge_length))
     };
     if let Some((centre, edge_length)) = frail_contact {
-        let beaded = boolean::union(&united.surface, &ball(centre, BEAD * edge_length)?)?;
+        let beaded = boolean::union(&united.surface, &Surface::ball(centre, BEAD * edge_length))?;
         united = Reshaped {
             origins: beaded.origins.iter().map(|origin| *united.origins.get((*origin)?)?).collect(),
             surface: beaded.surface,
@@ -73,11 +73,4 @@ fn near_miss(host: &Surface, guest: &Surface, edge_lengths: &[f64]) -> Option<(V
     let (vertex, (place, gap)) = gaps.min_by(|a, b| a.1.1.total_cmp(&b.1.1))?;
     let edge_length = edge_lengths[host.positions.len() + vertex].min(edge_lengths[place.shares(host)[0].0]);
     (gap < GRAZING * edge_length).then(|| ((guest.positions[vertex] + place.position(host)) / 2.0, edge_length))
-}
-
-fn ball(centre: Vec3, radius: f64) -> Result<Surface, Error> {
-    let settings = InflateSettings { detail: 0.1, ..InflateSettings::default() };
-    Ok(inflate(&Outline::from_stroke(&[Default::default()], Some(1.0))?, settings)?
-        .surface
-        .mapped(|point| centre + point * radius))
 }

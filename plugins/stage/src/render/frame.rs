@@ -2,6 +2,7 @@
 
 use bevy::math::{DMat4, DQuat, DVec3, DVec4};
 use bytemuck::{Pod, Zeroable};
+use doodlebone_creature::Poster;
 use doodlebone_geometry::{Bounds, Vec3};
 
 use crate::View;
@@ -19,12 +20,13 @@ pub(super) struct Frame {
     view_from_world: Matrix,
     shadow_from_world: Matrix,
     clip_from_shadow: Matrix,
+    clip_from_poster: Matrix,
     pixel: [f32; 4],
 }
 
 impl Frame {
     /// `reach` holds every part, and `ground` is the height of the floor.
-    pub fn new(view: &View, reach: Option<Bounds>, ground: f64) -> Self {
+    pub fn new(view: &View, reach: Option<Bounds>, ground: f64, poster: Option<&Poster>) -> Self {
         let vector = |vector: Vec3| DVec3::from_array(vector.into());
         let (middle, span, ground) =
             reach.map_or((DVec3::ZERO, 1.0, 0.0), |reach| (vector(reach.centre()), reach.size(), ground));
@@ -48,12 +50,23 @@ impl Frame {
         let view_from_shadow =
             DMat4::from_translation(view_from_world.transform_point3(underfoot)) * turn_of(&raised) * world_from_floor;
 
+        let world_from_poster = poster.map_or(DMat4::IDENTITY, |poster| {
+            let [top_left, top_right, bottom_left, _] = poster.corners().map(vector);
+            DMat4::from_cols(
+                (top_right - top_left).extend(0.0) / 2.0,
+                (top_left - bottom_left).extend(0.0) / 2.0,
+                DVec4::ZERO,
+                top_right.midpoint(bottom_left).extend(1.0),
+            )
+        });
+
         let single = |matrix: DMat4| matrix.as_mat4().to_cols_array();
         Self {
             clip_from_world: single(clip_from_view * view_from_world),
             view_from_world: single(view_from_world),
             shadow_from_world: single(world_from_floor.inverse() * DMat4::from_translation(-underfoot)),
             clip_from_shadow: single(clip_from_view * view_from_shadow),
+            clip_from_poster: single(clip_from_view * view_from_world * world_from_poster),
             pixel: [2.0 / view.size.x as f32, 2.0 / view.size.y as f32, 0.0, 0.0],
         }
     }

@@ -4,6 +4,9 @@
 
 mod frame;
 mod painter;
+mod textures;
+
+use std::collections::BTreeMap;
 
 use bevy::core_pipeline::core_3d::main_transparent_pass_3d;
 use bevy::core_pipeline::{Core3d, Core3dSystems};
@@ -14,11 +17,12 @@ use bevy::render::view::{ViewDepthTexture, ViewTarget};
 use bevy::render::{Extract, RenderApp};
 use doodlebone_creature::PartId;
 use doodlebone_geometry::Bounds;
-use doodlebone_parts::{PartInfo, Pose, Skeleton, Surface};
+use doodlebone_parts::{Easel, Paint, PartInfo, Pose, Skeleton, Surface};
 use doodlebone_skinning::SkinnedParts;
 
 use self::frame::Frame;
 use self::painter::{Figure, Painter, Tint};
+use self::textures::{PaintTexture, Texture, poster_picture};
 use crate::look::Pop;
 use crate::{Selection, View};
 
@@ -35,8 +39,9 @@ impl Plugin for RenderPlugin {
 }
 
 #[derive(Resource)]
-struct Picture {
+struct Scene {
     frame: Frame,
+    easel: Easel,
     /// Each part, and whether it is selected.
     parts: Vec<(PartId, Tint, bool)>,
 }
@@ -46,6 +51,7 @@ type Drawn = (
     &'static Surface,
     &'static Skeleton,
     &'static Pose,
+    Has<Paint>,
     Option<&'static Pop>,
     Option<&'static PickingInteraction>,
 );
@@ -54,10 +60,11 @@ fn extract(
     mut commands: Commands,
     drawn: Extract<Query<Drawn>>,
     view: Extract<Res<View>>,
+    easel: Extract<Res<Easel>>,
     selection: Extract<Res<Selection>>,
 ) {
     let (mut parts, mut reaches, mut ground) = (Vec::new(), Vec::new(), f64::INFINITY);
-    for (info, surface, skeleton, pose, pop, interaction) in &drawn {
+    for (info, surface, skeleton, pose, is_painted, pop, interaction) in &drawn {
         // Generous balls at the joints bound the posed part without skinning it on the CPU.
         let rest = surface.bounds();
         let joints = pose.joints(skeleton).into_iter().zip(skeleton.joints());
@@ -66,31 +73,64 @@ fn extract(
         reaches.extend(Bounds::of(balls).map(|posed| posed.union(rest)));
         ground = ground.min(rest.min.y);
 
-        let ([red, green, blue], middle) = (info.colour.linear(), rest.centre().cast::<f32>());
+        let ([red, green, blue], middle) =
+            (if is_painted { [1.0; 3] } else { info.colour.linear() }, rest.centre().cast::<f32>());
         let glow = f32::from(interaction == Some(&PickingInteraction::Hovered));
         let tint = Tint { colour: [red, green, blue, glow], swell: middle.push(pop.map_or(1.0, Pop::scale)).into() };
         parts.push((info.id, tint, selection.0 == Some(info.id)));
     }
-    commands.insert_resource(Picture {
-        frame: Frame::new(&view, reaches.into_iter().reduce(Bounds::union), ground),
+    commands.insert_resource(Scene {
+        frame: Frame::new(&view, reaches.into_iter().reduce(Bounds::union), ground, easel.poster.as_ref()),
+        easel: easel.clone(),
         parts,
     });
 }
 
+/// What stays on the GPU from frame to frame.
+struct Kept {
+    painter: Painter,
+    paints: BTreeMap<PartId, PaintTexture>,
+    poster: Option<(Easel, Texture)>,
+}
+
 fn draw(
     view: ViewQuery<(&ViewTarget, &ViewDepthTexture, &Msaa)>,
-    (picture, skinned, queue): (Res<Picture>, Res<SkinnedParts>, Res<RenderQueue>),
-    mut painter: Local<Option<Painter>>,
+    (scene, skinned, queue): (Res<Scene>, Res<SkinnedParts>, Res<RenderQueue>),
+    mut kept: Local<Option<Kept>>,
     mut context: RenderContext,
 ) {
     let (target, depth, msaa) = view.into_inner();
-    let painter = painter.get_or_insert_with(|| {
-        Painter::new(context.render_device().wgpu_device(), &queue, target.main_texture_format(), msaa.samples())
+    let Kept { painter, paints, poster } = kept.get_or_insert_with(|| Kept {
+        painter: Painter::new(
+            context.render_device().wgpu_device(),
+            &queue,
+            target.main_texture_format(),
+            msaa.samples(),
+        ),
+        paints: BTreeMap::new(),
+        poster: None,
     });
-    let figures: Vec<Figure> = picture
-        .parts
-        .iter()
-        .filter_map(|&(id, tint, outlined)| Some(Figure { mesh: skinned.get(id)?, tint, outlined }))
-        .collect();
-    painter.paint(context.command_encoder(), target.get_color_attachment(), depth.view(), &picture.frame, &figures);
+    let painted = scene.parts.iter().filter_map(|&(id, ..)| Some((id, skinned.get(id)?.painted.as_ref()?)));
+    *paints =
+        painted.map(|(id, (paint, sheet))| (id, painter.textures.of_paint(paint, sheet, paints.remove(&id)))).collect();
+    let fresh_poster =
+        || Some((scene.easel.clone(), painter.textures.of_picture(&poster_picture(scene.easel.poster.as_ref()?))));
+    *poster = poster.take().filter(|(easel, _)| easel.is_same(&scene.easel)).or_else(fresh_poster);
+
+    let figure = |&(id, tint, outlined): &(PartId, Tint, bool)| {
+        Some(Figure {
+            mesh: &skinned.get(id)?.mesh,
+            paint: paints.get(&id).map(|paint| &paint.texture),
+            tint,
+            outlined,
+        })
+    };
+    let figures: Vec<Figure> = scene.parts.iter().filter_map(figure).collect();
+    painter.paint(
+        context.command_encoder(),
+        target.get_color_attachment(),
+        depth.view(),
+        &scene.frame,
+        (&figures, poster.as_ref().map(|poster| &poster.1)),
+    );
 }

@@ -2,14 +2,16 @@
 
 use bevy::core_pipeline::core_3d::CORE_3D_DEPTH_FORMAT;
 use bytemuck::{Pod, Zeroable};
+use doodlebone_paint::Picture;
 use doodlebone_skinning::{PosedVertex, SkinnedMesh};
 use wgpu::util::DeviceExt;
 use wgpu::{BlendState, Face, RenderPass, RenderPipeline, ShaderStages};
 
 use super::frame::Frame;
+use super::textures::{Texture, Textures};
 
 /// The shadow is meant to be soft, so it needs few texels.
-const SHADOW_SIDE: u32 = 128;
+const SHADOW_SIDE: usize = 128;
 const SHADOW_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R8Unorm;
 
 /// What the shader's `Vertex` takes once for each part.
@@ -22,14 +24,9 @@ pub(super) struct Tint {
 
 pub(super) struct Figure<'a> {
     pub mesh: &'a SkinnedMesh,
+    pub paint: Option<&'a Texture>,
     pub tint: Tint,
     pub outlined: bool,
-}
-
-/// A texture that one pass draws into and the next one reads.
-struct Shadow {
-    view: wgpu::TextureView,
-    bindings: wgpu::BindGroup,
 }
 
 pub(super) struct Painter {
@@ -37,12 +34,16 @@ pub(super) struct Painter {
     queue: wgpu::Queue,
     frame: wgpu::Buffer,
     frame_bindings: wgpu::BindGroup,
-    sharp_shadow: Shadow,
-    soft_shadow: Shadow,
+    pub textures: Textures,
+    /// For parts with no paint.
+    white: Texture,
+    sharp_shadow: Texture,
+    soft_shadow: Texture,
     caster: RenderPipeline,
     blur: RenderPipeline,
     backdrop: RenderPipeline,
     ground: RenderPipeline,
+    poster: RenderPipeline,
     body: RenderPipeline,
     outline: RenderPipeline,
 }
@@ -53,7 +54,7 @@ struct Recipe {
     /// The shader's entry points are these with `_vertex` and `_fragment` added.
     entries: [&'static str; 2],
     draws_parts: bool,
-    reads_shadow: bool,
+    reads_picture: bool,
     into_shadow: bool,
     blend: Option<BlendState>,
     cull: Option<Face>,
@@ -78,7 +79,7 @@ impl Painter {
             has_dynamic_offset: false,
             min_binding_size: None,
         }]);
-        let shadow_layout = layout(&[
+        let picture_layout = layout(&[
             wgpu::BindingType::Texture {
                 sample_type: Default::default(),
                 view_dimension: Default::default(),
@@ -87,7 +88,8 @@ impl Painter {
             wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
         ]);
         let module = device.create_shader_module(wgpu::include_wgsl!("../../../../assets/shaders/stage.wgsl"));
-        let pipeline = |recipe: Recipe| recipe.build(device, &module, [&frame_layout, &shadow_layout], format, samples);
+        let pipeline =
+            |recipe: Recipe| recipe.build(device, &module, [&frame_layout, &picture_layout], format, samples);
         let darkest = wgpu::BlendComponent {
             src_factor: wgpu::BlendFactor::One,
             dst_factor: wgpu::BlendFactor::One,
@@ -99,13 +101,15 @@ impl Painter {
             usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
             mapped_at_creation: false,
         });
+        let textures = Textures::new(device, queue, picture_layout.clone());
         Self {
+            white: textures.of_picture(&Picture::from_fn(1, 1, |_, _| [255; 4])),
             device: device.clone(),
             queue: queue.clone(),
             frame_bindings: bind(device, &frame_layout, [frame.as_entire_binding()]),
             frame,
-            sharp_shadow: Shadow::new(device, &shadow_layout),
-            soft_shadow: Shadow::new(device, &shadow_layout),
+            sharp_shadow: textures.blank([SHADOW_SIDE; 2], SHADOW_FORMAT),
+            soft_shadow: textures.blank([SHADOW_SIDE; 2], SHADOW_FORMAT),
             caster: pipeline(Recipe {
                 entries: ["caster"; 2],
                 draws_parts: true,
@@ -116,18 +120,26 @@ impl Painter {
             }),
             blur: pipeline(Recipe {
                 entries: ["screen", "blur"],
-                reads_shadow: true,
+                reads_picture: true,
                 into_shadow: true,
                 ..Recipe::default()
             }),
             backdrop: pipeline(Recipe { entries: ["screen", "backdrop"], ..Recipe::default() }),
             ground: pipeline(Recipe {
                 entries: ["ground"; 2],
-                reads_shadow: true,
+                reads_picture: true,
                 blend: Some(BlendState::ALPHA_BLENDING),
                 ..Recipe::default()
             }),
+            poster: pipeline(Recipe {
+                entries: ["poster"; 2],
+                reads_picture: true,
+                blend: Some(BlendState::ALPHA_BLENDING),
+                ..Recipe::default()
+            }),
+            textures,
             body: pipeline(Recipe {
+                reads_picture: true,
                 entries: ["body"; 2],
                 draws_parts: true,
                 cull: Some(Face::Back),
@@ -148,7 +160,7 @@ impl Painter {
         target: wgpu::RenderPassColorAttachment,
         depth: &wgpu::TextureView,
         frame: &Frame,
-        figures: &[Figure],
+        (figures, poster): (&[Figure], Option<&Texture>),
     ) {
         self.queue.write_buffer(&self.frame, 0, bytemuck::bytes_of(frame));
         let tints: Vec<Tint> = figures.iter().map(|figure| figure.tint).collect();
@@ -160,22 +172,24 @@ impl Painter {
         let draw_parts = |pass: &mut RenderPass, pipeline: &RenderPipeline, only_outlined: bool| {
             pass.set_pipeline(pipeline);
             for (index, figure) in figures.iter().enumerate().filter(|(_, figure)| figure.outlined || !only_outlined) {
+                pass.set_bind_group(1, &figure.paint.unwrap_or(&self.white).bindings, &[]);
                 pass.set_vertex_buffer(0, figure.mesh.vertices.slice(..));
                 pass.set_vertex_buffer(1, tints.slice((index * size_of::<Tint>()) as u64..));
                 pass.set_index_buffer(figure.mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
                 pass.draw_indexed(0..figure.mesh.index_count, 0, 0..1);
             }
         };
-        let draw_sheet = |pass: &mut RenderPass, pipeline: &RenderPipeline, shadow: &Shadow| {
+        let draw_sheet = |pass: &mut RenderPass, pipeline: &RenderPipeline, picture: &Texture| {
             pass.set_pipeline(pipeline);
-            pass.set_bind_group(1, &shadow.bindings, &[]);
+            pass.set_bind_group(1, &picture.bindings, &[]);
             pass.draw(0..6, 0..1);
         };
 
-        draw_parts(&mut self.begin(encoder, self.sharp_shadow.attachment(), None), &self.caster, false);
-        draw_sheet(&mut self.begin(encoder, self.soft_shadow.attachment(), None), &self.blur, &self.sharp_shadow);
+        draw_parts(&mut self.begin(encoder, attachment(&self.sharp_shadow), None), &self.caster, false);
+        draw_sheet(&mut self.begin(encoder, attachment(&self.soft_shadow), None), &self.blur, &self.sharp_shadow);
         let mut pass = self.begin(encoder, target, Some(depth));
         draw_sheet(&mut pass, &self.backdrop, &self.soft_shadow);
+        poster.into_iter().for_each(|poster| draw_sheet(&mut pass, &self.poster, poster));
         draw_sheet(&mut pass, &self.ground, &self.soft_shadow);
         draw_parts(&mut pass, &self.body, false);
         draw_parts(&mut pass, &self.outline, true);
@@ -223,7 +237,7 @@ impl Recipe {
                 attributes: &wgpu::vertex_attr_array![2 => Float32x4, 3 => Float32x4],
             },
         ];
-        let bind_group_layouts = &layouts.map(Some)[..1 + usize::from(self.reads_shadow)];
+        let bind_group_layouts = &layouts.map(Some)[..1 + usize::from(self.reads_picture)];
         let (format, count) = if self.into_shadow { (SHADOW_FORMAT, 1) } else { (format, samples) };
         device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(self.entries[1]),
@@ -268,45 +282,16 @@ impl Recipe {
     }
 }
 
-impl Shadow {
-    fn new(device: &wgpu::Device, layout: &wgpu::BindGroupLayout) -> Self {
-        let texture = device.create_texture(&wgpu::TextureDescriptor {
-            label: Some("shadow"),
-            size: wgpu::Extent3d { width: SHADOW_SIDE, height: SHADOW_SIDE, depth_or_array_layers: 1 },
-            mip_level_count: 1,
-            sample_count: 1,
-            dimension: wgpu::TextureDimension::D2,
-            format: SHADOW_FORMAT,
-            usage: wgpu::TextureUsages::RENDER_ATTACHMENT | wgpu::TextureUsages::TEXTURE_BINDING,
-            view_formats: &[],
-        });
-        let view = texture.create_view(&Default::default());
-        let sampler = device.create_sampler(&wgpu::SamplerDescriptor {
-            mag_filter: wgpu::FilterMode::Linear,
-            min_filter: wgpu::FilterMode::Linear,
-            ..Default::default()
-        });
-        Self {
-            bindings: bind(
-                device,
-                layout,
-                [wgpu::BindingResource::TextureView(&view), wgpu::BindingResource::Sampler(&sampler)],
-            ),
-            view,
-        }
-    }
-
-    fn attachment(&self) -> wgpu::RenderPassColorAttachment<'_> {
-        wgpu::RenderPassColorAttachment {
-            view: &self.view,
-            depth_slice: None,
-            resolve_target: None,
-            ops: Default::default(),
-        }
+fn attachment(texture: &Texture) -> wgpu::RenderPassColorAttachment<'_> {
+    wgpu::RenderPassColorAttachment {
+        view: &texture.view,
+        depth_slice: None,
+        resolve_target: None,
+        ops: Default::default(),
     }
 }
 
-fn bind<const N: usize>(
+pub(super) fn bind<const N: usize>(
     device: &wgpu::Device,
     layout: &wgpu::BindGroupLayout,
     resources: [wgpu::BindingResource; N],

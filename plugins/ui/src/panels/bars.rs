@@ -6,6 +6,7 @@ use egui_phosphor::bold as icon;
 
 use super::Shown;
 use crate::action::Action;
+use crate::files::Purpose;
 use crate::tabs::{Face, Tab, tool_face};
 use crate::widgets::{Controls, Form, State};
 
@@ -20,7 +21,7 @@ fn row<const N: usize>(
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 2.0;
         for (icon, name, tip, state, action) in buttons {
-            controls.button(ui, Form::Round, Face { icon, name, tip }, state, action);
+            controls.button(ui, Form::Round, Face(icon, name, tip), state, action);
         }
     });
 }
@@ -30,8 +31,14 @@ pub(super) fn files(ui: &mut Ui, controls: &mut Controls, _: &mut Shown) {
         ui,
         controls,
         [
-            (icon::FILE_PLUS, "New", "Start again (Ctrl+N)", State::Usable, Action::New),
-            (icon::FOLDER_OPEN, "Open", "Open a creature (Ctrl+O)", State::Usable, Action::Open),
+            (icon::FILE_PLUS, "New", "Start again (Ctrl+N)", State::Usable, Action::Start(Default::default())),
+            (
+                icon::FOLDER_OPEN,
+                "Open",
+                "Open a creature or a picture (Ctrl+O)",
+                State::Usable,
+                Action::Ask(Purpose::Open),
+            ),
             (icon::FLOPPY_DISK, "Save", "Save (Ctrl+S)", State::Usable, Action::Save),
         ],
     );
@@ -93,6 +100,7 @@ pub(super) fn zooming(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
 
 pub(super) fn tabs(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 0.0;
         for tab in Tab::ALL {
             controls.accent = tab.colour();
             controls.button(ui, Form::Tab, tab.face(), State::chosen_if(tab == *shown.tab), Action::Tab(tab));

@@ -1,7 +1,10 @@
 //! Lays the cards out round the edge of the window.
 
 mod bars;
+mod colouring;
+mod drawing;
 mod options;
+mod strips;
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
@@ -12,6 +15,7 @@ use doodlebone_stage::{Covered, Selection};
 use doodlebone_tools::{Overlay, Settings, Tool};
 
 use crate::action::Action;
+use crate::gallery::Gallery;
 use crate::tabs::Tab;
 use crate::widgets::{self, Controls, Landmarks};
 use crate::{marks, theme};
@@ -19,7 +23,8 @@ use crate::{marks, theme};
 /// From a card to the window's edge.
 const EDGE: f32 = 14.0;
 /// The side cards begin below the top row.
-const BELOW_TOP: f32 = 100.0;
+const BELOW_TOP: f32 = 96.0;
+const ABOVE_HINT: f32 = 84.0;
 
 /// What the panels show.
 #[derive(SystemParam)]
@@ -30,6 +35,7 @@ pub(crate) struct Shown<'w, 's> {
     tool: Res<'w, Tool>,
     selection: Res<'w, Selection>,
     settings: ResMut<'w, Settings>,
+    gallery: ResMut<'w, Gallery>,
 }
 
 type Contents = fn(&mut egui::Ui, &mut Controls, &mut Shown);
@@ -55,12 +61,13 @@ pub(crate) fn show(
     );
 
     let mut controls = Controls { accent: shown.tab.colour(), actions: Vec::new(), landmarks: Landmarks::default() };
-    let cards: [(Align2, [f32; 2], Option<Contents>); 7] = [
+    let cards: [(Align2, [f32; 2], Option<Contents>); 8] = [
         (Align2::LEFT_TOP, [EDGE, EDGE], Some(bars::files)),
         (Align2::CENTER_TOP, [0.0, EDGE], Some(bars::tabs)),
         (Align2::RIGHT_TOP, [-EDGE, EDGE], Some(bars::history)),
         (Align2::LEFT_TOP, [EDGE, BELOW_TOP], (shown.tab.tools().len() > 1).then_some(bars::tools)),
-        (Align2::RIGHT_TOP, [-EDGE, BELOW_TOP], options::for_what_is(&shown)),
+        (Align2::RIGHT_TOP, [-EDGE, BELOW_TOP], Some(options::for_what_is(&shown))),
+        (Align2::CENTER_BOTTOM, [0.0, -ABOVE_HINT], strips::for_what_is(&mut shown, !overlay.marks.is_empty())),
         (Align2::LEFT_BOTTOM, [EDGE, -EDGE], Some(bars::turning)),
         (Align2::RIGHT_BOTTOM, [-EDGE, -EDGE], Some(bars::zooming)),
     ];

@@ -1,0 +1,145 @@
+//! Pictures: putting one on the easel, correcting its cut-out, and bringing that to life.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use doodlebone_geometry::{Figure, Mask, Vec2, Vec3, moved};
+use doodlebone_paint::{Colour, Cutout, Picture};
+use serde::Deserialize;
+
+use super::doodle::Drawing;
+use super::stroke::plane;
+use super::{on_stage, one, within};
+use crate::{Document, EditError, Poster};
+
+/// What to do with a picture.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum PictureUse {
+    /// Makes a creature of it, which wears it. The picture leaves the easel.
+    #[default]
+    Creature,
+    /// Keeps it on the easel with its cut-out showing, to be corrected.
+    Cutout,
+    /// Keeps it on the easel, faintly, to be traced.
+    Trace,
+    PutAway,
+}
+
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct UsePicture {
+    /// Whoever reads the recipe reads this file into `picture`. Without it, the picture on the easel.
+    pub file: Option<PathBuf>,
+    #[serde(skip)]
+    pub picture: Option<Arc<Picture>>,
+    #[serde(default, rename = "as")]
+    pub purpose: PictureUse,
+    pub name: Option<String>,
+    /// A new picture stands on `origin`, and its longer side is `size` long.
+    #[serde(default)]
+    pub origin: Vec3,
+    #[serde(default = "Vec3::z")]
+    pub normal: Vec3,
+    #[serde(default = "Vec3::y")]
+    pub up: Vec3,
+    #[serde(default = "one")]
+    pub size: f64,
+    #[serde(default = "one")]
+    pub thickness: f64,
+}
+
+impl UsePicture {
+    pub fn new(picture: Option<Picture>, purpose: PictureUse) -> Self {
+        Self {
+            file: None,
+            picture: picture.map(Arc::new),
+            purpose,
+            name: None,
+            origin: Vec3::zeros(),
+            normal: Vec3::z(),
+            up: Vec3::y(),
+            size: 1.0,
+            thickness: 1.0,
+        }
+    }
+
+    pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
+        let mut document = document.clone();
+        let poster = match &self.picture {
+            Some(picture) => Poster {
+                cutout: Cutout::find(picture).ok_or(EditError::BlankPicture)?,
+                is_for_tracing: false,
+                world_from_plane: plane(self.origin, self.normal, self.up)?,
+                size: within("size", self.size, 1e-6..=1e6)?,
+            },
+            None => document.easel.poster.take().ok_or(EditError::NoPicture)?,
+        };
+        match self.purpose {
+            PictureUse::Creature => return self.bring_to_life(document, &poster),
+            PictureUse::Cutout | PictureUse::Trace => {
+                document.easel.poster = Some(Poster { is_for_tracing: self.purpose == PictureUse::Trace, ..poster })
+            }
+            PictureUse::PutAway => {}
+        }
+        Ok(document)
+    }
+
+    fn bring_to_life(&self, document: Document, poster: &Poster) -> Result<Document, EditError> {
+        let mask = &poster.cutout.mask;
+        let figures: Vec<Figure> = Figure::in_mask(mask)
+            .iter()
+            .map(|figure| figure.mapped(|&pixel| poster.to_plane(pixel), poster.pixel()))
+            .collect();
+        let costume = poster.cutout.costume();
+        let colour_at = |pixel: Vec2| {
+            costume.colour_at((pixel.add_scalar(0.5) * (costume.width() as f64 / mask.width() as f64)).add_scalar(-0.5))
+        };
+        let set = || (0..mask.width() * mask.height()).filter(|&pixel| mask.get(pixel)).map(|pixel| mask.point(pixel));
+        let colour = Colour::mean(set().map(colour_at)).ok_or(EditError::EmptyCutout)?;
+        let size = doodlebone_geometry::Bounds::of(set().map(|pixel| pixel.push(0.0)))
+            .map_or(0.0, |bounds| bounds.extent().max() + 1.0)
+            * poster.pixel();
+        let drawing = Drawing {
+            name: self.name.as_deref(),
+            figures: &figures,
+            size,
+            thickness: self.thickness,
+            colour,
+            world_from_plane: poster.world_from_plane,
+        };
+        drawing.add_to(document, Some(|point| colour_at(poster.to_mask(point))))
+    }
+}
+
+/// Adds to the cut-out on the easel, or erases from it.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct BrushCutout {
+    /// Points of the world, on the picture.
+    pub path: Vec<Vec3>,
+    pub radius: f64,
+    #[serde(default)]
+    pub erase: bool,
+}
+
+impl BrushCutout {
+    pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
+        let mut document = document.clone();
+        let poster = document.easel.poster.as_mut().ok_or(EditError::NoPicture)?;
+        let on_mask = |&point: &Vec3| {
+            on_stage("path", point).map(|point| poster.to_mask(moved(&poster.world_from_plane.inverse(), point).xy()))
+        };
+        let path = self.path.iter().map(on_mask).collect::<Result<Vec<_>, _>>()?;
+        let mut mask = Mask::clone(&poster.cutout.mask);
+        mask.stamp(
+            super::stroke::checked_stroke(&path)?,
+            within("radius", self.radius, 1e-9..=1e9)? / poster.pixel(),
+            !self.erase,
+        );
+        if mask != *poster.cutout.mask {
+            poster.cutout.mask = Arc::new(mask);
+        }
+        Ok(document)
+    }
+}

@@ -1,0 +1,23 @@
+//! Colours, pictures, and [`Paint`] on a surface.
+//!
+//! Paint lives in many small pictures, one for each chart of the surface, and is tied to the faces.
+//! So it is as crisp as its texels whatever the mesh, follows any pose, and comes through an edit
+//! untouched except on the faces that the edit made. UV seams exist only in the [`Sheet`] that is
+//! drawn and exported, never in the solid.
+
+mod carry;
+mod charts;
+mod colour;
+mod cutout;
+mod flood;
+mod layout;
+mod paint;
+mod picture;
+mod sheet;
+
+pub use carry::Coat;
+pub use colour::Colour;
+pub use cutout::Cutout;
+pub use paint::{Paint, Texel};
+pub use picture::Picture;
+pub use sheet::Sheet;

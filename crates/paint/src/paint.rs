@@ -1,0 +1,148 @@
+use std::sync::Arc;
+
+use doodlebone_geometry::{Surface, SurfacePoint, Vec2, Vec3};
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::charts::lay_flat;
+use crate::layout::{Layout, Place, UNUSED};
+use crate::{Colour, Picture};
+
+/// A creature's skin gets about this many texels, which pack into a texture of about 1024 by 1024.
+const TEXELS: f64 = 520_000.0;
+
+/// The colours of a surface. A copy shares every chart, and painting copies only those it touches.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Paint {
+    #[serde(rename = "faces")]
+    pub(crate) layout: Arc<Layout>,
+    pub(crate) charts: Vec<Arc<Picture>>,
+}
+
+/// One texel, as it is about to be painted.
+#[derive(Debug, Clone, Copy)]
+pub struct Texel {
+    /// In a gutter, this lies a little beyond its face.
+    pub place: SurfacePoint,
+    pub position: Vec3,
+    pub colour: Colour,
+}
+
+pub(crate) fn size_of(picture: &Picture) -> [usize; 2] {
+    [picture.width(), picture.height()]
+}
+
+impl Paint {
+    /// The side of a texel that suits this much skin.
+    pub fn texel_for(area: f64) -> f64 {
+        (area / TEXELS).sqrt()
+    }
+
+    /// All one colour, with texels whose side is `texel`.
+    pub fn plain(surface: &Surface, colour: Colour, texel: f64) -> Self {
+        let mut places = vec![Place(0, [[0.0; 2]; 3]); surface.triangles.len()];
+        let sizes = lay_flat(surface, &(0..places.len()).collect::<Vec<_>>(), texel, 0, &mut places);
+        Self {
+            layout: Arc::new(Layout::new(places)),
+            charts: sizes.into_iter().map(|size| blank(size, colour)).collect(),
+        }
+    }
+
+    /// The usual side of a texel on this surface.
+    pub fn texel(&self, surface: &Surface) -> f64 {
+        let flat_area = |place: &Place| {
+            let [a, b, c] = place.corners();
+            (b - a).perp(&(c - a)).abs() / 2.0
+        };
+        // Seen along six directions, skin shows about five sixths of its area.
+        (0.83 * surface.area() / self.layout.places.iter().map(flat_area).sum::<f64>().max(1.0)).sqrt()
+    }
+
+    pub fn colour_at(&self, place: SurfacePoint) -> Colour {
+        let own = self.layout.places[place.face];
+        self.charts[own.chart()].colour_at(own.point(place.barycentric))
+    }
+
+    /// Repaints the texels of the faces that `is_touched` picks, and perhaps of a few beside them.
+    pub fn shaded(
+        &self,
+        surface: &Surface,
+        is_touched: impl Fn(usize) -> bool + Sync,
+        shader: impl Fn(Texel) -> Colour + Sync,
+    ) -> Self {
+        let places = &self.layout.places;
+        let shade = |(picture, chart): (&Arc<Picture>, &crate::layout::ChartFaces)| {
+            let size = size_of(picture);
+            let reaches = chart.faces.iter().filter(|&&face| is_touched(face)).map(|&face| places[face].reach(size));
+            let Some([columns, rows]) = reaches
+                .reduce(|a, b| [0, 1].map(|axis| a[axis].start.min(b[axis].start)..a[axis].end.max(b[axis].end)))
+            else {
+                return picture.clone();
+            };
+            let (owners, mut painted) = (chart.owners(places, size), Picture::clone(picture));
+            for y in rows {
+                for x in columns.clone().filter(|x| owners[y * size[0] + x] != UNUSED) {
+                    let (face, pixel) = (owners[y * size[0] + x] as usize, &mut painted.pixels_mut()[y * size[0] + x]);
+                    let place =
+                        SurfacePoint { face, barycentric: places[face].barycentric(Vec2::new(x as f64, y as f64)) };
+                    *pixel =
+                        shader(Texel { place, position: place.position(surface), colour: (*pixel).into() }).opaque();
+                }
+            }
+            if painted == **picture { picture.clone() } else { Arc::new(painted) }
+        };
+        Self {
+            layout: self.layout.clone(),
+            charts: self.charts.par_iter().zip(self.layout.charts(self.charts.len())).map(shade).collect(),
+        }
+    }
+
+    /// For a surface whose triangles have had their last two corners swapped.
+    pub fn turned_over(&self) -> Self {
+        let places = self.layout.places.iter().map(|&Place(chart, [a, b, c])| Place(chart, [a, c, b]));
+        Self { layout: Arc::new(Layout::new(places.collect())), charts: self.charts.clone() }
+    }
+
+    /// Whether every chart is shared with `other`.
+    pub fn is_same(&self, other: &Self) -> bool {
+        self.has_layout_of(other) && self.changed_charts(other).next().is_none()
+    }
+
+    /// Whether both have the same [`Sheet`](crate::Sheet).
+    pub fn has_layout_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.layout, &other.layout)
+    }
+
+    /// The numbers of the charts that are not shared with `earlier`, which has the same layout.
+    pub fn changed_charts(&self, earlier: &Self) -> impl Iterator<Item = usize> {
+        self.charts
+            .iter()
+            .zip(&earlier.charts)
+            .enumerate()
+            .filter(|(_, (now, before))| !Arc::ptr_eq(now, before))
+            .map(|(chart, _)| chart)
+    }
+
+    pub fn chart(&self, chart: usize) -> &Picture {
+        &self.charts[chart]
+    }
+
+    /// Whether every face lies on its chart, and the charts fit on one texture.
+    pub fn fits(&self, surface: &Surface) -> bool {
+        let lies_on_chart = |place: &Place| {
+            self.charts.get(place.chart()).is_some_and(|chart| {
+                place
+                    .1
+                    .iter()
+                    .all(|corner| (0..2).all(|axis| (0.0..size_of(chart)[axis] as f32).contains(&corner[axis])))
+            })
+        };
+        self.layout.places.len() == surface.triangles.len()
+            && self.layout.places.iter().all(lies_on_chart)
+            && crate::sheet::pack(&self.charts).1.iter().all(|&side| side <= crate::picture::LONGEST_SIDE)
+    }
+}
+
+pub(crate) fn blank([width, height]: [usize; 2], colour: Colour) -> Arc<Picture> {
+    Arc::new(Picture::from_fn(width, height, |_, _| colour.opaque()))
+}

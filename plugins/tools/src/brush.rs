@@ -1,0 +1,115 @@
+//! The tools that act all along a drag, as it goes.
+
+use doodlebone_creature::{BrushCutout, Edit, EraseInk};
+use doodlebone_geometry::{Vec2, Vec3};
+use doodlebone_stage::StageEvent;
+
+use crate::{Effects, Machine, Mark, Overlay, Scene};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Bristles {
+    Paint,
+    /// Takes strokes off the easel.
+    Eraser,
+    /// Adds to a picture's cut-out, or takes from it.
+    Cutout,
+}
+
+pub(crate) struct Brush {
+    bristles: Bristles,
+    state: State,
+}
+
+enum State {
+    Idle,
+    /// The pixels that the editor has not been given yet, after the last one that it has.
+    Down(Vec<Vec2>),
+}
+
+impl Brush {
+    pub fn new(bristles: Bristles) -> Self {
+        Self { bristles, state: State::Idle }
+    }
+
+    fn edit(&self, pixels: &[Vec2], scene: &Scene) -> Option<Edit> {
+        let ((origin, normal, up), settings) = (scene.plane(), scene.settings);
+        let radius = settings.brush * scene.view.metres_per_pixel;
+        Some(match self.bristles {
+            Bristles::Paint => {
+                let stroke = doodlebone_creature::Brush::new(scene.in_plane(pixels), radius, settings.colour);
+                doodlebone_creature::Brush {
+                    mirror: settings.mirrors,
+                    through: settings.paints_through,
+                    origin,
+                    normal,
+                    up,
+                    ..stroke
+                }
+                .into()
+            }
+            Bristles::Eraser => EraseInk { path: scene.in_world(pixels), radius, normal }.into(),
+            Bristles::Cutout => {
+                let plane =
+                    scene.document.easel.poster.as_ref().filter(|poster| !poster.is_for_tracing)?.world_from_plane;
+                let facing = plane.rotation * Vec3::z();
+                let slant = Some(facing.dot(&normal)).filter(|slant| slant.abs() > 0.05)?;
+                let onto_picture =
+                    |point: Vec3| point + normal * (facing.dot(&(plane.translation.vector - point)) / slant);
+                BrushCutout {
+                    path: scene.in_world(pixels).into_iter().map(onto_picture).collect(),
+                    radius,
+                    erase: settings.erases,
+                }
+                .into()
+            }
+        })
+    }
+
+    fn flush(&mut self, scene: &Scene, effects: &mut Effects) {
+        if let State::Down(pixels) = &self.state
+            && let [_, .., last] = pixels[..]
+        {
+            self.edit(pixels, scene).into_iter().for_each(|edit| effects.editor.push(edit));
+            self.state = State::Down(vec![last]);
+        }
+    }
+}
+
+impl Machine for Brush {
+    fn handle(&mut self, event: StageEvent, scene: &Scene, effects: &mut Effects) {
+        match (&mut self.state, event) {
+            (_, StageEvent::Press(at)) => self.state = State::Down(vec![at, at]),
+            (State::Down(pixels), StageEvent::Move(at)) => pixels.push(at),
+            (State::Down(_), StageEvent::Release(_) | StageEvent::Cancel) => {
+                self.flush(scene, effects);
+                effects.finish(event);
+                self.state = State::Idle;
+            }
+            (State::Idle, _) => {}
+        }
+    }
+
+    fn tick(&mut self, scene: &Scene, effects: &mut Effects) {
+        if !effects.editor.is_busy() {
+            self.flush(scene, effects);
+        }
+    }
+
+    fn show(&self, scene: &Scene) -> Overlay {
+        let hint = match (self.bristles, &scene.document.easel.poster) {
+            (Bristles::Paint, _) => scene.or_empty("Drag on your creature to paint it"),
+            (Bristles::Eraser, _) => "Rub over a line to take it away",
+            (Bristles::Cutout, None) => {
+                return Overlay { hint: "Open a photo of your drawing, or drop one here", marks: Vec::new() };
+            }
+            (Bristles::Cutout, Some(poster)) if poster.is_for_tracing => {
+                return Overlay { hint: "Take the pen, and trace over the picture", marks: Vec::new() };
+            }
+            (Bristles::Cutout, _) if scene.settings.erases => "Brush over what is not your creature",
+            (Bristles::Cutout, _) => "The bright part comes alive. Brush over anything that was missed",
+        };
+        let mut marks = scene.skeletons_if_shown();
+        marks.extend(scene.pointer.map(|at| Mark::Ring { at, radius: scene.settings.brush }));
+        Overlay { hint, marks }
+    }
+}

@@ -1,0 +1,67 @@
+use bevy::prelude::Resource;
+use doodlebone_creature::{CutStyle, MergeMode, Twin};
+use doodlebone_paint::Colour;
+
+/// What the panels set and the tools read.
+#[derive(Resource, Debug, Clone, Copy, PartialEq)]
+pub struct Settings {
+    pub pen: Pen,
+    /// Whether a stroke that starts on a body grows from it, and a part dropped on another merges.
+    pub sticks: bool,
+    /// Whether a stroke that grows gets a twin, and which.
+    pub both_sides: bool,
+    pub twin: Twin,
+    pub merge: MergeMode,
+    pub cut: CutStyle,
+    pub doodle: DoodleMode,
+    /// Whether the cut-out brush takes away.
+    pub erases: bool,
+    pub colour: Colour,
+    /// The radius of brushes and of eyes, in pixels.
+    pub brush: f64,
+    /// Whether paint and eyes also go on the creature's other side.
+    pub mirrors: bool,
+    /// Whether the brush paints all that lies behind it.
+    pub paints_through: bool,
+    /// Shows the skeleton through the skin, whatever the tool.
+    pub show_bones: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            pen: Pen { width: 36.0, thickness: 1.0, detail: 1.0, bones: 1.0 },
+            sticks: true,
+            both_sides: false,
+            twin: Twin::Side,
+            merge: MergeMode::Auto,
+            cut: CutStyle::Smooth,
+            doodle: DoodleMode::Ink,
+            erases: false,
+            colour: Colour::CHEERFUL[2],
+            brush: 18.0,
+            mirrors: true,
+            paints_through: false,
+            show_bones: false,
+        }
+    }
+}
+
+/// How the next stroke is puffed up. The fields but `width` are those of a sketch.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Pen {
+    /// Of lines and dots, in pixels.
+    pub width: f64,
+    pub thickness: f64,
+    pub detail: f64,
+    pub bones: f64,
+}
+
+/// What the doodle tool does.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+pub enum DoodleMode {
+    #[default]
+    Ink,
+    Erase,
+    Hole,
+}

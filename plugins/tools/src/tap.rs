@@ -1,0 +1,127 @@
+//! The tools that act on one tap, and so have no state.
+
+use doodlebone_creature::{DeleteBone, Edit, Eyes, Fill, Ink, Part, Pick, Pin, SplitBone};
+use doodlebone_geometry::{Vec2, polyline};
+use doodlebone_stage::StageEvent;
+
+use crate::{Effects, Machine, Mark, Overlay, Scene};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Tap {
+    Hole,
+    Fill,
+    Eyes,
+    Dropper,
+    Pin,
+    SplitBone,
+    DeleteBone,
+}
+
+/// The bone at a pixel, the share of the way along it that would be split, and where that is drawn.
+fn split_at<'a>(pixel: Vec2, scene: &'a Scene) -> Option<(&'a Part, usize, f64, Vec2)> {
+    let (part, bone) = scene.bone_at(pixel)?;
+    let joints = scene.joints_on_screen(part);
+    let [head, tail] = part.skeleton.ends(bone).map(|joint| joints[joint]);
+    let share = polyline::along_segment(pixel, head, tail).clamp(*SplitBone::AT.start(), *SplitBone::AT.end());
+    Some((part, bone, share, head.lerp(&tail, share)))
+}
+
+impl Tap {
+    fn edit(self, pixel: Vec2, scene: &Scene) -> Option<Edit> {
+        let (settings, hit) = (scene.settings, || scene.picker.hit(scene.view, pixel));
+        let pick = |part: &Part, bone: usize| Pick::Id(part.skeleton.bones()[bone].id);
+        match self {
+            Self::Dropper => None,
+            Self::Hole => Some(Ink { path: scene.in_world(&[pixel]), hole: true }.into()),
+            Self::Fill => hit().map(|hit| {
+                Fill {
+                    part: hit.part.into(),
+                    colour: settings.colour,
+                    at: Some(hit.position),
+                    mirror: settings.mirrors,
+                }
+                .into()
+            }),
+            Self::Eyes => {
+                let hit = hit()?;
+                let size = scene.part(hit.part)?.surface.bounds().size();
+                let radius = (settings.brush * scene.view.metres_per_pixel)
+                    .clamp(Eyes::RADIUS.start() * size, Eyes::RADIUS.end() * size);
+                Some(
+                    Eyes {
+                        part: hit.part.into(),
+                        at: hit.position,
+                        radius: Some(radius),
+                        mirror: settings.mirrors,
+                        gaze: None,
+                    }
+                    .into(),
+                )
+            }
+            Self::Pin => {
+                let (part, joint) = scene.joint_at(pixel)?;
+                let joint = part.skeleton.joint_id(joint);
+                Some(
+                    Pin { part: part.id.into(), joint: Pick::Id(joint), pinned: !part.pose.pins.contains(&joint) }
+                        .into(),
+                )
+            }
+            Self::SplitBone => split_at(pixel, scene).map(|(part, bone, share, _)| {
+                SplitBone { part: part.id.into(), bone: pick(part, bone), at: Some(share) }.into()
+            }),
+            Self::DeleteBone => scene
+                .bone_at(pixel)
+                .map(|(part, bone)| DeleteBone { part: part.id.into(), bone: pick(part, bone) }.into()),
+        }
+    }
+}
+
+impl Machine for Tap {
+    fn handle(&mut self, event: StageEvent, scene: &Scene, effects: &mut Effects) {
+        let StageEvent::Press(at) = event else { return };
+        if let Some(edit) = self.edit(at, scene) {
+            effects.editor.apply(edit);
+        } else if let (Self::Dropper, Some(hit)) = (*self, scene.picker.hit(scene.view, at)) {
+            effects.settings.colour =
+                scene.part(hit.part).map_or(scene.settings.colour, |part| part.colour_at(hit.place));
+        }
+    }
+
+    fn show(&self, scene: &Scene) -> Overlay {
+        let mut marks = match self {
+            Self::Pin => {
+                let lit =
+                    scene.pointer.and_then(|pointer| scene.joint_at(pointer)).map(|(part, joint)| (part.id, joint));
+                scene.skeletons(|_, _| false, |part, joint| lit == Some((part, joint)))
+            }
+            Self::SplitBone | Self::DeleteBone => {
+                let lit = scene.pointer.and_then(|pointer| scene.bone_at(pointer)).map(|(part, bone)| (part.id, bone));
+                scene.skeletons(|part, bone| lit == Some((part, bone)), |_, _| false)
+            }
+            _ => scene.skeletons_if_shown(),
+        };
+        marks.extend(scene.pointer.and_then(|at| match self {
+            Self::Eyes => Some(Mark::Ring { at, radius: scene.settings.brush }),
+            Self::SplitBone => split_at(at, scene).map(|(.., at)| Mark::Joint { at, lit: true }),
+            _ => None,
+        }));
+        let hint = match self {
+            Self::Hole => return Overlay { hint: "Tap inside a loop to leave a hole there", marks },
+            Self::Fill => "Tap a patch to fill it with colour",
+            Self::Eyes => "Tap to stick eyes on",
+            Self::Dropper => "Tap a colour to use it",
+            Self::Pin
+                if matches!(
+                    scene.pointer.and_then(|at| self.edit(at, scene)),
+                    Some(Edit::Pin(Pin { pinned: false, .. }))
+                ) =>
+            {
+                "Tap to take the pin out"
+            }
+            Self::Pin => "Tap a joint to pin it, and it stays put",
+            Self::SplitBone => "Tap a bone to put a new joint in it",
+            Self::DeleteBone => "Tap a bone to take it out",
+        };
+        Overlay { hint: scene.or_empty(hint), marks }
+    }
+}

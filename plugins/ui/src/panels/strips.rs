@@ -1,0 +1,96 @@
+//! The row of thumbnails above the hint: starter creatures on an empty stage, or the shelf.
+
+use bevy_egui::egui::{self, Align2, Color32, Rect, Response, Sense, Ui, pos2, vec2};
+use doodlebone_tools::Tool;
+use egui_phosphor::bold as icon;
+
+use super::{Contents, Shown};
+use crate::action::Action;
+use crate::gallery::Entry;
+use crate::theme;
+use crate::widgets::Controls;
+
+const TILE: egui::Vec2 = vec2(84.0, 100.0);
+
+pub(super) fn for_what_is(shown: &mut Shown, is_drawing: bool) -> Option<Contents> {
+    let document = shown.parts.document();
+    match *shown.tool {
+        Tool::Draw if document.parts.is_empty() && document.easel.points().next().is_none() && !is_drawing => {
+            (!shown.gallery.starters().entries.is_empty()).then_some(starters)
+        }
+        Tool::Arrange => (!shown.gallery.shelf().entries.is_empty()).then_some(shelf),
+        _ => None,
+    }
+}
+
+fn picture(painter: &egui::Painter, entry: &mut Entry, rect: Rect) {
+    painter.image(
+        entry.thumbnail(painter.ctx()),
+        rect,
+        Rect::from_min_max(pos2(0.0, 0.0), pos2(1.0, 1.0)),
+        Color32::WHITE,
+    );
+}
+
+fn tile(ui: &mut Ui, controls: &mut Controls, entry: &mut Entry, sense: Sense) -> Response {
+    let (rect, response) = ui.allocate_exact_size(TILE, sense);
+    let is_lit = response.contains_pointer();
+    ui.painter().rect_filled(rect, 16, if is_lit { theme::PEACH } else { Color32::TRANSPARENT });
+    picture(ui.painter(), entry, rect.with_max_y(rect.top() + TILE.x).shrink(if is_lit { 1.0 } else { 5.0 }));
+    ui.painter_at(rect).text(
+        rect.center_bottom() - vec2(0.0, 3.0),
+        Align2::CENTER_BOTTOM,
+        &entry.name,
+        theme::letters(13.0),
+        theme::INK,
+    );
+    controls.landmarks.0.insert(entry.name.clone(), rect);
+    response
+}
+
+fn starters(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for entry in &mut shown.gallery.starters().entries {
+            if tile(ui, controls, entry, Sense::CLICK).clicked() {
+                controls.actions.push(Action::Start(entry.document.clone()));
+            }
+        }
+    });
+}
+
+fn shelf(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
+    let widest = ui.ctx().content_rect().width() / 2.0;
+    let entries = &mut shown.gallery.shelf().entries;
+    ui.set_width(widest.min(entries.len() as f32 * (TILE.x + 6.0) - 6.0));
+    egui::ScrollArea::horizontal().show(ui, |ui| {
+        ui.horizontal(|ui| {
+            for (index, entry) in entries.iter_mut().enumerate() {
+                let response =
+                    tile(ui, controls, entry, Sense::CLICK | Sense::DRAG).on_hover_text("Drag it onto the stage");
+                let pointer = ui.ctx().pointer_latest_pos().unwrap_or_default();
+                let cross = Rect::from_center_size(response.rect.right_top() + vec2(-12.0, 12.0), vec2(24.0, 24.0));
+                if response.dragged() {
+                    picture(
+                        &ui.ctx().layer_painter(egui::LayerId::new(egui::Order::Tooltip, "carried".into())),
+                        entry,
+                        Rect::from_center_size(pointer, vec2(120.0, 120.0)),
+                    );
+                } else if response.contains_pointer() {
+                    ui.painter().circle_filled(
+                        cross.center(),
+                        11.0,
+                        if cross.contains(pointer) { theme::SUN } else { theme::PAPER },
+                    );
+                    ui.painter().text(cross.center(), Align2::CENTER_CENTER, icon::X, theme::icons(14.0), theme::INK);
+                }
+                if response.clicked() && cross.contains(pointer) {
+                    controls.actions.push(Action::Discard(index));
+                } else if response.clicked() || (response.drag_stopped() && !response.rect.contains(pointer)) {
+                    let dropped_at = response.drag_stopped().then(|| [pointer.x.into(), pointer.y.into()].into());
+                    controls.actions.push(Action::Take(entry.document.clone(), dropped_at));
+                }
+            }
+        });
+    });
+}
