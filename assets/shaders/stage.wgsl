@@ -62,7 +62,7 @@ fn body_fragment(skin: Skin) -> @location(0) vec4<f32> {
     let edge = 1.0 - max(normal.z, 0.0);
     let rim = edge * edge * edge * smoothstep(-0.4, 0.9, dot(normal.xy, vec2(0.8, -0.6)));
     colour += mix(base, vec3(1.0, 0.9, 0.8), 0.45) * 0.42 * rim;
-    return vec4(mix(colour, vec3(1.0), 0.07 * skin.colour.a), 1.0);
+    return vec4(colour * (1.0 + 0.12 * skin.colour.a), 1.0);
 }
 
 // The back faces of the part, pushed outwards, show as a line round it.

@@ -12,6 +12,19 @@ const PATIENCE: Duration = Duration::from_secs(120);
 
 pub type Pixel = [f64; 2];
 
+/// A plump oval in the middle of the stage.
+pub const BODY: [Pixel; 9] = [
+    [430., 300.],
+    [480., 235.],
+    [620., 215.],
+    [760., 235.],
+    [810., 300.],
+    [760., 365.],
+    [620., 385.],
+    [480., 365.],
+    [431., 304.],
+];
+
 /// Stops its process when it is dropped.
 struct Running(Child);
 
@@ -99,12 +112,20 @@ impl Window {
         self.send("mouseup 1");
     }
 
-    /// Clicks a button, once it has come to rest.
+    /// Lets the window take in all that has been sent, and the panels come to rest.
+    pub fn settle(&self) -> Value {
+        let frame = self.wait("the window", |_| true)["frame"].as_u64().unwrap();
+        self.wait("a few frames", |status| {
+            // An idle window draws only when something happens.
+            self.send("key F9");
+            status["frame"].as_u64() > Some(frame + 4)
+        })
+    }
+
     #[track_caller]
     pub fn click(&self, name: &str) {
-        let frame = self.wait(name, |status| status["controls"][name].is_array())["frame"].as_u64().unwrap();
-        self.send("mousemove_relative 1 0");
-        let [x, y] = pixel(&self.wait(name, |status| status["frame"].as_u64() > Some(frame + 1))["controls"][name]);
+        self.wait(name, |status| status["controls"][name].is_array());
+        let [x, y] = pixel(&self.settle()["controls"][name]);
         self.send(&format!("mousemove {x:.0} {y:.0} click 1"));
     }
 

@@ -1,4 +1,6 @@
 //! The window, end to end. These need Xvfb, xdotool, ImageMagick and a Vulkan driver.
 
+mod building;
+mod colouring;
 mod driver;
 mod first_part;

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use doodlebone_creature::Document;
+use doodlebone_creature::{Document, Edit, Pattern, PatternKind};
 use doodlebone_formats::{encode, read};
-use doodlebone_geometry::{Surface, Vec3};
+use doodlebone_geometry::{Surface, SurfacePoint, Vec3};
+use doodlebone_paint::{Colour, Picture};
 use gltf::animation::util::ReadOutputs;
 use nalgebra::{Matrix4, Quaternion, Translation3, UnitQuaternion};
 
@@ -110,5 +111,39 @@ fn obj_and_stl_hold_the_posed_surface_and_names_stay_names() {
         let first =
             Vec3::from_iterator(record[12..24].as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes).into()));
         assert!((first - face[0]).norm() < 1e-6);
+    }
+}
+
+#[test]
+fn paint_is_baked_into_a_texture_that_is_right_up_to_every_seam() {
+    let mut document = posed_pair();
+    let stripes = Pattern { part: None, kind: PatternKind::Stripes, colour: None, scale: 2.0 };
+    document = Edit::from(stripes).apply(&document).unwrap().document;
+    let file = gltf::Gltf::from_slice(&encode(&document, Path::new("x.glb")).unwrap()).unwrap();
+    let blob = file.blob.as_deref().unwrap();
+    for (part, primitive) in document.parts.iter().zip(file.meshes().flat_map(|mesh| mesh.primitives())) {
+        let image = primitive.material().pbr_metallic_roughness().base_color_texture().unwrap().texture().source();
+        let gltf::image::Source::View { view, .. } = image.source() else { panic!("the texture is not embedded") };
+        let mut reader =
+            png::Decoder::new(std::io::Cursor::new(&blob[view.offset()..][..view.length()])).read_info().unwrap();
+        let mut samples = vec![0; reader.output_buffer_size().unwrap()];
+        let (width, height) =
+            reader.next_frame(&mut samples).map(|frame| (frame.width as usize, frame.height as usize)).unwrap();
+        let texture = Picture::from_fn(width, height, |x, y| {
+            Colour([0, 1, 2].map(|channel| samples[3 * (y * width + x) + channel])).opaque()
+        });
+        let reader = primitive.reader(|_| Some(blob));
+        let uvs: Vec<[f32; 2]> = reader.read_tex_coords(0).unwrap().into_f32().collect();
+        for (corner, index) in reader.read_indices().unwrap().into_u32().enumerate() {
+            let [u, v] = uvs[index as usize].map(f64::from);
+            let place =
+                SurfacePoint { face: corner / 3, barycentric: [0, 1, 2].map(|own| f64::from(own == corner % 3)) };
+            assert!(
+                texture
+                    .colour_at([u * width as f64 - 0.5, v * height as f64 - 0.5].into())
+                    .distance(part.colour_at(place))
+                    < 3
+            );
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! Skin weights by heat diffusion (Baran and Popović 2007).
 //!
 //! Each vertex is warmed by the nearest bone that it can see, and heat spreads over the surface:
-//! `(K + M H) w = M H p`, where `H` is one over the squared distance to that bone, and `p` is 1
+//! `(K + M H) w = M H p`, where `H` goes as one over the squared distance to that bone, and `p` is 1
 //! for that bone and 0 for the others. The matrix is the same for every bone.
 
 use std::cell::OnceCell;
@@ -11,6 +11,10 @@ use nalgebra::DMatrix;
 
 use crate::{Influence, Skeleton, SkinWeights};
 
+/// The paper has 1, at which a bone's weight takes two or three radii to fade. At 3 it has faded
+/// within the band that local reskinning solves for, and limbs bend at their joints rather than
+/// all along.
+const HEAT: f64 = 3.0;
 /// Bones whose distances differ by less than this share are equally near, as at a joint.
 const TIE: f64 = 1e-4;
 /// A vertex that sees no bone is warmed by the nearest one, this weakly. Its neighbours then
@@ -56,7 +60,7 @@ pub(crate) fn diffuse(surface: &Surface, skeleton: &Skeleton, roles: &[Role]) ->
             Role::Fixed(influences) => entries
                 .extend(influences.iter().filter_map(|&Influence(bone, weight)| Some((row, index_of(bone)?, weight)))),
             Role::Warmed(source) => {
-                heats[row] = laplacian.mass[row] * source.strength / source.distance.powi(2);
+                heats[row] = HEAT * laplacian.mass[row] * source.strength / source.distance.powi(2);
                 entries.extend(source.bones.iter().map(|&bone| (row, bone, heats[row] / source.bones.len() as f64)));
             }
         }

@@ -24,7 +24,7 @@ pub use reskin::{OldWeights, reskin_locally, reskin_piece};
 pub use skeleton::{Bone, BoneId, Joint, JointId, Skeleton};
 pub use skinning::{Skinning, dual_quaternion, skin};
 pub use split::split_skeleton;
-pub use weights::{Influence, SkinWeights};
+pub use weights::{Influence, SkinWeights, dominant_bones};
 
 /// The way in which a rig is not valid.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]

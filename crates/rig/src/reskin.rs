@@ -25,8 +25,11 @@ pub fn reskin_locally(surface: &Surface, skeleton: &Skeleton, old: &[OldWeights]
             influences.iter().any(|influence| influence.0 == id && influence.1 * influences.len() as f64 >= 1.0 - 1e-9)
         })
     };
-    // A bone that already has a strong hold on a vertex is in sight of it.
-    let find = |vertex: usize| finder.find(vertex, |bone| is_strong(vertex, bone));
+    // A bone that already holds most of a vertex is in sight of it.
+    let holds = |vertex: usize, bone: usize| {
+        old[vertex].is_some_and(|influences| influences[0].0 == skeleton.bones()[bone].id && influences[0].1 > 0.6)
+    };
+    let find = |vertex: usize| finder.find(vertex, |bone| holds(vertex, bone));
 
     let mut sources: Vec<Option<Source>> = vec![None; old.len()];
     let mut waiting: VecDeque<usize> = (0..old.len()).filter(|&vertex| old[vertex].is_none()).collect();

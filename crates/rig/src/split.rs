@@ -19,10 +19,10 @@ pub fn split_skeleton(skeleton: &Skeleton, pieces: &[&Surface]) -> Vec<Skeleton>
         let nearest = || (0..pieces.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b)));
         indices.iter().position(|index| index.contains(point)).or_else(nearest).unwrap_or(0)
     };
-    let mut graphs = vec![SkeletonGraph::from(skeleton); pieces.len()];
-    let links = std::mem::take(&mut graphs[0].links);
+    let whole = SkeletonGraph::from(skeleton);
+    let mut graphs = vec![whole.clone(); pieces.len()];
     graphs.iter_mut().for_each(|graph| graph.links.clear());
-    for (bone, link) in links.iter().enumerate() {
+    for (bone, link) in whole.links.iter().enumerate() {
         let along = |share: f64| skeleton.joint_along(bone, share);
         let owners: Vec<usize> =
             (0..=STEPS).map(|step| owner(along(f64::from(step) / f64::from(STEPS)).position)).collect();
@@ -64,10 +64,28 @@ pub fn split_skeleton(skeleton: &Skeleton, pieces: &[&Surface]) -> Vec<Skeleton>
                 let [head, tail] = lone_bone(piece, index).map(|joint| graph.add_joint(joint));
                 graph.add_bone(head, tail);
             }
+            set_back_joints(&mut graph, &whole, index);
             graph.connect_islands();
             graph.rooted_as_before()
         })
         .collect()
+}
+
+/// Draws in the joints that the cut passed right through.
+fn set_back_joints(graph: &mut SkeletonGraph, whole: &SkeletonGraph, index: &SurfaceIndex) {
+    for joint in 0..whole.joints.len() {
+        let Joint { position, radius } = graph.joints[joint];
+        let Some((_, room)) = index.nearest(position).filter(|_| graph.degree(joint) > 0) else { continue };
+        if index.contains(position) && (room > 0.1 * SETBACK * radius || graph.degree(joint) == whole.degree(joint)) {
+            continue;
+        }
+        let towards =
+            |other: usize| (graph.joints[other].position - position).cap_magnitude(2.0 * SETBACK * radius) / 2.0;
+        let places = graph.links.iter().filter_map(|link| link.other_end(joint)).map(|other| position + towards(other));
+        let room_at = |place: &Vec3| index.nearest(*place).map_or(0.0, |(_, room)| room);
+        let place = places.filter(|&place| index.contains(place)).max_by(|a, b| room_at(a).total_cmp(&room_at(b)));
+        graph.joints[joint].position = place.unwrap_or(position);
+    }
 }
 
 /// A bone for a piece that has none: through its roomiest place, along its longest way.

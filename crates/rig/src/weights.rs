@@ -42,7 +42,7 @@ impl SkinWeights {
 
     /// The bones that have the most weight at some vertex.
     pub fn dominant_bones(&self) -> BTreeSet<BoneId> {
-        self.vertices().filter_map(|influences| Some(influences.first()?.0)).collect()
+        dominant_bones(self.vertices())
     }
 
     /// The same weights, for bones that go by other ids. `rename` is also given the vertex.
@@ -125,4 +125,12 @@ impl<'a> FromIterator<&'a [Influence]> for SkinWeights {
         vertices.into_iter().for_each(|influences| weights.push_exact(influences));
         weights
     }
+}
+
+/// The bones that have the most weight at one of these vertices.
+pub fn dominant_bones<'a>(vertices: impl Iterator<Item = &'a [Influence]>) -> BTreeSet<BoneId> {
+    let mut bones = BTreeSet::new();
+    // Not `collect`, which would sort every vertex's bone first.
+    bones.extend(vertices.filter_map(|influences| Some(influences.first()?.0)));
+    bones
 }

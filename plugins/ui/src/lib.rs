@@ -38,6 +38,7 @@ impl Plugin for UiPlugin {
             .init_resource::<gallery::Gallery>()
             .init_resource::<toast::Toast>()
             .init_resource::<widgets::Landmarks>()
+            .insert_resource(panels::margins())
             .insert_resource(wake::only_when_needed())
             .add_systems(Startup, theme::replace_shader)
             .add_systems(Update, (keys::read, files::open_dropped, action::perform).chain().in_set(Phase::Input))

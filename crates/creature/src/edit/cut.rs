@@ -67,7 +67,7 @@ impl Cut {
             split_skeleton(&part.skeleton, &pieces.iter().map(|piece| &piece.shape.surface).collect::<Vec<_>>());
         let mut document = document.clone();
         for (index, (piece, skeleton)) in pieces.into_iter().zip(skeletons).enumerate() {
-            let shape = if self.style == CutStyle::Smooth { piece.rounded()? } else { piece.shape };
+            let shape = if self.style == CutStyle::Smooth { piece.rounded() } else { piece.shape };
             let old: Vec<OldWeights> =
                 shape.origins.iter().map(|origin| origin.map(|vertex| part.weights.of(vertex))).collect();
             let (id, name) = if index == 0 {

@@ -1,6 +1,5 @@
 //! Merging one part into another (RigMesh, section 3.2).
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -158,7 +157,7 @@ fn prune_and_reskin(
             .collect();
         reskin_locally(surface, &skeleton, &valid).map(|weights| (skeleton, weights))
     };
-    let dominant: BTreeSet<BoneId> = old.iter().flatten().map(|influences| influences[0].0).collect();
+    let dominant = doodlebone_rig::dominant_bones(old.iter().flatten().copied());
     // Where the seam covers everything, there are no old weights to judge by.
     graph.prune(|bone| dominant.is_empty() || dominant.contains(&bone));
     let (mut skeleton, mut weights) = reskin(graph, &old)?;

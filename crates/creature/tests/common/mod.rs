@@ -5,6 +5,8 @@ use std::f64::consts::TAU;
 
 use doodlebone_creature::{Document, Edit, Part, Sketch};
 use doodlebone_geometry::{SurfaceIndex, Vec2, Vec3};
+use doodlebone_paint::Colour;
+use doodlebone_rig::Influence;
 use proptest::test_runner::{Config, RngSeed};
 
 pub fn seeded(cases: u32) -> Config {
@@ -97,4 +99,82 @@ pub fn thin_share(part: &Part) -> f64 {
         })
     };
     part.surface.faces().filter(is_thin).count() as f64 / part.surface.triangles.len() as f64
+}
+
+pub fn named(name: &str, stroke: Vec<Vec2>) -> Sketch {
+    Sketch { name: Some(name.into()), ..Sketch::new(stroke) }
+}
+
+/// A tube of radius 0.06.
+pub fn limb(name: &str, from: [f64; 2], to: [f64; 2]) -> Sketch {
+    Sketch { radius: Some(0.06), detail: 0.4, ..named(name, path(&[from, to])) }
+}
+
+/// Applies edits to an empty document, and checks every part after each.
+#[track_caller]
+pub fn built(edits: impl IntoIterator<Item = Edit>) -> Document {
+    edits.into_iter().fold(Document::default(), |document, edit| {
+        let document = apply(&document, edit);
+        document.parts.iter().for_each(assert_sound);
+        document
+    })
+}
+
+/// A document with a sausage named "body", 1.5 long and 0.5 thick, about the origin.
+pub fn body() -> Document {
+    built([named("body", sausage(1.0, 0.25)).into()])
+}
+
+/// The L1 distance between two vertices' weights.
+pub fn weight_difference(a: &[Influence], b: &[Influence]) -> f64 {
+    let shared = a.iter().filter_map(|own| Some(own.1.min(b.iter().find(|other| other.0 == own.0)?.1)));
+    2.0 - 2.0 * shared.sum::<f64>()
+}
+
+/// The 90th percentile of that distance, between a part's weights and a global solve's.
+pub fn difference_from_global(part: &Part) -> f64 {
+    let global = doodlebone_rig::heat_weights(&part.surface, &part.skeleton).unwrap();
+    let mut differences: Vec<f64> =
+        part.weights.vertices().zip(global.vertices()).map(|(a, b)| weight_difference(a, b)).collect();
+    differences.sort_by(f64::total_cmp);
+    differences[differences.len() * 9 / 10]
+}
+
+/// The colour of the posed skin that is seen at a point, from the front (`side` 1) or the back (-1).
+pub fn colour_seen(document: &Document, [x, y]: [f64; 2], side: f64) -> Colour {
+    let hit = |part: &Part| {
+        part.posed_surface(document.skinning)
+            .cast(Vec3::new(x, y, 100.0 * side), -Vec3::z() * side)
+            .map(|(place, depth)| (depth, part.colour_at(place)))
+    };
+    document.parts.iter().filter_map(hit).min_by(|a, b| a.0.total_cmp(&b.0)).expect("skin at that point").1
+}
+
+/// Times `work` on each input, and prints the median and the 99th percentile.
+pub fn report<I, O>(name: &str, inputs: impl IntoIterator<Item = I>, mut work: impl FnMut(I) -> O) {
+    let time = |input| {
+        let start = std::time::Instant::now();
+        std::hint::black_box(work(std::hint::black_box(input)));
+        start.elapsed().as_secs_f64() * 1e3
+    };
+    let mut times: Vec<f64> = inputs.into_iter().map(time).collect();
+    times.sort_by(f64::total_cmp);
+    println!(
+        "{name:48} median {:8.3} ms   p99 {:8.3} ms   ({} runs)",
+        times[times.len() / 2],
+        times[times.len() * 99 / 100],
+        times.len()
+    );
+}
+
+/// A body and a head that both stay a little open, two stick legs that just miss, and an eye at (0.66, 0.3).
+pub fn stick_animal() -> Vec<Vec<Vec2>> {
+    vec![
+        curve(0.48, |angle| [0.5 * angle.cos(), 0.25 * angle.sin()]),
+        curve(0.48, |angle| [-0.5 * angle.cos(), -0.25 * angle.sin()]),
+        curve(0.93, |angle| [0.6 + 0.2 * angle.cos(), 0.25 + 0.2 * angle.sin()]),
+        path(&[[-0.2, -0.26], [-0.2, -0.8]]),
+        path(&[[0.0, -0.28], [0.0, -0.8]]),
+        path(&[[0.66, 0.3]]),
+    ]
 }

@@ -16,7 +16,7 @@ use crate::remesh::{Wish, remesh_in_place};
 use crate::{Error, Neighbours, Reshaped, Surface, Vec3};
 
 /// A piece with fewer vertices of its own is a shaving, not a part.
-const FEWEST_VERTICES: usize = 4;
+const FEWEST_VERTICES: usize = 12;
 
 /// One piece of a cut solid, with flat patches where it was cut.
 #[derive(Debug, Clone)]
@@ -132,7 +132,7 @@ fn tidy_beside_loops(open: Reshaped, incision: &Incision) -> Reshaped {
 
 impl Piece {
     /// With its patches swollen into domes that carry on the surface smoothly.
-    pub fn rounded(self) -> Result<Reshaped, Error> {
+    pub fn rounded(self) -> Reshaped {
         let neighbours = Neighbours::new(&self.shape.surface);
         let is_free: Vec<bool> = (0..self.on_patch.len())
             .map(|vertex| self.on_patch[vertex] || neighbours.of(vertex).any(|other| self.on_patch[other]))
@@ -161,8 +161,14 @@ impl Piece {
                 }
                 Ok::<_, Error>(draft.finish())
             },
-        )?;
-        // A patch in a deep hollow can swell through the far side; it stays flat then.
-        Ok(if rounded.surface.check_solid().is_ok() { rounded } else { self.shape })
+        );
+        // A piece too small to hold a dome's shape collapses under fairing; it stays flat.
+        let flat = self.shape;
+        let is_sound = |dome: &Reshaped| {
+            dome.surface.check_solid().is_ok()
+                && dome.surface.volume() > 0.9 * flat.surface.volume()
+                && dome.surface.bounds().size() < 2.0 * flat.surface.bounds().size()
+        };
+        rounded.ok().filter(is_sound).unwrap_or(flat)
     }
 }

@@ -38,6 +38,14 @@ pub(crate) struct Shown<'w, 's> {
     gallery: ResMut<'w, Gallery>,
 }
 
+/// Before anything is drawn, the room that the cards will take.
+pub(crate) fn margins() -> Covered {
+    Covered {
+        rectangles: Vec::new(),
+        margins: [[100.0, 90.0].into(), [f64::from(widgets::CARD_WIDTH + 2.0 * EDGE), 70.0].into()],
+    }
+}
+
 type Contents = fn(&mut egui::Ui, &mut Controls, &mut Shown);
 
 pub(crate) fn show(
@@ -79,7 +87,6 @@ pub(crate) fn show(
             area.show(context, |ui| theme::card().show(ui, |ui| contents(ui, &mut controls, &mut shown))).response.rect;
         covered.rectangles.push(Rect::new(rect.min.x, rect.min.y, rect.max.x, rect.max.y));
     }
-    covered.margins = [[100.0, 90.0].into(), [f64::from(widgets::CARD_WIDTH + 2.0 * EDGE), 70.0].into()];
     *landmarks = controls.landmarks;
     actions.write_batch(controls.actions);
     Ok(())
