@@ -3,13 +3,16 @@
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
+use doodlebone_creature::{Document, Edit, EditError, SetMotion};
 use doodlebone_formats::{StepReport, clip_names, write_atomically};
+use doodlebone_motion::MotionKind;
 use serde_json::{Value, json};
 
 use crate::Outcome;
 
-pub fn convert(input: &Path, output: &Path, report: Option<&Path>) -> Outcome {
+pub fn convert(input: &Path, output: &Path, motions: &[MotionKind], report: Option<&Path>) -> Outcome {
     let (document, steps) = doodlebone_formats::read(input)?;
+    let document = motions.iter().try_fold(document, |document, &kind| with_motion(document, kind))?;
     let bytes = doodlebone_formats::encode(&document, output)?;
     // The report goes first, so that a run that fails on it leaves the output as it was.
     if let Some(report) = report {
@@ -20,6 +23,15 @@ pub fn convert(input: &Path, output: &Path, report: Option<&Path>) -> Outcome {
         write_atomically(report, format!("{json:#}\n").as_bytes())?;
     }
     Ok(write_atomically(output, &bytes)?)
+}
+
+/// A clip that already has the motion's name is the user's own, and stays as it is.
+pub fn with_motion(document: Document, kind: MotionKind) -> Result<Document, EditError> {
+    if document.clip(kind.name()).is_ok() {
+        Ok(document)
+    } else {
+        Ok(Edit::from(SetMotion::new(kind)).apply(&document)?.document)
+    }
 }
 
 fn step_json(step: &StepReport) -> Value {

@@ -1,6 +1,7 @@
 //! The `doodlebone` command: parses its arguments, calls the library, and prints.
 
 mod commands;
+mod render;
 mod window;
 
 use std::path::PathBuf;
@@ -8,6 +9,7 @@ use std::process::ExitCode;
 
 use clap::{Args, Parser, Subcommand};
 use doodlebone_formats::Format;
+use doodlebone_motion::MotionKind;
 
 /// Draw a creature, and it is alive.
 ///
@@ -30,6 +32,20 @@ enum Command {
     Make(Conversion),
     /// Convert a saved creature
     Export(Conversion),
+    /// Draw a picture or a loop, without opening a window
+    Render {
+        /// A saved creature, a recipe or a picture
+        input: PathBuf,
+        /// A .png, or a .gif: of the first clip, or a turntable if there is none
+        #[arg(short, long, value_name = "OUT", value_parser = |path: &str| with_format(&Format::RENDERED, path))]
+        output: PathBuf,
+        /// The clip to show. The name of a one-click motion will also do
+        #[arg(long, value_name = "NAME")]
+        clip: Option<String>,
+        /// Go once round the creature
+        #[arg(long)]
+        turntable: bool,
+    },
     /// Summarise a saved creature or a recipe
     Inspect {
         file: PathBuf,
@@ -44,24 +60,28 @@ struct Conversion {
     /// A recipe (.json), a picture (.png, .jpg, .svg) or a saved creature (.doodlebone)
     input: PathBuf,
     /// Its extension picks the format: .doodlebone, .glb, .gltf, .obj or .stl
-    #[arg(short, long, value_name = "OUT", value_parser = writable)]
+    #[arg(short, long, value_name = "OUT", value_parser = |path: &str| with_format(&Format::WRITABLE, path))]
     output: PathBuf,
+    /// Add a one-click motion as a clip: idle, walk, run, jump, dance, wave, swim or fly
+    #[arg(long, value_name = "NAME")]
+    motion: Vec<MotionKind>,
     /// Also write the time that each step took
     #[arg(long, value_name = "FILE.json")]
     report: Option<PathBuf>,
 }
 
-fn writable(argument: &str) -> Result<PathBuf, String> {
+fn with_format(formats: &'static [Format], argument: &str) -> Result<PathBuf, String> {
     let path = PathBuf::from(argument);
-    Format::among(&Format::WRITABLE, &path).map(|_| path).map_err(|error| error.cause.to_string())
+    Format::among(formats, &path).map(|_| path).map_err(|error| error.cause.to_string())
 }
 
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match arguments.command {
         Some(Command::Make(job) | Command::Export(job)) => {
-            commands::convert(&job.input, &job.output, job.report.as_deref())
+            commands::convert(&job.input, &job.output, &job.motion, job.report.as_deref())
         }
+        Some(Command::Render { input, output, clip, turntable }) => render::render(&input, &output, clip, turntable),
         Some(Command::Inspect { file, json }) => commands::inspect(&file, json),
         None => window::open(arguments.file, arguments.status),
     };

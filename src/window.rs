@@ -62,7 +62,10 @@ fn require_display() -> Outcome {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     let uses_variables = cfg!(all(unix, not(target_vendor = "apple")));
     if uses_variables && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set) {
-        return Err("there is no display to open the window on; `make`, `export` and `inspect` work without one".into());
+        return Err(
+            "there is no display to open the window on; `make`, `export`, `render` and `inspect` work without one"
+                .into(),
+        );
     }
     Ok(())
 }

@@ -16,6 +16,8 @@ fn run(folder: &Path, arguments: &str) -> Output {
         .args(arguments.split_whitespace())
         .current_dir(folder)
         .env_clear()
+        // No backend has this name, so there is no adapter even on a machine with a GPU.
+        .env("WGPU_BACKEND", "none")
         .output()
         .unwrap()
 }
@@ -36,6 +38,9 @@ fn make_export_and_inspect_agree() {
         assert!(run(folder, &format!("export worm.doodlebone -o exported.{extension}")).status.success());
         assert!(read(&format!("made.{extension}")) == read(&format!("exported.{extension}")));
     }
+    assert!(run(folder, "export worm.doodlebone -o lively.doodlebone --motion walk --motion Dance").status.success());
+    let lively: Value = serde_json::from_slice(&run(folder, "inspect lively.doodlebone --json").stdout).unwrap();
+    assert_eq!(lively["clips"], serde_json::json!(["walk", "dance", "Pose"]));
     let summary: Value = serde_json::from_slice(&run(folder, "inspect worm.doodlebone --json").stdout).unwrap();
     let count = |name: &str| summary["parts"][0][name].as_u64().unwrap();
     assert_eq!((&summary["parts"][0]["name"], &summary["clips"][0]), (&"worm".into(), &"Pose".into()));
@@ -60,6 +65,9 @@ fn a_failed_run_says_why_and_leaves_the_output_alone() {
         ("make good.json -o out.glb --report nowhere/report.json", 1, "cannot be written"),
         ("make good.json -o out.glb --report good.json", 1, "would overwrite the input"),
         ("make good.json -o out.docx", 2, ".glb"),
+        ("make good.json -o out.glb --motion moonwalk", 2, "walk, run"),
+        ("render good.json -o out.png --clip nap", 1, "no clip named \"nap\""),
+        ("render good.json -o out.png", 1, "no usable graphics adapter"),
         ("make good.json", 2, "--output"),
         ("bad.json", 1, "step 3"),
     ] {

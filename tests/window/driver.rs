@@ -136,6 +136,18 @@ impl Window {
         self.wait(tool, |status| status["tool"] == tool);
     }
 
+    /// Accepts the name that the file dialog suggests, and waits for that file.
+    #[track_caller]
+    pub fn confirm_dialog(&self, file: &Path) {
+        self.wait("the dialog", |status| status["dialog"] == true);
+        self.wait("the file", |status| {
+            if status["dialog"] == true {
+                self.send("key Return sleep 0.3");
+            }
+            file.exists()
+        });
+    }
+
     /// The colour on the screen.
     pub fn colour_at(&self, [x, y]: Pixel) -> [u8; 3] {
         let crop = format!("1x1+{x:.0}+{y:.0}");

@@ -81,7 +81,7 @@ fn arrange_pin_and_export() {
     let (_, tip) = nearest_joint(&copy, 0, [1000.0, 490.0]);
     window.drag(&[tip]);
     window.wait("the pin", |status| status["parts"][0]["pins"] == 1);
-    window.click("Reset pose");
+    window.click("Reset");
     window.wait("no pin", |status| status["parts"][0]["pins"] == 0);
     window.choose("Swing", "Turn");
     window.drag(&[[tip[0] - 20.0, tip[1]], [tip[0] - 40.0, tip[1] - 90.0]]);
@@ -89,11 +89,5 @@ fn arrange_pin_and_export() {
 
     window.choose("Share", "Pose");
     window.click("Game (GLB)");
-    window.wait("the dialog", |status| status["dialog"] == true);
-    window.wait("the export", |status| {
-        if status["dialog"] == true {
-            window.send("key Return sleep 0.3");
-        }
-        folder.path().join("worm.glb").exists()
-    });
+    window.confirm_dialog(&folder.path().join("worm.glb"));
 }

@@ -4,3 +4,4 @@ mod building;
 mod colouring;
 mod driver;
 mod first_part;
+mod moving;

@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use doodlebone_motion::Clip;
 use doodlebone_paint::{Colour, Paint};
 use doodlebone_rig::Skinning;
 use serde::{Deserialize, Serialize};
@@ -12,6 +13,8 @@ pub struct Document {
     /// In order of their ids.
     pub parts: Vec<Part>,
     pub skinning: Skinning,
+    #[serde(default)]
+    pub clips: Vec<Clip>,
     #[serde(default)]
     pub easel: Easel,
 }
@@ -29,16 +32,27 @@ impl Document {
         }
     }
 
+    /// A name that differs only in case will do.
+    pub fn clip(&self, name: &str) -> Result<&Clip, EditError> {
+        let (exact, loose) = (self.clips.iter().find(|clip| clip.name == name), || {
+            self.clips.iter().find(|clip| clip.name.eq_ignore_ascii_case(name))
+        });
+        exact.or_else(loose).ok_or_else(|| EditError::NoSuchClip {
+            name: name.into(),
+            known: self.clips.iter().map(|clip| clip.name.clone()).collect(),
+        })
+    }
+
     /// One part if it is named, and otherwise all of them.
     pub(crate) fn part_or_all(&self, wanted: Option<&PartRef>) -> Result<&[Part], EditError> {
         wanted.map_or(Ok(&self.parts), |wanted| self.part(wanted).map(std::slice::from_ref))
     }
 
-    /// Of the parts other than `part` that `qualifies` picks, the largest: the host for a merge.
-    pub fn largest_other(&self, part: PartId, qualifies: impl Fn(&Part) -> bool) -> Option<&Part> {
+    /// Of the parts that `qualifies` picks, the one with the most volume.
+    pub fn largest(&self, qualifies: impl Fn(&Part) -> bool) -> Option<&Part> {
         self.parts
             .iter()
-            .filter(|other| other.id != part && qualifies(other))
+            .filter(|part| qualifies(part))
             .max_by(|a, b| a.surface.volume().total_cmp(&b.surface.volume()))
     }
 
@@ -49,9 +63,10 @@ impl Document {
                 && Arc::ptr_eq(&a.surface, &b.surface)
                 && Arc::ptr_eq(&a.skeleton, &b.skeleton)
                 && Arc::ptr_eq(&a.weights, &b.weights)
+                && Arc::ptr_eq(&a.acting, &b.acting)
                 && a.paint.as_ref().map(Arc::as_ptr) == b.paint.as_ref().map(Arc::as_ptr)
         };
-        self.skinning == other.skinning
+        (self.skinning, &self.clips) == (other.skinning, &other.clips)
             && self.easel.is_same(&other.easel)
             && self.parts.len() == other.parts.len()
             && self.parts.iter().zip(&other.parts).all(is_same)
@@ -92,7 +107,7 @@ impl Document {
     /// With `part` added, or in place of the part that has its id. Every new or changed part
     /// passes through here, so no edit can leave an invalid one.
     pub(crate) fn with(mut self, part: Part) -> Result<Self, EditError> {
-        part.check()?;
+        part.check_since(self.parts.iter().find(|earlier| earlier.id == part.id))?;
         match self.parts.binary_search_by_key(&part.id, |other| other.id) {
             Ok(at) => self.parts[at] = part,
             Err(at) => self.parts.insert(at, part),
@@ -105,16 +120,24 @@ impl Document {
         self
     }
 
-    /// Checks a document that came from outside. On failure, gives the part at fault.
-    pub fn check(&self) -> Result<(), (&Part, PartFlaw)> {
+    /// Checks a document that came from outside. On failure, says what is at fault and how.
+    pub fn check(&self) -> Result<(), String> {
         for (at, part) in self.parts.iter().enumerate() {
-            if part.id.0 > u32::MAX / 2
-                || self.parts[..at].iter().any(|other| other.id >= part.id || other.name == part.name)
-            {
-                return Err((part, PartFlaw::Repeated));
-            }
-            part.check().map_err(|flaw| (part, flaw))?;
+            let is_repeated = part.id.0 > u32::MAX / 2
+                || self.parts[..at].iter().any(|other| other.id >= part.id || other.name == part.name);
+            if is_repeated { Err(PartFlaw::Repeated) } else { part.check() }
+                .map_err(|flaw| format!("in the part {:?}, {flaw}", part.name))?;
         }
-        Ok(())
+        match self
+            .clips
+            .iter()
+            .enumerate()
+            .find(|(at, clip)| !clip.is_valid() || self.clips[..*at].iter().any(|other| other.name == clip.name))
+        {
+            Some((_, clip)) => {
+                Err(format!("the clip {:?} is repeated, or its length or energy is out of range", clip.name))
+            }
+            None => Ok(()),
+        }
     }
 }

@@ -1,8 +1,16 @@
 /// Why an edit was not made. The messages are shown to children as they are.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum EditError {
-    #[error("there is no part named {name:?}; {}", listing(.known))]
+    #[error("there is no part named {name:?}; {}", listing("parts", .known))]
     NoSuchPart { name: String, known: Vec<String> },
+    #[error("there is no clip named {name:?}; {}", listing("clips", .known))]
+    NoSuchClip { name: String, known: Vec<String> },
+    #[error("there is already a clip named {0:?}")]
+    ClipNameTaken(String),
+    #[error("the clip has no key at {0} seconds")]
+    NoSuchKey(f64),
+    #[error("that bone is part of the body; pick one on a limb")]
+    NotOnLimb,
     #[error("that part is gone")]
     PartGone,
     #[error("there is already a part named {0:?}")]
@@ -41,12 +49,12 @@ pub enum EditError {
     WouldBreak(#[from] PartFlaw),
 }
 
-fn listing(names: &[String]) -> String {
+fn listing(things: &str, names: &[String]) -> String {
     const SHOWN: usize = 12;
     match names.len() {
-        0 => "there are no parts yet".into(),
-        1..=SHOWN => format!("the parts are {names:?}"),
-        _ => format!("the first parts are {:?}", &names[..SHOWN]),
+        0 => format!("there are no {things} yet"),
+        1..=SHOWN => format!("the {things} are {names:?}"),
+        _ => format!("the first {things} are {:?}", &names[..SHOWN]),
     }
 }
 

@@ -12,6 +12,8 @@ mod history;
 mod joining;
 mod part;
 mod pick;
+mod recall;
+mod show;
 
 pub use document::Document;
 pub use easel::{Easel, Poster};
@@ -19,5 +21,6 @@ pub use edit::*;
 pub use error::{EditError, PartFlaw};
 pub use history::History;
 pub use joining::{Joining, MergeMode};
-pub use part::{Part, PartId};
+pub use part::{Acting, Part, PartId};
 pub use pick::{PartRef, Pick};
+pub use show::{Moment, Show};

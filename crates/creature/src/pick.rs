@@ -37,7 +37,7 @@ impl From<PartId> for PartRef {
 #[serde(untagged, expecting = "expected a name or a point [x, y, z]")]
 pub enum Pick<Id> {
     /// A joint goes by the name of a bone that starts at it, as in an exported file. The far end
-    /// of `Bone3` is `Bone3_tip`.
+    /// of `Tail3` is `Tail3_tip`.
     Name(String),
     /// The nearest to a point, in the present pose.
     Near(Vec3),
@@ -46,7 +46,8 @@ pub enum Pick<Id> {
 }
 
 fn bone_named(part: &Part, name: &str) -> Option<usize> {
-    part.skeleton.bones().iter().position(|bone| bone.name == name)
+    let numbered = || part.skeleton.bones().iter().position(|bone| bone.name == name);
+    part.bone_names().iter().position(|own| own == name).or_else(numbered)
 }
 
 fn least(count: usize, cost: impl Fn(usize) -> f64) -> usize {

@@ -1,4 +1,4 @@
-//! Local beside global reskinning on the camel (RigMesh's table 1), and a large photo.
+//! Local beside global reskinning on the camel (RigMesh's table 1), playback, and a large photo.
 
 #[path = "../../creature/tests/common/mod.rs"]
 mod common;
@@ -8,10 +8,44 @@ mod drawn;
 use std::time::Instant;
 
 use common::*;
-use doodlebone_creature::{Document, Edit, PartRef};
+use doodlebone_creature::*;
 use doodlebone_formats::STARTERS;
+use doodlebone_geometry::Vec3;
+use doodlebone_motion::MotionKind;
 
 fn main() {
+    photo();
+    let camel = table_1();
+    let places = || (0..60).map(|step| f64::from(step) / 60.0);
+    let horn = |share: f64| Sketch {
+        origin: Vec3::z() * 0.05,
+        ..limb("horn", [1.1 * share - 0.5, 1.0 - 0.05 * share], [1.1 * share - 0.55, 1.7])
+    };
+    let mut reskinning = Vec::new();
+    println!("(the camel has {} vertices)", camel.parts[0].surface.positions.len());
+    report(
+        "merging a limb onto the camel",
+        places().map(|share| apply(&camel, horn(share))).collect::<Vec<_>>(),
+        |document| {
+            reskinning
+                .push(Edit::from(Merge::new("horn", "Camel", MergeMode::Auto)).apply(&document).unwrap().figures[2].1);
+        },
+    );
+    reskinning.sort_unstable();
+    println!("{:48} median {:8.3} ms", "  of which reskinning", reskinning[reskinning.len() / 2] as f64 / 1e3);
+
+    let mut octopus = apply(&STARTERS[2].build().unwrap(), SetMotion::new(MotionKind::Walk));
+    while octopus.parts[0].skeleton.bones().len() < 60 {
+        let bone = Pick::Id(octopus.parts[0].skeleton.bones()[octopus.parts[0].skeleton.bones().len() * 7 % 40].id);
+        octopus = apply(&octopus, SplitBone { part: "Octopus".into(), bone, at: None });
+    }
+    let show = Show::new(&octopus, &octopus.clips[0]);
+    report("a frame of a 60-bone octopus's walk", places().cycle().take(3000), |phase| {
+        show.poses_at(phase)[0].transforms(&octopus.parts[0].skeleton)
+    });
+}
+
+fn photo() {
     let (folder, (width, height)) = (tempfile::tempdir().unwrap(), (4000, 3000));
     let file = folder.path().join("photo.jpg");
     std::fs::write(&file, drawn::jpeg(&drawn::photo(width, height, 0.008, 0.6), width, height, 1)).unwrap();
@@ -23,13 +57,16 @@ fn main() {
     {
         println!("  peak memory, with making the photo: {}", peak.trim());
     }
+}
 
+/// Also gives the camel as it is after its sixth merge.
+fn table_1() -> Document {
     println!("| Merge | Bones | Vertices, local | Vertices, global | Local ms | Global ms | Difference |");
     let mut document = Document::default();
-    for edit in STARTERS[0].recipe().unwrap().steps {
+    for edit in STARTERS[0].recipe().unwrap().steps.into_iter().take(13) {
         let edited = edit.apply(&document).unwrap();
         document = edited.document;
-        let Edit::Merge(doodlebone_creature::Merge { part: PartRef::Name(name), .. }) = edit else { continue };
+        let Edit::Merge(Merge { part: PartRef::Name(name), .. }) = edit else { continue };
         let (camel, start) = (&document.parts[0], Instant::now());
         doodlebone_rig::heat_weights(&camel.surface, &camel.skeleton).unwrap();
         let global = start.elapsed().as_secs_f64() * 1e3;
@@ -41,4 +78,5 @@ fn main() {
             difference_from_global(camel)
         );
     }
+    document
 }

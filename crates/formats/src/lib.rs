@@ -39,10 +39,12 @@ pub enum Format {
     Png,
     Jpeg,
     Svg,
+    Gif,
 }
 
 impl Format {
     pub const READABLE: [Self; 5] = [Self::Saved, Self::Recipe, Self::Png, Self::Jpeg, Self::Svg];
+    pub const RENDERED: [Self; 2] = [Self::Png, Self::Gif];
     pub const PICTURES: [Self; 3] = [Self::Png, Self::Jpeg, Self::Svg];
     pub const WRITABLE: [Self; 5] = [Self::Saved, Self::Glb, Self::Gltf, Self::Obj, Self::Stl];
 
@@ -56,6 +58,7 @@ impl Format {
             Self::Obj => &["obj"],
             Self::Stl => &["stl"],
             Self::Png => &["png"],
+            Self::Gif => &["gif"],
             Self::Jpeg => &["jpg", "jpeg", "jfif"],
             Self::Svg => &["svg", "svgz"],
         }
@@ -109,8 +112,14 @@ pub fn read_picture(path: &Path) -> Result<Picture, Error> {
     files::read_limited(path).and_then(|bytes| pictures::decode(&bytes)).map_err(|cause| cause.at(path))
 }
 
-pub fn write_png(picture: &Picture, path: &Path) -> Result<(), Error> {
-    write_atomically(path, &pictures::png(picture).map_err(|cause| cause.at(path))?)
+/// Writes a PNG of the first frame, or a looping GIF of them all that takes `seconds`.
+pub fn write_frames(frames: &[Picture], seconds: f64, path: &Path) -> Result<(), Error> {
+    let bytes = match (Format::among(&Format::RENDERED, path)?, frames) {
+        (_, []) => Err(Cause::NothingToExport),
+        (Format::Gif, _) => pictures::gif::encode(frames, seconds),
+        (_, [first, ..]) => pictures::png(first),
+    };
+    write_atomically(path, &bytes.map_err(|cause| cause.at(path))?)
 }
 
 /// Saves or exports a document.

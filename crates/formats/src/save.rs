@@ -61,7 +61,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Document, Cause> {
     let Body { document } = serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(&json))
         .map_err(|error| damaged(&error))?;
     check_limit(&document)?;
-    document.check().map_err(|(part, flaw)| Cause::Damaged(format!("in the part {:?}, {flaw}", part.name)))?;
+    document.check().map_err(Cause::Damaged)?;
     Ok(document)
 }
 

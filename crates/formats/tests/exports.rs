@@ -3,26 +3,45 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use doodlebone_creature::{Document, Edit, Pattern, PatternKind};
+use doodlebone_creature::{Document, Edit, Pattern, PatternKind, SetMotion, Show};
 use doodlebone_formats::{encode, read};
 use doodlebone_geometry::{Surface, SurfacePoint, Vec3};
+use doodlebone_motion::MotionKind;
 use doodlebone_paint::{Colour, Picture};
 use gltf::animation::util::ReadOutputs;
 use nalgebra::{Matrix4, Quaternion, Translation3, UnitQuaternion};
 
 fn posed_pair() -> Document {
-    read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/version-1.json")).unwrap().0
+    read(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/pair.json")).unwrap().0
 }
 
-/// Each mesh's skinned positions: at the nodes' own pose, or at the start of the first clip.
-fn play(file: &gltf::Gltf, with_clip: bool) -> Vec<Vec<Vec3>> {
+/// Each mesh's skinned positions: at the nodes' own pose, or at a time of a clip, as the glTF
+/// specification says to play it.
+fn play(file: &gltf::Gltf, moment: Option<(&str, f32)>) -> Vec<Vec<Vec3>> {
     let blob = |_: gltf::Buffer| file.blob.as_deref();
     let mut locals: Vec<_> = file.nodes().map(|node| node.transform().decomposed()).collect();
-    for channel in file.animations().take(usize::from(with_clip)).flat_map(|clip| clip.channels().collect::<Vec<_>>()) {
-        let local = &mut locals[channel.target().node().index()];
+    let channels = moment.into_iter().flat_map(|(name, time)| {
+        file.animations().find(|clip| clip.name() == Some(name)).unwrap().channels().map(move |channel| (channel, time))
+    });
+    for (channel, time) in channels {
+        let (local, times) = (
+            &mut locals[channel.target().node().index()],
+            channel.reader(blob).read_inputs().unwrap().collect::<Vec<f32>>(),
+        );
+        let before = times.partition_point(|&own| own <= time).clamp(1, times.len() - 1) - 1;
+        let share = (time - times[before]) / (times[before + 1] - times[before]);
         match channel.reader(blob).read_outputs().unwrap() {
-            ReadOutputs::Translations(mut values) => local.0 = values.next().unwrap(),
-            ReadOutputs::Rotations(values) => local.1 = values.into_f32().next().unwrap(),
+            ReadOutputs::Translations(values) => {
+                let values: Vec<_> = values.map(nalgebra::Vector3::from).collect();
+                local.0 = values[before].lerp(&values[before + 1], share).into();
+            }
+            ReadOutputs::Rotations(values) => {
+                let values: Vec<_> = values
+                    .into_f32()
+                    .map(|turn| UnitQuaternion::new_normalize(Quaternion::from(turn).cast::<f64>()))
+                    .collect();
+                local.1 = values[before].slerp(&values[before + 1], share.into()).coords.cast().into();
+            }
             _ => panic!("joints are never scaled"),
         }
     }
@@ -68,7 +87,7 @@ fn assert_near(found: &[Vec3], expected: &Surface) {
 fn a_glb_rests_in_its_bind_pose_and_plays_the_pose_as_a_clip() {
     let document = posed_pair();
     let file = gltf::Gltf::from_slice(&encode(&document, Path::new("x.glb")).unwrap()).unwrap();
-    for ((part, rest), posed) in document.parts.iter().zip(play(&file, false)).zip(play(&file, true)) {
+    for ((part, rest), posed) in document.parts.iter().zip(play(&file, None)).zip(play(&file, Some(("Pose", 0.0)))) {
         assert_near(&rest, &part.surface);
         assert_near(&posed, &part.posed_surface(doodlebone_rig::Skinning::Linear));
     }
@@ -144,6 +163,38 @@ fn paint_is_baked_into_a_texture_that_is_right_up_to_every_seam() {
                     .distance(part.colour_at(place))
                     < 3
             );
+        }
+    }
+}
+
+#[test]
+fn exported_clips_play_as_the_app_does_between_their_samples_too() {
+    for starter in doodlebone_formats::STARTERS.iter().filter(|starter| ["Cat", "Person"].contains(&starter.name)) {
+        let with_motion =
+            |document: Document, kind| Edit::from(SetMotion::new(kind)).apply(&document).unwrap().document;
+        let document = MotionKind::ALL.into_iter().fold(starter.build().unwrap(), with_motion);
+        let file = gltf::Gltf::from_slice(&encode(&document, Path::new("x.glb")).unwrap()).unwrap();
+        let part = &document.parts[0];
+        let vertices = part.paint.as_ref().unwrap().sheet(&part.surface).vertices;
+        for clip in &document.clips {
+            let show = Show::new(&document, clip);
+            for phase in (0..23).map(|step| f64::from(step) / 22.3) {
+                let expected = document.posed(show.poses_at(phase)).parts[0]
+                    .posed_surface(doodlebone_rig::Skinning::Linear)
+                    .positions;
+                let played = play(&file, Some((&clip.name, (phase * clip.seconds) as f32))).remove(0);
+                let worst = played
+                    .iter()
+                    .zip(&vertices)
+                    .map(|(played, (vertex, _))| (played - expected[*vertex]).norm())
+                    .fold(0.0, f64::max);
+                assert!(
+                    worst < 1e-3 * part.surface.bounds().size(),
+                    "{} {} at {phase}: {worst}",
+                    starter.name,
+                    clip.name
+                );
+            }
         }
     }
 }

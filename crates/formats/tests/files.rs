@@ -37,6 +37,18 @@ fn a_version_1_file_opens_whole() {
         (body.name.as_str(), tail.colour, document.skinning),
         ("bödy \"1\"", Colour([10, 20, 30]), Skinning::Linear)
     );
+    assert_eq!(tail.colour_at(tail.surface.cast(Vec3::new(1.4, 0.6, 1.0), -Vec3::z()).unwrap().0), Colour([200, 0, 0]));
+    assert_eq!(
+        document.clips.iter().map(|clip| (clip.name.as_str(), clip.seconds)).collect::<Vec<_>>(),
+        [("wag", 2.0), ("walk", 0.55)]
+    );
+    assert!(tail.acting.tracks["wag"].keys[0].phase == 0.25 && tail.acting.tracks["walk"].layers.len() == 1);
+    assert!(tail.acting.casting.facing == Some(-Vec3::z()) && !tail.acting.casting.roles.is_empty());
+    assert!(
+        document.easel.strokes.len() == 1
+            && document.easel.holes.len() == 1
+            && document.easel.poster.is_some_and(|poster| poster.is_for_tracing)
+    );
     assert!(body.surface.check_solid().is_ok() && body.pose.is_rest() && tail.pose.pins.len() == 1);
     assert!(tail.pose.joints(&tail.skeleton).iter().any(|joint| (joint - Vec3::new(1.1, 0.8, 0.1)).norm() < 0.01));
 }
@@ -56,6 +68,10 @@ fn a_damaged_save_is_refused_with_its_cause() {
         ("/document/parts/0/weights/ends/0", json!(1_000_000), "do not match its vertices"),
         ("/document/parts/0/weights/influences/0/1", json!(7), "sum to 1"),
         ("/document/parts/0/pose/root/rotation/3", json!(0), "not valid"),
+        ("/document/parts/1/paint/faces/0/0", json!(9999), "paint does not fit"),
+        ("/document/parts/1/paint/charts/0/width", json!(0), "do not fill its rows"),
+        ("/document/parts/1/acting/tracks/walk/layers/0/frames", json!([]), "not valid"),
+        ("/document/clips/0/seconds", json!(0), "the clip \"wag\""),
         ("/document/parts/1/id", json!(0), "shares its id"),
         ("/document/parts/1/colour", json!("red"), "parts[1].colour"),
     ] {

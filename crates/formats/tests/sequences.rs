@@ -6,6 +6,7 @@ mod common;
 use common::*;
 use doodlebone_creature::*;
 use doodlebone_geometry::{Error, Vec2, Vec3};
+use doodlebone_motion::MotionKind;
 use doodlebone_paint::Colour;
 use fastrand::Rng;
 use proptest::prelude::*;
@@ -20,7 +21,7 @@ fn random_edit(document: &Document, chance: &mut Rng) -> Edit {
     let stroke: Vec<Vec2> = random_stroke(chance.u64(..)).iter().map(|point| point * 0.5 + at.xy()).collect();
     let sketch = Sketch { detail: 0.3, origin: Vec3::z() * at.z, ..Sketch::new(stroke.clone()) };
     let mode = chance.choice([MergeMode::Auto, MergeMode::Snap, MergeMode::Split, MergeMode::Connect]).unwrap();
-    match chance.u8(..14) {
+    match chance.u8(..16) {
         0 | 1 => sketch.into(),
         2 => Sketch {
             on: Some(id),
@@ -41,6 +42,10 @@ fn random_edit(document: &Document, chance: &mut Rng) -> Edit {
         10 => SplitBone { part: id, bone: Pick::Near(at + way * 0.1), at: None }.into(),
         11 => DeleteBone { part: id, bone: Pick::Near(at + way * 0.1) }.into(),
         12 => Brush { mirror: true, ..Brush::new(stroke, 0.02, Colour::INK) }.into(),
+        13 => SetKey { clip: "keyed".into(), time: 2.0 * chance.f64(), easing: None }.into(),
+        14 => {
+            SetMotion { clip: Some("moving".into()), ..SetMotion::new(chance.choice(MotionKind::ALL).unwrap()) }.into()
+        }
         _ => Mirror { part: id, normal: way, about: None, copy: None }.into(),
     }
 }
@@ -78,6 +83,9 @@ proptest! {
             }
             prop_assert!(document.check().is_ok());
             document.parts.iter().for_each(assert_sound);
+            for clip in &document.clips {
+                prop_assert!(document.posed(Show::new(&document, clip).poses_at(chance.f64())).check().is_ok());
+            }
         }
     }
 }

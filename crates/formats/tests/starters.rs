@@ -4,11 +4,13 @@
 mod common;
 
 use common::*;
-use doodlebone_creature::{Document, Edit};
+use doodlebone_creature::{Document, Edit, SetMotion, Show};
 use doodlebone_formats::STARTERS;
+use doodlebone_motion::{BodyPlan, MotionKind, Role};
+use doodlebone_rig::Skinning;
 
 #[test]
-fn every_starter_is_one_sound_painted_solid() {
+fn every_starter_is_one_sound_painted_solid_that_does_every_motion() {
     for starter in STARTERS {
         let document = starter.build().unwrap();
         assert!(
@@ -17,6 +19,30 @@ fn every_starter_is_one_sound_painted_solid() {
             starter.name
         );
         assert_sound(&document.parts[0]);
+        let plan = BodyPlan::read(document.parts[0].body());
+        let legs = [("Camel", 4), ("Cat", 4), ("Elephant", 4), ("Octopus", 8)]
+            .iter()
+            .find(|own| own.0 == starter.name)
+            .map_or(2, |own| own.1);
+        assert_eq!(
+            (plan.with_role(Role::Leg).count(), plan.with_role(Role::Head).count()),
+            (legs, 1),
+            "{}",
+            starter.name
+        );
+        for kind in MotionKind::ALL {
+            let moving = apply(&document, SetMotion::new(kind));
+            let show = Show::new(&moving, &moving.clips[0]);
+            let lowest = |step: u32| {
+                moving.posed(show.poses_at(f64::from(step) / 16.0)).parts[0]
+                    .posed_surface(Skinning::Linear)
+                    .bounds()
+                    .min
+                    .y
+            };
+            let sinking = (plan.ground - (0..16).map(lowest).fold(f64::INFINITY, f64::min)) / plan.height;
+            assert!(sinking < 0.01, "{} sinks by {sinking} in {kind:?}", starter.name);
+        }
     }
 }
 

@@ -13,8 +13,13 @@ impl Bounds {
         points.into_iter().map(|point| Self { min: point, max: point }).reduce(Self::union)
     }
 
+    #[inline]
     pub fn union(self, other: Self) -> Self {
-        Self { min: self.min.inf(&other.min), max: self.max.sup(&other.max) }
+        // Plain comparisons are several times quicker than `min` and `max`, which look for NaN.
+        Self {
+            min: self.min.zip_map(&other.min, |a, b| if a < b { a } else { b }),
+            max: self.max.zip_map(&other.max, |a, b| if a > b { a } else { b }),
+        }
     }
 
     pub fn centre(&self) -> Vec3 {

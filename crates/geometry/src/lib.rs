@@ -6,6 +6,7 @@
 
 mod axis;
 mod bounds;
+mod boxes;
 mod cut;
 mod fair;
 mod groups;
@@ -69,6 +70,7 @@ pub enum Error {
 }
 
 /// Moves a point by a rigid transform; `transform * vector` would only turn it.
+#[inline]
 pub fn moved(transform: &Rigid, point: Vec3) -> Vec3 {
     transform.rotation * point + transform.translation.vector
 }
@@ -91,6 +93,7 @@ pub fn perpendicular(direction: Vec3) -> Vec3 {
 }
 
 /// Rises smoothly from 0 at `low` to 1 at `high`.
+#[inline]
 pub fn smoothstep(low: f64, high: f64, value: f64) -> f64 {
     let t = ((value - low) / (high - low)).clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)

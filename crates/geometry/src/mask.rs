@@ -44,10 +44,12 @@ impl Mask {
         self.width
     }
 
+    #[inline]
     pub fn height(&self) -> usize {
         self.pixels.len() / self.width
     }
 
+    #[inline]
     pub fn get(&self, pixel: usize) -> bool {
         self.pixels[pixel]
     }
@@ -56,11 +58,13 @@ impl Mask {
         self.pixels.iter().filter(|&&set| set).count()
     }
 
+    #[inline]
     pub fn point(&self, pixel: usize) -> Vec2 {
         Vec2::new((pixel % self.width) as f64, (pixel / self.width) as f64)
     }
 
     /// The pixel nearest to a point.
+    #[inline]
     pub fn pixel(&self, point: Vec2) -> usize {
         ((point.y + 0.5) as usize).min(self.height() - 1) * self.width + ((point.x + 0.5) as usize).min(self.width - 1)
     }

@@ -51,8 +51,10 @@ impl Surface {
         Self { positions: positions.into_iter().map(|point| centre + point * radius).collect(), triangles }
     }
 
+    #[inline]
     pub fn corners(&self, face: usize) -> [Vec3; 3] {
-        self.triangles[face].map(|vertex| self.positions[vertex as usize])
+        let [a, b, c] = self.triangles[face];
+        [self.positions[a as usize], self.positions[b as usize], self.positions[c as usize]]
     }
 
     pub fn faces(&self) -> impl Iterator<Item = [Vec3; 3]> {

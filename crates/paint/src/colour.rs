@@ -28,8 +28,12 @@ impl Colour {
     }
 
     /// `share` of the way to `other`, from 0 to 1.
+    #[inline]
     pub fn mix(self, other: Self, share: f64) -> Self {
-        let share = (share.clamp(0.0, 1.0) * 256.0) as u32;
+        let share = ((share * 256.0) as u32).min(256);
+        if share == 0 || self == other {
+            return self;
+        }
         Self([0, 1, 2].map(|channel| {
             ((u32::from(self.0[channel]) * (256 - share) + u32::from(other.0[channel]) * share + 128) >> 8) as u8
         }))
@@ -47,6 +51,7 @@ impl Colour {
         (count > 0).then(|| Self(sums.map(|sum| ((sum + count / 2) / count) as u8)))
     }
 
+    #[inline]
     pub fn opaque(self) -> [u8; 4] {
         [self.0[0], self.0[1], self.0[2], 255]
     }
@@ -54,6 +59,7 @@ impl Colour {
 
 /// Drops the alpha.
 impl From<[u8; 4]> for Colour {
+    #[inline]
     fn from([red, green, blue, _]: [u8; 4]) -> Self {
         Self([red, green, blue])
     }

@@ -20,14 +20,18 @@ impl Place {
         self.0 as usize
     }
 
+    #[inline]
     pub fn corners(&self) -> [Vec2; 3] {
-        self.1.map(|[x, y]| Vec2::new(x.into(), y.into()))
+        let point = |corner: usize| Vec2::new(self.1[corner][0].into(), self.1[corner][1].into());
+        [point(0), point(1), point(2)]
     }
 
+    #[inline]
     pub fn point(&self, barycentric: [f64; 3]) -> Vec2 {
         self.corners().iter().zip(barycentric).map(|(corner, share)| corner * share).sum()
     }
 
+    #[inline]
     pub fn barycentric(&self, point: Vec2) -> [f64; 3] {
         let [a, b, c] = self.corners();
         let double_area = (b - a).perp(&(c - a));

@@ -50,12 +50,14 @@ impl Paint {
 
     /// The usual side of a texel on this surface.
     pub fn texel(&self, surface: &Surface) -> f64 {
-        let flat_area = |place: &Place| {
-            let [a, b, c] = place.corners();
-            (b - a).perp(&(c - a)).abs() / 2.0
-        };
+        const SAMPLES: usize = 500;
+        let (mut area, mut flat_area) = (0.0, 0.0);
+        for (face, place) in self.layout.places.iter().enumerate().step_by(self.layout.places.len() / SAMPLES + 1) {
+            let ([a, b, c], [p, q, r]) = (surface.corners(face), place.corners());
+            (area, flat_area) = (area + (b - a).cross(&(c - a)).norm(), flat_area + (q - p).perp(&(r - p)).abs());
+        }
         // Seen along six directions, skin shows about five sixths of its area.
-        (0.83 * surface.area() / self.layout.places.iter().map(flat_area).sum::<f64>().max(1.0)).sqrt()
+        (0.83 * area / f64::max(flat_area, 1.0)).sqrt()
     }
 
     pub fn colour_at(&self, place: SurfacePoint) -> Colour {

@@ -58,10 +58,12 @@ impl Picture {
         self.width
     }
 
+    #[inline]
     pub fn height(&self) -> usize {
         self.pixels.len() / self.width
     }
 
+    #[inline]
     pub fn get(&self, x: usize, y: usize) -> [u8; 4] {
         self.pixels[y * self.width + x]
     }
@@ -75,6 +77,7 @@ impl Picture {
     }
 
     /// Bilinear. Beyond the edge, the edge goes on.
+    #[inline]
     pub fn colour_at(&self, point: Vec2) -> Colour {
         let (last_x, last_y) = (self.width - 1, self.height() - 1);
         let (x, y) = ((point.x as usize).min(last_x), (point.y as usize).min(last_y));

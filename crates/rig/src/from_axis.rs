@@ -93,7 +93,7 @@ fn pick_joints(sections: &[Section], fit: Fit) -> Vec<usize> {
         let length = (sections[pair[1]].centre - sections[pair[0]].centre).norm();
         let usual = (BONE_PER_RADIUS * radius).max(BONE_PER_SIZE * fit.size);
         // A limb that one bone would span still gets an elbow, if it is slim enough to bend.
-        let wants_elbow = salient.len() == 2 && length * fit.bendiness > (3.0 * radius).max(usual);
+        let wants_elbow = salient.len() == 2 && length * fit.bendiness > (3.0 * radius).max(0.4 * usual);
         let bones = ((length * fit.bendiness / usual).round() as usize).max(1 + usize::from(wants_elbow));
         picks.extend((1..=bones).map(|bone| pair[0] + (pair[1] - pair[0]) * bone / bones));
     }

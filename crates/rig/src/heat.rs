@@ -4,7 +4,7 @@
 //! `(K + M H) w = M H p`, where `H` goes as one over the squared distance to that bone, and `p` is 1
 //! for that bone and 0 for the others. The matrix is the same for every bone.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use doodlebone_geometry::{Error, Laplacian, Solver, Surface, SurfaceIndex};
 use nalgebra::DMatrix;
@@ -95,14 +95,18 @@ pub(crate) struct SourceFinder<'a> {
     surface: &'a Surface,
     skeleton: &'a Skeleton,
     /// Built on the first ray, which a plain tube never casts.
-    index: OnceCell<SurfaceIndex>,
+    index: OnceLock<SurfaceIndex>,
     /// Keeps the heat finite where a bone touches the skin.
     least_distance: f64,
 }
 
 impl<'a> SourceFinder<'a> {
     pub fn new(surface: &'a Surface, skeleton: &'a Skeleton) -> Self {
-        Self { surface, skeleton, index: OnceCell::new(), least_distance: 1e-4 * surface.bounds().size() }
+        Self { surface, skeleton, index: OnceLock::new(), least_distance: 1e-4 * surface.bounds().size() }
+    }
+
+    pub fn index(&self) -> &SurfaceIndex {
+        self.index.get_or_init(|| SurfaceIndex::new(self.surface))
     }
 
     /// `is_in_sight` may vouch for a bone, which spares a ray.
@@ -110,11 +114,7 @@ impl<'a> SourceFinder<'a> {
         let position = self.surface.positions[vertex];
         let distance_squared = |bone: usize| (self.skeleton.nearest_on_bone(bone, position) - position).norm_squared();
         let sees = |bone: usize| {
-            is_in_sight(bone)
-                || self
-                    .index
-                    .get_or_init(|| SurfaceIndex::new(self.surface))
-                    .sees(position, self.skeleton.nearest_on_bone(bone, position))
+            is_in_sight(bone) || self.index().sees(position, self.skeleton.nearest_on_bone(bone, position))
         };
         let mut distances: Vec<f64> = (0..self.skeleton.bones().len()).map(distance_squared).collect();
         let nearest_of = |distances: &[f64]| {

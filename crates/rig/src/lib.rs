@@ -19,12 +19,12 @@ pub use from_axis::rig_inflated;
 pub use graph::SkeletonGraph;
 pub use heat::heat_weights;
 pub use ik::{Grab, drag, turn};
-pub use pose::{BonePose, Pose};
+pub use pose::{BonePose, Pose, Stance};
 pub use reskin::{OldWeights, reskin_locally, reskin_piece};
 pub use skeleton::{Bone, BoneId, Joint, JointId, Skeleton};
 pub use skinning::{Skinning, dual_quaternion, skin};
 pub use split::split_skeleton;
-pub use weights::{Influence, SkinWeights, dominant_bones};
+pub use weights::{Influence, SkinWeights};
 
 /// The way in which a rig is not valid.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, thiserror::Error)]

@@ -1,6 +1,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
-use doodlebone_geometry::{MirrorPlane, Rigid, Rotation, Vec3, moved};
+use doodlebone_geometry::{Bounds, MirrorPlane, Rigid, Rotation, Vec3, moved};
 use serde::{Deserialize, Serialize};
 
 use crate::{BoneId, Flaw, JointId, Skeleton};
@@ -20,6 +20,9 @@ impl Default for BonePose {
         Self { turn: Rotation::identity(), stretch: 1.0 }
     }
 }
+
+/// A bone with its transform and its stretch, which say how it stands whatever tree it is in.
+pub type Stance = (BoneId, (Rigid, f64));
 
 /// The default is the rest pose.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -42,6 +45,34 @@ impl Pose {
         self.root == Rigid::identity() && self.bones.values().all(|bone| *bone == BonePose::default())
     }
 
+    /// `share` of the way to another pose of the same skeleton.
+    pub fn blended(&self, other: &Self, share: f64) -> Self {
+        let turn = |from: Rotation, to: Rotation| from.try_slerp(&to, share, 1e-9).unwrap_or(from);
+        let bone = |&id: &BoneId| {
+            let (from, to) = (self.bone(id), other.bone(id));
+            (
+                id,
+                BonePose {
+                    turn: turn(from.turn, to.turn),
+                    stretch: from.stretch + (to.stretch - from.stretch) * share,
+                },
+            )
+        };
+        Self {
+            root: Rigid::from_parts(
+                self.root.translation.vector.lerp(&other.root.translation.vector, share).into(),
+                turn(self.root.rotation, other.root.rotation),
+            ),
+            bones: self
+                .bones
+                .keys()
+                .chain(other.bones.keys().filter(|id| !self.bones.contains_key(id)))
+                .map(bone)
+                .collect(),
+            pins: self.pins.clone(),
+        }
+    }
+
     /// For each bone, the transform that takes its skin from rest to this pose.
     pub fn transforms(&self, skeleton: &Skeleton) -> Vec<Rigid> {
         let mut transforms: Vec<Rigid> = Vec::with_capacity(skeleton.bones().len());
@@ -57,6 +88,13 @@ impl Pose {
     pub fn joints(&self, skeleton: &Skeleton) -> Vec<Vec3> {
         let carriers = std::iter::once(self.root).chain(self.transforms(skeleton));
         carriers.zip(skeleton.joints()).map(|(carrier, joint)| moved(&carrier, joint.position)).collect()
+    }
+
+    /// The box round a ball at each joint, of `girth` times the joint's radius. It stands in for the
+    /// posed surface's box, without skinning.
+    pub fn reach(&self, skeleton: &Skeleton, girth: f64) -> Option<Bounds> {
+        let balls = self.joints(skeleton).into_iter().zip(skeleton.joints());
+        Bounds::of(balls.flat_map(|(at, joint)| [girth, -girth].map(|side| at.add_scalar(side * joint.radius))))
     }
 
     /// The same pose for a skeleton that has been scaled about the origin and then moved.
@@ -95,8 +133,7 @@ impl Pose {
         }
     }
 
-    /// Each bone's transform and stretch, which say how it stands whatever tree it is in.
-    pub fn stances(&self, skeleton: &Skeleton) -> impl Iterator<Item = (BoneId, (Rigid, f64))> {
+    pub fn stances(&self, skeleton: &Skeleton) -> impl Iterator<Item = Stance> {
         skeleton
             .bones()
             .iter()
@@ -106,12 +143,7 @@ impl Pose {
 
     /// This pose, of `old`, for the skeleton that an edit has made of it. Bones stand as they did,
     /// or as `added` says; any others follow their parents.
-    pub fn refitted(
-        &self,
-        old: &Skeleton,
-        new: &Skeleton,
-        added: impl IntoIterator<Item = (BoneId, (Rigid, f64))>,
-    ) -> Self {
+    pub fn refitted(&self, old: &Skeleton, new: &Skeleton, added: impl IntoIterator<Item = Stance>) -> Self {
         /// What rounding leaves of no turn at all, in radians.
         const STILL: f64 = 1e-9;
         let mut stances: BTreeMap<BoneId, (Rigid, f64)> = self.stances(old).chain(added).collect();

@@ -1,8 +1,7 @@
 //! New weights for just the part of a surface that an edit affects (RigMesh, sections 3.1 to 3.3).
 
-use std::collections::VecDeque;
-
 use doodlebone_geometry::{Error, Neighbours, Surface};
+use rayon::prelude::*;
 
 use crate::heat::{Role, Source, SourceFinder, diffuse};
 use crate::{Influence, Skeleton, SkinWeights};
@@ -18,7 +17,8 @@ pub type OldWeights<'a> = Option<&'a [Influence]>;
 /// visible bone has less than their average weight; and for a band around all of those. Every
 /// other vertex keeps its weights exactly.
 pub fn reskin_locally(surface: &Surface, skeleton: &Skeleton, old: &[OldWeights]) -> Result<SkinWeights, Error> {
-    let (finder, neighbours) = (SourceFinder::new(surface, skeleton), Neighbours::new(surface));
+    let finder = SourceFinder::new(surface, skeleton);
+    let (_, neighbours) = rayon::join(|| finder.index(), || Neighbours::new(surface));
     let is_strong = |vertex: usize, bone: usize| {
         let id = skeleton.bones()[bone].id;
         old[vertex].is_some_and(|influences| {
@@ -32,23 +32,31 @@ pub fn reskin_locally(surface: &Surface, skeleton: &Skeleton, old: &[OldWeights]
     let find = |vertex: usize| finder.find(vertex, |bone| holds(vertex, bone));
 
     let mut sources: Vec<Option<Source>> = vec![None; old.len()];
-    let mut waiting: VecDeque<usize> = (0..old.len()).filter(|&vertex| old[vertex].is_none()).collect();
+    let mut ring: Vec<usize> = (0..old.len()).filter(|&vertex| old[vertex].is_none()).collect();
     let mut wrong = Vec::new();
-    while let Some(vertex) = waiting.pop_front() {
-        if sources[vertex].is_none() {
-            let source = sources[vertex].insert(find(vertex));
+    // Breadth first, one ring of vertices at a time.
+    while !ring.is_empty() {
+        let mut next = Vec::new();
+        for (&vertex, source) in
+            ring.iter().zip(ring.par_iter().with_min_len(32).map(|&vertex| find(vertex)).collect::<Vec<_>>())
+        {
             if !source.bones.iter().all(|&bone| is_strong(vertex, bone)) {
                 wrong.push((vertex, BAND * source.distance));
-                waiting.extend(neighbours.of(vertex));
+                next.extend(neighbours.of(vertex));
             }
+            sources[vertex] = Some(source);
         }
+        next.retain(|&vertex| sources[vertex].is_none());
+        next.sort_unstable();
+        next.dedup();
+        ring = next;
     }
     let reached = neighbours.spread(wrong);
     let role = |(vertex, source): (usize, Option<Source>)| match old[vertex].filter(|_| reached[vertex].is_none()) {
         Some(influences) => Role::Fixed(influences),
         None => Role::Warmed(source.unwrap_or_else(|| find(vertex))),
     };
-    let roles: Vec<Role> = sources.into_iter().enumerate().map(role).collect();
+    let roles: Vec<Role> = sources.into_par_iter().enumerate().with_min_len(256).map(role).collect();
     diffuse(surface, skeleton, &roles)
 }
 

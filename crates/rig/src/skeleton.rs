@@ -86,16 +86,19 @@ impl Skeleton {
     }
 
     /// The indices of a bone's head and tail.
+    #[inline]
     pub fn ends(&self, bone: usize) -> [usize; 2] {
         [self.bones[bone].head, bone + 1]
     }
 
     /// The positions of a bone's head and tail.
+    #[inline]
     pub fn segment(&self, bone: usize) -> [Vec3; 2] {
         self.ends(bone).map(|joint| self.joints[joint].position)
     }
 
     /// From a bone's head to its tail.
+    #[inline]
     pub fn span(&self, bone: usize) -> Vec3 {
         let [head, tail] = self.segment(bone);
         tail - head
@@ -115,6 +118,7 @@ impl Skeleton {
         }
     }
 
+    #[inline]
     pub fn nearest_on_bone(&self, bone: usize, point: Vec3) -> Vec3 {
         let [head, tail] = self.segment(bone);
         polyline::nearest_on_segment(point, head, tail)

@@ -20,6 +20,7 @@ pub struct SkinWeights {
 }
 
 impl SkinWeights {
+    #[inline]
     pub fn of(&self, vertex: usize) -> &[Influence] {
         let start = vertex.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.influences[start as usize..self.ends[vertex] as usize]
@@ -42,16 +43,48 @@ impl SkinWeights {
 
     /// The bones that have the most weight at some vertex.
     pub fn dominant_bones(&self) -> BTreeSet<BoneId> {
-        dominant_bones(self.vertices())
+        let mut bones = BTreeSet::new();
+        // Not `collect`, which would sort every vertex's bone first.
+        bones.extend(self.vertices().filter_map(|influences| Some(influences.first()?.0)));
+        bones
     }
 
-    /// The same weights, for bones that go by other ids. `rename` is also given the vertex.
+    /// The same weights, for bones that go by other ids. `rename` is also given the vertex. Bones
+    /// that get one id pool their weights.
     pub fn renamed(&self, rename: impl Fn(usize, BoneId) -> BoneId) -> Self {
-        let rename = &rename;
-        let renamed = self.vertices().enumerate().flat_map(|(vertex, influences)| {
-            influences.iter().map(move |&Influence(bone, weight)| Influence(rename(vertex, bone), weight))
-        });
-        Self { ends: self.ends.clone(), influences: renamed.collect() }
+        let mut weights =
+            Self { ends: Vec::with_capacity(self.ends.len()), influences: Vec::with_capacity(self.influences.len()) };
+        for (vertex, influences) in self.vertices().enumerate() {
+            let start = weights.influences.len();
+            for &Influence(bone, weight) in influences {
+                let bone = rename(vertex, bone);
+                match weights.influences[start..].iter_mut().find(|pooled| pooled.0 == bone) {
+                    Some(pooled) => pooled.1 += weight,
+                    None => weights.influences.push(Influence(bone, weight)),
+                }
+            }
+            if weights.influences.len() - start < influences.len() {
+                weights.influences[start..].sort_by(|a, b| b.1.total_cmp(&a.1));
+            }
+            weights.ends.push(weights.influences.len() as u32);
+        }
+        weights
+    }
+
+    /// For a skeleton that has lost some of the bones of `old`: each one's weight goes to the
+    /// nearest bone that is left.
+    pub fn bequeathed(&self, old: &Skeleton, new: &Skeleton) -> Self {
+        let lost = (0..old.bones().len()).filter(|&bone| new.bone_index(old.bones()[bone].id).is_none());
+        let heirs: Vec<(BoneId, BoneId)> = lost
+            .filter_map(|bone| {
+                Some((old.bones()[bone].id, new.bones()[new.nearest_bone(old.joint_along(bone, 0.5).position)?].id))
+            })
+            .collect();
+        if heirs.is_empty() {
+            self.clone()
+        } else {
+            self.renamed(|_, bone| heirs.iter().find(|heir| heir.0 == bone).map_or(bone, |heir| heir.1))
+        }
     }
 
     /// Adds a vertex, from another's weights.
@@ -125,12 +158,4 @@ impl<'a> FromIterator<&'a [Influence]> for SkinWeights {
         vertices.into_iter().for_each(|influences| weights.push_exact(influences));
         weights
     }
-}
-
-/// The bones that have the most weight at one of these vertices.
-pub fn dominant_bones<'a>(vertices: impl Iterator<Item = &'a [Influence]>) -> BTreeSet<BoneId> {
-    let mut bones = BTreeSet::new();
-    // Not `collect`, which would sort every vertex's bone first.
-    bones.extend(vertices.filter_map(|influences| Some(influences.first()?.0)));
-    bones
 }

@@ -9,6 +9,8 @@ use doodlebone_creature::{Document, Part, PartId};
 use doodlebone_paint::Colour;
 use doodlebone_rig::Skinning;
 
+use crate::ShownPose;
+
 #[derive(Component, Debug, Clone, PartialEq)]
 pub struct PartInfo {
     pub id: PartId,
@@ -33,6 +35,7 @@ macro_rules! shared_component {
 shared_component!(Surface, doodlebone_geometry::Surface);
 shared_component!(Skeleton, doodlebone_rig::Skeleton);
 shared_component!(SkinWeights, doodlebone_rig::SkinWeights);
+shared_component!(Acting, doodlebone_creature::Acting);
 shared_component!(Paint, doodlebone_paint::Paint);
 shared_component!(Pose, doodlebone_rig::Pose);
 
@@ -44,12 +47,16 @@ pub struct Blending(pub Skinning);
 #[derive(Resource, Debug, Clone, Default, Deref)]
 pub struct Easel(pub doodlebone_creature::Easel);
 
+#[derive(Resource, Debug, Clone, Default, PartialEq)]
+pub struct Clips(pub Vec<doodlebone_motion::Clip>);
+
 type Components = (
     &'static PartInfo,
     &'static Surface,
     &'static Skeleton,
     &'static SkinWeights,
     &'static Pose,
+    &'static Acting,
     Option<&'static Paint>,
 );
 
@@ -59,13 +66,16 @@ pub struct Parts<'w, 's> {
     parts: Query<'w, 's, Components>,
     blending: Res<'w, Blending>,
     easel: Res<'w, Easel>,
+    clips: Res<'w, Clips>,
+    shown: Query<'w, 's, (&'static PartInfo, &'static ShownPose)>,
 }
 
 impl Parts<'_, '_> {
     /// Cheap: it shares the large values.
     pub fn document(&self) -> Document {
         let mut parts: Vec<Part> = (self.parts.iter())
-            .map(|(info, surface, skeleton, weights, pose, paint)| Part {
+            .map(|(info, surface, skeleton, weights, pose, acting, paint)| Part {
+                acting: acting.0.clone(),
                 paint: paint.map(|paint| paint.0.clone()),
                 id: info.id,
                 name: info.name.clone(),
@@ -77,7 +87,16 @@ impl Parts<'_, '_> {
             })
             .collect();
         parts.sort_by_key(|part| part.id);
-        Document { parts, skinning: self.blending.0, easel: self.easel.0.clone() }
+        Document { parts, skinning: self.blending.0, easel: self.easel.0.clone(), clips: self.clips.0.clone() }
+    }
+
+    /// The document with each part as it is shown.
+    pub fn shown(&self) -> Document {
+        let mut document = self.document();
+        for (info, shown) in &self.shown {
+            document.parts.iter_mut().filter(|part| part.id == info.id).for_each(|part| part.pose = shown.0.clone());
+        }
+        document
     }
 }
 
@@ -100,6 +119,7 @@ pub(crate) fn write_back(world: &mut World, document: &Document) {
         update(&mut entity, Skeleton(part.skeleton.clone()));
         update(&mut entity, SkinWeights(part.weights.clone()));
         update(&mut entity, Pose(part.pose.clone()));
+        update(&mut entity, Acting(part.acting.clone()));
         match &part.paint {
             Some(paint) => update(&mut entity, Paint(paint.clone())),
             None => _ = entity.remove::<Paint>(),
@@ -111,5 +131,6 @@ pub(crate) fn write_back(world: &mut World, document: &Document) {
     if !world.resource::<Easel>().is_same(&document.easel) {
         world.insert_resource(Easel(document.easel.clone()));
     }
+    world.resource_mut::<Clips>().set_if_neq(Clips(document.clips.clone()));
     world.resource_mut::<Blending>().set_if_neq(Blending(document.skinning));
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use bevy::ecs::system::SystemState;
 use bevy::prelude::*;
 use bevy::tasks::futures::check_ready;
-use doodlebone_creature::{Document, Edit, History};
+use doodlebone_creature::{Document, Edit, History, Moment};
 use doodlebone_formats::Format;
 
 use crate::components::{Parts, write_back};
@@ -61,6 +61,8 @@ pub struct Editor {
     history: History<(Document, usize)>,
     homes: Vec<Home>,
     home: usize,
+    /// Edits apply to the stage as it is seen then.
+    pub(crate) moment: Option<Moment>,
 }
 
 impl Default for Editor {
@@ -80,6 +82,7 @@ impl Editor {
             before_gesture: None,
             history: History::default(),
             home: 0,
+            moment: None,
         }
     }
 
@@ -128,12 +131,15 @@ impl Editor {
         }
         match request {
             Request::Preview(edit) => {
-                self.running =
-                    Some(job::edit(self.before_gesture.get_or_insert_with(|| document.clone()).clone(), edit))
+                self.running = Some(job::edit(
+                    self.before_gesture.get_or_insert_with(|| document.clone()).clone(),
+                    edit,
+                    self.moment.clone(),
+                ))
             }
             Request::Step(edit) => {
                 self.before_gesture.get_or_insert_with(|| document.clone());
-                self.running = Some(job::edit(document.clone(), edit));
+                self.running = Some(job::edit(document.clone(), edit, self.moment.clone()));
             }
             Request::Commit => {}
             Request::Abort => *document = self.before_gesture.take().unwrap_or_else(|| document.clone()),
@@ -146,7 +152,7 @@ impl Editor {
             Request::New(new) => self.replace(document, new, None),
             Request::Open(path) => self.running = Some(job::open(path)),
             Request::Save(path) => self.running = Some(job::save(document.clone(), path)),
-            Request::Export(path) => self.running = Some(job::export(document.clone(), path)),
+            Request::Export(path) => self.running = Some(job::export(document.clone(), path, self.moment.clone())),
         }
     }
 

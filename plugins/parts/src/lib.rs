@@ -7,11 +7,13 @@
 mod components;
 mod editor;
 mod job;
+mod playback;
 
 use bevy::prelude::*;
 
 pub use crate::components::{Blending, Easel, Paint, PartInfo, Parts, Pose, Skeleton, SkinWeights, Surface};
 pub use crate::editor::{Editor, Notice, Request};
+pub use crate::playback::{Playback, ShownPose};
 
 /// The order of a frame's work, within `Update`.
 #[derive(SystemSet, Debug, Clone, PartialEq, Eq, Hash)]
@@ -20,7 +22,7 @@ pub enum Phase {
     Input,
     /// Tools turn stage events into requests.
     Tools,
-    /// Finished work is written to the entities, and waiting work is started.
+    /// Finished work is written to the entities, waiting work is started, and the parts are posed.
     Edits,
     /// What is derived from the entities catches up.
     Derived,
@@ -33,8 +35,10 @@ impl Plugin for PartsPlugin {
         app.init_resource::<Editor>()
             .init_resource::<Blending>()
             .init_resource::<Easel>()
+            .init_resource::<components::Clips>()
+            .init_resource::<Playback>()
             .add_message::<Notice>()
             .configure_sets(Update, (Phase::Input, Phase::Tools, Phase::Edits, Phase::Derived).chain())
-            .add_systems(Update, editor::advance.in_set(Phase::Edits));
+            .add_systems(Update, (editor::advance, playback::pose_parts).chain().in_set(Phase::Edits));
     }
 }

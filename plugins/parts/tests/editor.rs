@@ -10,7 +10,7 @@ struct Bench(App);
 impl Bench {
     fn with_a_tube() -> Self {
         let mut bench = Self(App::new());
-        bench.0.add_plugins((TaskPoolPlugin::default(), PartsPlugin));
+        bench.0.add_plugins((TaskPoolPlugin::default(), bevy::time::TimePlugin, PartsPlugin));
         let tube = Sketch {
             name: Some("tube".into()),
             detail: 0.2,

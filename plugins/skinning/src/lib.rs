@@ -13,7 +13,7 @@ use bevy::render::renderer::{RenderDevice, RenderQueue};
 use bevy::render::{Extract, RenderApp, RenderStartup};
 use doodlebone_creature::PartId;
 use doodlebone_paint::Sheet;
-use doodlebone_parts::{Blending, Paint, PartInfo, Pose, Skeleton, SkinWeights, Surface};
+use doodlebone_parts::{Blending, Paint, PartInfo, ShownPose, Skeleton, SkinWeights, Surface};
 
 pub use crate::skinner::{PosedVertex, SkinnedMesh, Skinner};
 
@@ -56,7 +56,7 @@ type Rig = (
     Ref<'static, Surface>,
     Ref<'static, Skeleton>,
     Ref<'static, SkinWeights>,
-    Ref<'static, Pose>,
+    Ref<'static, ShownPose>,
     Option<&'static Paint>,
 );
 

@@ -8,6 +8,7 @@ mod input;
 mod look;
 mod picking;
 mod render;
+mod studio;
 mod view;
 
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
@@ -18,6 +19,7 @@ use doodlebone_parts::Phase;
 pub use crate::input::{Covered, StageEvent};
 pub use crate::look::{Selection, is_popping};
 pub use crate::picking::{Hit, Picker};
+pub use crate::studio::{Film, Shoot, StudioError};
 pub use crate::view::{View, ViewCommand};
 
 pub struct StagePlugin;

@@ -9,7 +9,7 @@ use bevy::picking::pointer::{PointerId, PointerLocation, PointerPress};
 use bevy::prelude::{Camera, Commands, Component, DetectChanges, Entity, MessageWriter, Query, Ref, Res, Single, With};
 use doodlebone_creature::PartId;
 use doodlebone_geometry::{Bounds, SurfaceIndex, SurfacePoint, Vec2, Vec3};
-use doodlebone_parts::{Blending, PartInfo, Pose, Skeleton, SkinWeights, Surface};
+use doodlebone_parts::{Blending, PartInfo, ShownPose, Skeleton, SkinWeights, Surface};
 
 use crate::{Covered, View};
 
@@ -32,7 +32,7 @@ type Shaped = (
     &'static Surface,
     &'static Skeleton,
     &'static SkinWeights,
-    &'static Pose,
+    &'static ShownPose,
     &'static PosedShape,
 );
 
@@ -95,7 +95,7 @@ impl Picker<'_, '_> {
     }
 }
 
-type Rig = (Entity, Ref<'static, Surface>, Ref<'static, Skeleton>, Ref<'static, SkinWeights>, Ref<'static, Pose>);
+type Rig = (Entity, Ref<'static, Surface>, Ref<'static, Skeleton>, Ref<'static, SkinWeights>, Ref<'static, ShownPose>);
 
 pub(crate) fn forget_stale_shapes(mut commands: Commands, parts: Query<Rig>, blending: Res<Blending>) {
     for (entity, surface, skeleton, weights, pose) in &parts {

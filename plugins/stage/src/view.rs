@@ -4,7 +4,7 @@ use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
 use bevy::prelude::{Local, Message, MessageReader, Res, ResMut, Resource, Single, Window};
 use doodlebone_geometry::{Bounds, Rotation, Vec2, Vec3};
-use doodlebone_parts::{Easel, Editor};
+use doodlebone_parts::{Easel, Editor, Playback};
 
 use crate::{Covered, Picker};
 
@@ -81,6 +81,31 @@ impl View {
         self.pan(pixel - self.to_screen(held));
     }
 
+    /// From the front and a little to the side, which shows a creature's depth.
+    pub(crate) fn showing_off() -> Self {
+        Self { yaw: 0.45, pitch: 0.14, ..Self::default() }
+    }
+
+    pub(crate) fn turned(mut self, radians: f64, about: Vec3) -> Self {
+        self.turn_to(self.yaw + radians, self.pitch, about);
+        self
+    }
+
+    /// At the same angle, but fitting the points and the ground under them into a picture; if it
+    /// `turns`, from every side.
+    pub(crate) fn fitted(mut self, points: &[Vec3], ground: f64, size: Vec2, turns: bool) -> Self {
+        let middle = Bounds::of(points.iter().copied()).map_or_else(Vec3::zeros, |bounds| bounds.centre());
+        let spins = (0..if turns { 12 } else { 1 })
+            .map(|step| Rotation::from_scaled_axis(Vec3::y() * (f64::from(step) * FRAC_PI_2 / 3.0)));
+        let seen = spins.flat_map(|spin| points.iter().map(move |point| middle + spin * (point - middle)));
+        self.size = size;
+        self.frame(
+            seen.chain([Vec3::new(middle.x, ground, middle.z)]),
+            (size.component_mul(&Vec2::new(0.5, 0.48)), size),
+        );
+        self
+    }
+
     /// Fits points into a rectangle of the window, given by its middle and its size.
     fn frame(&mut self, points: impl Iterator<Item = Vec3>, (middle, room): (Vec2, Vec2)) {
         let turn = self.world_from_view();
@@ -104,7 +129,7 @@ pub enum ViewCommand {
     Frame,
     /// Looks from the front again.
     Front,
-    /// Looks from the front and a little to the side, which shows a creature's depth.
+    /// Looks from a little to the side.
     ShowOff,
 }
 
@@ -119,7 +144,7 @@ pub(crate) fn obey(
     mut view: ResMut<View>,
     picker: Picker,
     covered: Res<Covered>,
-    easel: Res<Easel>,
+    (easel, playback): (Res<Easel>, Res<Playback>),
 ) {
     // Framing is of what has been asked for, which may not be there yet.
     waiting.extend(commands.read());
@@ -135,10 +160,15 @@ pub(crate) fn obey(
             }
             ViewCommand::Zoom(factor) => view.zoom(factor, size / 2.0),
             ViewCommand::Frame => view.frame(
-                picker.shapes().flat_map(|(_, shape)| shape.positions.iter().copied()).chain(easel.points()),
+                picker.shapes().flat_map(|(_, shape)| shape.positions.iter().copied()).chain(easel.points()).chain(
+                    playback
+                        .reach()
+                        .into_iter()
+                        .flat_map(|reach| [reach.min.y, reach.max.y].map(|y| Vec3::new(middle.x, y, middle.z))),
+                ),
                 covered.free_area(size),
             ),
-            ViewCommand::ShowOff => view.turn_to(0.5, 0.14, middle),
+            ViewCommand::ShowOff => view.turn_to(View::showing_off().yaw, View::showing_off().pitch, middle),
             ViewCommand::Front => view.turn_to(0.0, 0.0, middle),
         }
     }

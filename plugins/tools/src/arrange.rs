@@ -1,6 +1,6 @@
 //! Selects a part, and moves, turns or scales it as a whole. Dropping it on another merges them.
 
-use doodlebone_creature::{Joining, MergeMode, PartId, Transform};
+use doodlebone_creature::{Joining, MergeMode, Part, PartId, Transform};
 use doodlebone_geometry::{Bounds, Vec2, Vec3};
 use doodlebone_parts::Request;
 use doodlebone_stage::StageEvent;
@@ -33,7 +33,7 @@ impl Hold {
         let (view, pivot) = (scene.view, scene.view.to_screen(self.middle));
         let still = Transform { about: Some(self.middle), ..Transform::new(self.part) };
         match self.grip {
-            Grip::Pull => {
+            Grip::Pull | Grip::Record => {
                 Transform { shift: view.to_world(to, self.middle) - view.to_world(self.from, self.middle), ..still }
             }
             Grip::Turn => Transform {
@@ -80,9 +80,9 @@ fn hold_at(pixel: Vec2, scene: &Scene) -> Option<Hold> {
 /// How a part would be merged if it were dropped now.
 fn joining(part: PartId, scene: &Scene) -> Option<Joining> {
     let shape = scene.picker.shape(part).filter(|_| scene.settings.sticks)?;
-    let host = scene
-        .document
-        .largest_other(part, |other| scene.picker.index(other.id).is_some_and(|index| index.overlaps(shape)))?;
+    let touches =
+        |other: &Part| other.id != part && scene.picker.index(other.id).is_some_and(|index| index.overlaps(shape));
+    let host = scene.document.largest(touches)?;
     Some(Joining::plan(scene.part(part)?, host, scene.settings.merge, None))
 }
 
@@ -156,7 +156,7 @@ impl Machine for Arrange {
             }
         };
         let hint = match grip {
-            Some(Grip::Pull) => "Drag to move this part",
+            Some(Grip::Pull | Grip::Record) => "Drag to move this part",
             Some(Grip::Turn) => "Drag round to turn it",
             Some(Grip::Scale) => "Drag to make it bigger or smaller",
             None => scene.or_empty("Tap a part to pick it up"),

@@ -17,7 +17,7 @@ use std::collections::VecDeque;
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use doodlebone_parts::{Editor, Parts, Phase, Request};
+use doodlebone_parts::{Editor, Parts, Phase, Playback, Request};
 use doodlebone_stage::{Picker, Selection, StageEvent, View};
 
 use crate::brush::{Bristles, Brush};
@@ -52,6 +52,8 @@ pub enum Tool {
     /// Rolls one bone about its own length.
     Twist,
     Pin,
+    /// Says what a limb is for.
+    Role,
     SplitBone,
     DeleteBone,
 }
@@ -74,6 +76,7 @@ impl Tool {
             (Self::Turn, _) => Box::new(turn::Turn::Idle(turn::Way::Swing)),
             (Self::Twist, _) => Box::new(turn::Turn::Idle(turn::Way::Twist)),
             (Self::Pin, _) => Box::new(Tap::Pin),
+            (Self::Role, _) => Box::new(Tap::Role),
             (Self::SplitBone, _) => Box::new(Tap::SplitBone),
             (Self::DeleteBone, _) => Box::new(Tap::DeleteBone),
         }
@@ -93,6 +96,7 @@ struct Effects<'w> {
     editor: ResMut<'w, Editor>,
     selection: ResMut<'w, Selection>,
     settings: ResMut<'w, Settings>,
+    playback: ResMut<'w, Playback>,
 }
 
 impl Effects<'_> {
@@ -147,7 +151,8 @@ struct Sights<'w, 's> {
 impl Sights<'_, '_> {
     fn scene<'a>(&'a self, hand: &Hand, effects: &Effects) -> Scene<'a> {
         Scene {
-            document: self.parts.document(),
+            document: self.parts.shown(),
+            clip_plays: effects.playback.moment().map(|_| effects.playback.is_playing),
             picker: &self.picker,
             view: &self.view,
             settings: *effects.settings,
@@ -177,6 +182,12 @@ fn feed(
     {
         if let StageEvent::Press(at) | StageEvent::Move(at) = event {
             hand.pointer = Some(at);
+        }
+        // A creature holds still while it is drawn on, cut or painted. A recording lets it go on.
+        match event {
+            StageEvent::Press(_) => effects.playback.is_held = true,
+            StageEvent::Release(_) | StageEvent::Cancel => effects.playback.is_held = false,
+            StageEvent::Move(_) => {}
         }
         hand.machine.handle(event, &scene, &mut effects);
     }

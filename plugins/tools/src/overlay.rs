@@ -1,5 +1,6 @@
 use bevy::prelude::Resource;
 use doodlebone_geometry::Vec2;
+use doodlebone_motion::Role;
 use doodlebone_paint::Colour;
 
 /// What the tool in hand shows over the stage. It says what things are; the theme says how they look.
@@ -39,6 +40,10 @@ pub enum Mark {
     /// An area of a doodle that stays empty.
     Hole(Vec2),
     Blade(Vec<Vec2>),
+    /// What a limb is for, at its tip.
+    Label(Vec2, Role),
+    /// The way that a creature faces.
+    Arrow(Vec2, Vec2),
     /// A dashed line.
     Guide(Vec<Vec2>),
     Handle {
@@ -54,6 +59,7 @@ pub enum Grip {
     Pull,
     Turn,
     Scale,
+    Record,
 }
 
 impl Grip {

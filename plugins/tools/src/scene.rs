@@ -23,6 +23,8 @@ pub(crate) struct Scene<'a> {
     pub selected: Option<PartId>,
     /// Whether an edit is on its way.
     pub is_busy: bool,
+    /// If a clip is shown, whether it is playing.
+    pub clip_plays: Option<bool>,
 }
 
 /// A spot of skin under the pointer.

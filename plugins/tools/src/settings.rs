@@ -1,5 +1,6 @@
 use bevy::prelude::Resource;
 use doodlebone_creature::{CutStyle, MergeMode, Twin};
+use doodlebone_motion::Role;
 use doodlebone_paint::Colour;
 
 /// What the panels set and the tools read.
@@ -23,6 +24,8 @@ pub struct Settings {
     pub mirrors: bool,
     /// Whether the brush paints all that lies behind it.
     pub paints_through: bool,
+    /// What a tapped limb becomes.
+    pub role: Role,
     /// Shows the skeleton through the skin, whatever the tool.
     pub show_bones: bool,
 }
@@ -42,6 +45,7 @@ impl Default for Settings {
             brush: 18.0,
             mirrors: true,
             paints_through: false,
+            role: Role::Leg,
             show_bones: false,
         }
     }

@@ -1,7 +1,8 @@
 //! The tools that act on one tap, and so have no state.
 
-use doodlebone_creature::{DeleteBone, Edit, Eyes, Fill, Ink, Part, Pick, Pin, SplitBone};
+use doodlebone_creature::{DeleteBone, Edit, Eyes, Fill, Ink, Part, Pick, Pin, SetRole, SplitBone};
 use doodlebone_geometry::{Vec2, polyline};
+use doodlebone_motion::BodyPlan;
 use doodlebone_stage::StageEvent;
 
 use crate::{Effects, Machine, Mark, Overlay, Scene};
@@ -13,6 +14,7 @@ pub(crate) enum Tap {
     Eyes,
     Dropper,
     Pin,
+    Role,
     SplitBone,
     DeleteBone,
 }
@@ -26,12 +28,39 @@ fn split_at<'a>(pixel: Vec2, scene: &'a Scene) -> Option<(&'a Part, usize, f64, 
     Some((part, bone, share, head.lerp(&tail, share)))
 }
 
+/// The skeletons, with the limb under the pointer lit, a label on each limb, and the way they face.
+fn body_plans(scene: &Scene) -> Vec<Mark> {
+    const ARROW_PIXELS: f64 = 70.0;
+    let plans: Vec<BodyPlan> = scene.document.parts.iter().map(|part| BodyPlan::read(part.body())).collect();
+    let under = scene.pointer.and_then(|pointer| scene.bone_at(pointer));
+    let lit = scene
+        .document
+        .parts
+        .iter()
+        .zip(&plans)
+        .find_map(|(part, plan)| Some((part.id, plan.limb_of(under.filter(|under| under.0.id == part.id)?.1)?)));
+    let mut marks = scene
+        .skeletons(|part, bone| lit.is_some_and(|(id, limb)| id == part && limb.bones.contains(&bone)), |_, _| false);
+    for (part, plan) in scene.document.parts.iter().zip(&plans) {
+        let (joints, middle) = (scene.joints_on_screen(part), doodlebone_geometry::moved(&part.pose.root, plan.centre));
+        marks.push(Mark::Arrow(
+            scene.view.to_screen(middle),
+            scene.view.to_screen(middle + plan.facing * ARROW_PIXELS * scene.view.metres_per_pixel),
+        ));
+        marks.extend(plan.limbs.iter().map(|limb| Mark::Label(joints[limb.tip()], limb.role)));
+    }
+    marks
+}
+
 impl Tap {
     fn edit(self, pixel: Vec2, scene: &Scene) -> Option<Edit> {
         let (settings, hit) = (scene.settings, || scene.picker.hit(scene.view, pixel));
         let pick = |part: &Part, bone: usize| Pick::Id(part.skeleton.bones()[bone].id);
         match self {
             Self::Dropper => None,
+            Self::Role => scene.bone_at(pixel).map(|(part, bone)| {
+                SetRole { part: part.id.into(), bone: pick(part, bone), role: settings.role }.into()
+            }),
             Self::Hole => Some(Ink { path: scene.in_world(&[pixel]), hole: true }.into()),
             Self::Fill => hit().map(|hit| {
                 Fill {
@@ -98,6 +127,7 @@ impl Machine for Tap {
                 let lit = scene.pointer.and_then(|pointer| scene.bone_at(pointer)).map(|(part, bone)| (part.id, bone));
                 scene.skeletons(|part, bone| lit == Some((part, bone)), |_, _| false)
             }
+            Self::Role => body_plans(scene),
             _ => scene.skeletons_if_shown(),
         };
         marks.extend(scene.pointer.and_then(|at| match self {
@@ -107,6 +137,7 @@ impl Machine for Tap {
         }));
         let hint = match self {
             Self::Hole => return Overlay { hint: "Tap inside a loop to leave a hole there", marks },
+            Self::Role => "Tap a limb that has the wrong label",
             Self::Fill => "Tap a patch to fill it with colour",
             Self::Eyes => "Tap to stick eyes on",
             Self::Dropper => "Tap a colour to use it",

@@ -7,11 +7,12 @@ use bevy::prelude::{Message, MessageReader, MessageWriter, Res, ResMut};
 use doodlebone_creature::{Add, Delete, Document, Doodle, Duplicate, Edit, Mirror, PartId, PictureUse, UsePicture};
 use doodlebone_formats::Format;
 use doodlebone_geometry::{Bounds, Vec2, Vec3};
-use doodlebone_parts::{Editor, Notice, Parts, Request};
-use doodlebone_stage::{Picker, Selection, StageEvent, View, ViewCommand};
+use doodlebone_parts::{Editor, Notice, Parts, Playback, Request};
+use doodlebone_stage::{Picker, Selection, Shoot, StageEvent, View, ViewCommand};
 use doodlebone_tools::{DoodleMode, Settings, Tool};
 
-use crate::files::{Chooser, Purpose};
+use crate::files::{Chooser, Purpose, Reel};
+use crate::filming::Filming;
 use crate::gallery::Gallery;
 use crate::tabs::Tab;
 
@@ -42,7 +43,16 @@ pub(crate) enum Action {
     /// Takes a part off the shelf, by its place there.
     Discard(usize),
     BringDoodleToLife,
+    /// Shows a clip, playing or not, or else the parts' own poses.
+    Play(Option<String>, bool),
+    TogglePlaying,
+    /// Pauses at a time.
+    Seek(f64),
+    Film(Reel, PathBuf),
     Edit(Box<Edit>),
+    /// One step of a drag on a control, and the end of it.
+    Preview(Box<Edit>),
+    Commit,
     Several(Vec<Action>),
 }
 
@@ -65,6 +75,8 @@ pub(crate) struct Performer<'w, 's> {
     editor: ResMut<'w, Editor>,
     chooser: ResMut<'w, Chooser>,
     gallery: ResMut<'w, Gallery>,
+    filming: ResMut<'w, Filming>,
+    playback: ResMut<'w, Playback>,
     selection: ResMut<'w, Selection>,
     tab: ResMut<'w, Tab>,
     tool: ResMut<'w, Tool>,
@@ -87,6 +99,7 @@ impl Performer<'_, '_> {
             Action::Start(document) => {
                 let look = if document.parts.is_empty() { ViewCommand::Front } else { ViewCommand::ShowOff };
                 self.editor.send(Request::New(document));
+                self.playback.show(None, false);
                 self.view_commands.write_batch([look, ViewCommand::Frame]);
             }
             Action::Ask(purpose) => self.chooser.ask(purpose, self.editor.file()),
@@ -143,6 +156,27 @@ impl Performer<'_, '_> {
                 });
                 self.settings.doodle = DoodleMode::Ink;
             }
+            Action::Play(clip, is_playing) => self.playback.show(clip, is_playing),
+            Action::TogglePlaying => {
+                let (document, moment) = (self.parts.document(), self.playback.moment().cloned());
+                let is_over = moment
+                    .is_some_and(|moment| document.clip(&moment.clip).is_ok_and(|clip| moment.seconds >= clip.seconds));
+                self.playback.is_playing ^= true;
+                self.playback.seconds *= f64::from(!is_over);
+            }
+            Action::Seek(seconds) => (self.playback.seconds, self.playback.is_playing) = (seconds, false),
+            Action::Film(reel, path) => {
+                let clip = self.playback.moment().map(|moment| moment.clip.clone()).filter(|_| reel != Reel::Still);
+                let shoot = Shoot {
+                    clip,
+                    turns: reel == Reel::Turntable,
+                    is_still: reel == Reel::Still,
+                    view: Some(*self.view),
+                };
+                self.filming.start(self.parts.shown(), shoot, path);
+            }
+            Action::Preview(edit) => self.editor.send(Request::Preview(*edit)),
+            Action::Commit => self.editor.send(Request::Commit),
             Action::Edit(edit) => self.editor.apply(*edit),
             Action::Several(actions) => actions.into_iter().for_each(|action| self.perform(action)),
         }

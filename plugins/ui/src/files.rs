@@ -17,6 +17,26 @@ pub(crate) enum Purpose {
     Picture,
     AddParts,
     Write(Format),
+    Film(Reel),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Reel {
+    Still,
+    Turntable,
+    /// The clip that is shown.
+    Loop,
+}
+
+impl Purpose {
+    /// The format of the file that is to be written, if one is.
+    fn format(self) -> Option<Format> {
+        match self {
+            Self::Open | Self::Picture | Self::AddParts => None,
+            Self::Write(format) => Some(format),
+            Self::Film(reel) => Some(if reel == Reel::Still { Format::Png } else { Format::Gif }),
+        }
+    }
 }
 
 /// The file dialog. It is drawn inside the window, so it needs nothing from the desktop.
@@ -41,8 +61,8 @@ impl Chooser {
         if let Some(folder) = self.last_folder.clone().or(beside_current) {
             dialog = dialog.initial_directory(folder);
         }
-        match purpose {
-            Purpose::Open | Purpose::Picture | Purpose::AddParts => {
+        match purpose.format() {
+            None => {
                 let (title, formats): (_, &[Format]) = match purpose {
                     Purpose::Picture => ("Open a picture", &Format::PICTURES),
                     Purpose::AddParts => ("Add parts from a creature", &[Format::Saved]),
@@ -54,7 +74,7 @@ impl Chooser {
                     dialog.title(title).add_file_filter("Usable files", is_offered).default_file_filter("Usable files");
                 dialog.pick_file();
             }
-            Purpose::Write(format) => {
+            Some(format) => {
                 let stem = current.and_then(Path::file_stem).map_or("creature".into(), |stem| stem.to_string_lossy());
                 let (extension, title) = (
                     format.extension(),
@@ -87,19 +107,18 @@ pub(crate) fn choose(
         return Ok(());
     };
     chooser.last_folder = path.parent().map(Path::to_owned);
-    match purpose {
-        Purpose::Open | Purpose::Picture => _ = actions.write(Action::Open(path)),
-        Purpose::AddParts => _ = actions.write(Action::AddParts(path)),
-        Purpose::Write(format) => {
-            let named =
-                if format.matches(&path) { path.clone() } else { path.with_added_extension(format.extension()) };
-            if named != path && named.exists() {
-                // The dialog has not asked about replacing this one. With the full name, it will.
-                chooser.ask(purpose, Some(&named));
-            } else {
-                editor.send(if format == Format::Saved { Request::Save(named) } else { Request::Export(named) });
-            }
-        }
+    let named = purpose
+        .format()
+        .filter(|format| !format.matches(&path))
+        .map(|format| path.with_added_extension(format.extension()));
+    match (purpose, named.clone().unwrap_or(path)) {
+        // The dialog has not asked about replacing this one. With the full name, it will.
+        (_, path) if named.is_some() && path.exists() => chooser.ask(purpose, Some(&path)),
+        (Purpose::Open | Purpose::Picture, path) => _ = actions.write(Action::Open(path)),
+        (Purpose::AddParts, path) => _ = actions.write(Action::AddParts(path)),
+        (Purpose::Film(reel), path) => _ = actions.write(Action::Film(reel, path)),
+        (Purpose::Write(Format::Saved), path) => editor.send(Request::Save(path)),
+        (Purpose::Write(_), path) => editor.send(Request::Export(path)),
     }
     Ok(())
 }

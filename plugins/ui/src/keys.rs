@@ -2,6 +2,7 @@
 
 use bevy::input::keyboard::{Key, KeyboardFocusLost, KeyboardInput};
 use bevy::prelude::*;
+use bevy_egui::input::EguiWantsInput;
 use doodlebone_stage::ViewCommand;
 
 use crate::action::{Action, PartAction};
@@ -18,7 +19,7 @@ pub(crate) struct Modifiers {
 pub(crate) fn read(
     mut keys: MessageReader<KeyboardInput>,
     mut blurs: MessageReader<KeyboardFocusLost>,
-    chooser: Res<Chooser>,
+    (chooser, egui): (Res<Chooser>, Res<EguiWantsInput>),
     mut held: Local<Modifiers>,
     mut actions: MessageWriter<Action>,
 ) {
@@ -29,7 +30,9 @@ pub(crate) fn read(
                 held.command = is_down
             }
             KeyCode::ShiftLeft | KeyCode::ShiftRight => held.shift = is_down,
-            _ if is_down && !chooser.is_open() => drop(actions.write_batch(action_for(&input.logical_key, &held))),
+            _ if is_down && !chooser.is_open() && !egui.wants_keyboard_input() => {
+                drop(actions.write_batch(action_for(&input.logical_key, &held)))
+            }
             _ => {}
         }
     }
@@ -44,6 +47,7 @@ fn action_for(key: &Key, held: &Modifiers) -> Option<Action> {
         Key::Delete | Key::Backspace => return Some(Action::OnSelected(PartAction::Delete)),
         Key::ArrowLeft => return Some(Action::View(ViewCommand::Turn(1))),
         Key::ArrowRight => return Some(Action::View(ViewCommand::Turn(-1))),
+        Key::Space => return Some(Action::TogglePlaying),
         Key::Home => return Some(Action::View(ViewCommand::Front)),
         _ => return None,
     };

@@ -5,6 +5,7 @@
 
 mod action;
 mod files;
+mod filming;
 mod gallery;
 mod keys;
 mod marks;
@@ -36,9 +37,10 @@ impl Plugin for UiPlugin {
             .init_resource::<tabs::Tab>()
             .init_resource::<files::Chooser>()
             .init_resource::<gallery::Gallery>()
+            .init_resource::<filming::Filming>()
             .init_resource::<toast::Toast>()
             .init_resource::<widgets::Landmarks>()
-            .insert_resource(panels::margins())
+            .insert_resource(panels::margins(default()))
             .insert_resource(wake::only_when_needed())
             .add_systems(Startup, theme::replace_shader)
             .add_systems(Update, (keys::read, files::open_dropped, action::perform).chain().in_set(Phase::Input))
@@ -46,7 +48,7 @@ impl Plugin for UiPlugin {
                 Update,
                 (theme::install, gallery::collect, toast::listen, files::name_window).in_set(Phase::Derived),
             )
-            .add_systems(EguiPrimaryContextPass, (panels::show, files::choose, toast::show).chain())
+            .add_systems(EguiPrimaryContextPass, (panels::show, files::choose, filming::show, toast::show).chain())
             .add_systems(Last, is_popping.pipe(wake::while_working));
         if let Some(path) = self.status.clone() {
             app.insert_resource(status::StatusFile::new(path))

@@ -34,6 +34,16 @@ pub(crate) fn paint(painter: &Painter, mark: &Mark) {
             painter.circle_stroke(pixel(at), *radius as f32, Stroke::new(3.5, Color32::WHITE));
             painter.circle_stroke(pixel(at), *radius as f32, edge);
         }
+        Mark::Label(at, role) => {
+            let words = painter.layout_no_wrap(format!("{role:?}"), theme::letters(13.0), theme::PAPER);
+            let rect = Align2::CENTER_CENTER.anchor_size(pixel(at), words.size());
+            painter.rect_filled(rect.expand2(vec2(8.0, 3.0)), 12, theme::TEAL);
+            painter.galley(rect.min, words, theme::PAPER);
+        }
+        Mark::Arrow(from, to) => {
+            painter.circle(pixel(from), 7.0, theme::SUN, edge);
+            painter.arrow(pixel(from), pixel(to) - pixel(from), Stroke::new(5.0, theme::SUN));
+        }
         Mark::Hole(at) => {
             _ = painter.text(pixel(at), Align2::CENTER_CENTER, icon::CIRCLE_DASHED, theme::icons(26.0), theme::CORAL)
         }
@@ -71,6 +81,7 @@ pub(crate) fn paint(painter: &Painter, mark: &Mark) {
                 Grip::Pull => icon::HAND_GRABBING,
                 Grip::Turn => icon::ARROW_CLOCKWISE,
                 Grip::Scale => icon::ARROWS_OUT,
+                Grip::Record => icon::RECORD,
             };
             painter.circle_filled(pixel(at) + vec2(0.0, 2.5), Grip::RADIUS as f32, theme::SHADOW.color);
             painter.circle_filled(pixel(at), Grip::RADIUS as f32, fill(*lit));

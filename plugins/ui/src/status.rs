@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use bevy::diagnostic::FrameCount;
 use bevy::prelude::*;
 use doodlebone_creature::Part;
-use doodlebone_parts::{Editor, Parts};
+use doodlebone_parts::{Editor, Parts, Playback};
 use doodlebone_stage::{Selection, View};
 use doodlebone_tools::{Hand, Overlay, Tool};
 use serde_json::{Value, json};
@@ -28,7 +28,7 @@ impl StatusFile {
 pub(crate) fn write(
     (file, frame): (Res<StatusFile>, Res<FrameCount>),
     (parts, editor, hand): (Parts, Res<Editor>, Res<Hand>),
-    (view, selection): (Res<View>, Res<Selection>),
+    (view, selection, playback): (Res<View>, Res<Selection>, Res<Playback>),
     (tab, tool, overlay): (Res<Tab>, Res<Tool>, Res<Overlay>),
     (toast, chooser, landmarks): (Res<Toast>, Res<Chooser>, Res<Landmarks>),
 ) {
@@ -39,6 +39,8 @@ pub(crate) fn write(
             "name": part.name,
             "vertices": part.surface.positions.len(),
             "joints": joints.collect::<Value>(),
+            "keys": part.acting.tracks.values().map(|track| track.keys.len()).sum::<usize>(),
+            "layers": part.acting.tracks.values().map(|track| track.layers.len()).sum::<usize>(),
             "painted": part.paint.is_some(),
         "posed": !part.pose.is_rest(),
             "pins": part.pose.pins.len(),
@@ -54,10 +56,12 @@ pub(crate) fn write(
         "hint": overlay.hint,
         "message": toast.text(),
         "dialog": chooser.is_open(),
+        "clips": document.clips.iter().map(|clip| clip.name.as_str()).collect::<Value>(),
+        "moment": playback.moment().map(|moment| json!({"clip": moment.clip, "seconds": moment.seconds, "playing": playback.is_playing})),
         "strokes": document.easel.strokes.len(),
     "picture": document.easel.poster.is_some(),
     "skinning": document.skinning,
-        "parts": document.parts.iter().map(describe).collect::<Value>(),
+        "parts": if playback.moment().is_some() { parts.shown() } else { document.clone() }.parts.iter().map(describe).collect::<Value>(),
         "controls": landmarks.0.iter().map(|(name, rect)| (name, json!([rect.center().x, rect.center().y]))).collect::<Value>(),
     });
     if let Err(error) = doodlebone_formats::write_atomically(&file.0, status.to_string().as_bytes()) {

@@ -48,7 +48,7 @@ impl Tab {
         match self {
             Self::Draw => &[Tool::Draw, Tool::Doodle, Tool::Picture, Tool::Cut, Tool::Arrange],
             Self::Colour => &[Tool::Brush, Tool::Fill, Tool::Eyes, Tool::Dropper],
-            Self::Move => &[Tool::Pose, Tool::Turn, Tool::Twist, Tool::Pin],
+            Self::Move => &[Tool::Pose, Tool::Turn, Tool::Twist, Tool::Pin, Tool::Role],
             Self::Rig => &[Tool::SplitBone, Tool::DeleteBone, Tool::Pose],
             Self::Share => &[Tool::Pose],
         }
@@ -70,6 +70,7 @@ pub(crate) fn tool_face(tool: Tool) -> Face {
         Tool::Turn => Face(icon::ARROW_CLOCKWISE, "Swing", "Turn one bone"),
         Tool::Twist => Face(icon::SPIRAL, "Twist", "Roll one bone"),
         Tool::Pin => Face(icon::PUSH_PIN, "Pin", "Hold joints in place"),
+        Tool::Role => Face(icon::TAG, "Limbs", "Say which are legs, arms, wings and tails"),
         Tool::SplitBone => Face(icon::PLUS_CIRCLE, "Split", "Put a new joint in a bone"),
         Tool::DeleteBone => Face(icon::MINUS_CIRCLE, "Delete", "Take a bone out"),
     }

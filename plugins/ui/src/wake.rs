@@ -5,10 +5,11 @@ use std::time::Duration;
 use bevy::prelude::*;
 use bevy::window::{RequestRedraw, WindowEvent};
 use bevy::winit::{UpdateMode, WinitSettings};
-use doodlebone_parts::Editor;
+use doodlebone_parts::{Editor, Playback};
 use doodlebone_tools::Hand;
 
 use crate::action::Action;
+use crate::filming::Filming;
 use crate::gallery::Gallery;
 use crate::toast::Toast;
 
@@ -24,6 +25,7 @@ pub(crate) fn while_working(
     In(is_popping): In<bool>,
     (editor, hand, toast, gallery): (Res<Editor>, Res<Hand>, Res<Toast>, Res<Gallery>),
     (mut events, mut actions): (MessageReader<WindowEvent>, MessageReader<Action>),
+    (playback, filming): (Res<Playback>, Res<Filming>),
     mut quiet_frames: Local<u32>,
     mut redraw: MessageWriter<RequestRedraw>,
 ) {
@@ -33,6 +35,8 @@ pub(crate) fn while_working(
         || editor.is_busy()
         || hand.is_waiting()
         || gallery.is_loading()
+        || playback.is_moving()
+        || filming.is_busy()
         || toast.text().is_some();
     *quiet_frames = if is_working { 0 } else { quiet_frames.saturating_add(1) };
     if *quiet_frames < FRAMES_TO_SETTLE {

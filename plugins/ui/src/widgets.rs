@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use bevy::prelude::Resource;
 use bevy_egui::egui::{self, Align2, Color32, Pos2, Rect, Sense, Stroke, Ui, Vec2, vec2};
+use doodlebone_creature::Edit;
 
 use crate::action::Action;
 use crate::tabs::Face;
@@ -138,7 +139,8 @@ impl Controls {
         response.on_hover_text(tip).clicked()
     }
 
-    /// A slider on which equal steps multiply the value equally. `ends` name its two directions.
+    /// A slider on which equal steps multiply the value equally. `ends` name its two directions. Returns whether
+    /// it has just been let go.
     pub fn slider(
         &mut self,
         ui: &mut Ui,
@@ -147,12 +149,13 @@ impl Controls {
         value: &mut f64,
         range: RangeInclusive<f64>,
         usual: f64,
-    ) {
+    ) -> bool {
         const KNOB: f32 = 11.0;
         let (rect, response) = ui.allocate_exact_size(vec2(CARD_WIDTH, 46.0), Sense::CLICK | Sense::DRAG);
         let track = Rect::from_center_size(rect.center() + vec2(0.0, 10.0), vec2(CARD_WIDTH - 2.0 * KNOB - 4.0, 10.0));
         let octaves = (range.end() / range.start()).ln();
-        let x_of = |value: f64| track.left() + track.width() * ((value / range.start()).ln() / octaves) as f32;
+        let x_of =
+            |value: f64| track.left() + track.width() * ((value / range.start()).ln() / octaves).clamp(0.0, 1.0) as f32;
         if let Some(pointer) = response.interact_pointer_pos() {
             let share = f64::from((pointer.x - track.left()) / track.width());
             let snaps = (pointer.x - x_of(usual)).abs() < 5.0;
@@ -181,6 +184,22 @@ impl Controls {
             theme::INK.lerp_to_gamma(theme::PAPER, 0.35),
         );
         self.landmarks.0.insert(name.into(), track);
+        response.drag_stopped() || response.clicked()
+    }
+
+    /// A slider for a value of the document. One drag of it is one undo step.
+    pub fn editing_slider(
+        &mut self,
+        ui: &mut Ui,
+        (name, ends): (&'static str, [&str; 2]),
+        value: f64,
+        (range, usual): (RangeInclusive<f64>, f64),
+        edit: impl Fn(f64) -> Edit,
+    ) {
+        let mut wanted = value;
+        let is_released = self.slider(ui, name, ends, &mut wanted, range, usual);
+        self.actions.extend(((wanted / value - 1.0).abs() > 1e-9).then(|| Action::Preview(Box::new(edit(wanted)))));
+        self.actions.extend(is_released.then_some(Action::Commit));
     }
 }
 

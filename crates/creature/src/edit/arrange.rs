@@ -131,9 +131,12 @@ pub struct Add {
 
 impl Add {
     pub(super) fn apply(&self, document: &Document) -> Result<Edited, EditError> {
-        let shift = on_stage("move", self.shift)?.into();
+        let (shift, mut document) = (on_stage("move", self.shift)?.into(), document.clone());
+        let missing: Vec<_> =
+            self.source.clips.iter().filter(|clip| document.clip(&clip.name).is_err()).cloned().collect();
+        document.clips.extend(missing);
         self.source.part_or_all(self.part.as_ref())?.iter().try_fold(
-            document.clone().into(),
+            document.into(),
             |Edited { document, .. }, part| {
                 let name = document.new_name(Some(&part.name), "").or_else(|_| document.new_name(None, &part.name))?;
                 let id = document.next_id();

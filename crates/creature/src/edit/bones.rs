@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use doodlebone_geometry::polyline;
-use doodlebone_rig::{BoneId, Influence, OldWeights, SkeletonGraph, SkinWeights, reskin_locally};
+use doodlebone_rig::{BoneId, Influence, OldWeights, Pose, SkeletonGraph, SkinWeights, reskin_locally};
 use serde::Deserialize;
 
 use super::within;
@@ -41,15 +41,11 @@ impl SplitBone {
         };
         let (id, mut graph) = (part.skeleton.bones()[bone].id, SkeletonGraph::from(&*part.skeleton));
         let (_, far_half) = graph.split(id, part.skeleton.joint_along(bone, share)).ok_or(EditError::BoneGone)?;
-        let stance = part.pose.stances(&part.skeleton).nth(bone).map(|(_, stance)| (far_half, stance));
-        let weights = shared_with_half(part, bone, share, far_half);
-        let skeleton = graph.rooted_as_before();
-        let pose = part.pose.refitted(&part.skeleton, &skeleton, stance);
-        reskinned(
-            document,
-            Part { skeleton: Arc::new(skeleton), pose: Arc::new(pose), weights: Arc::new(weights), ..part.clone() },
-            &[id, far_half],
-        )
+        let stretched = |pose: &Pose| {
+            pose.stances(&part.skeleton).nth(bone).map(|(_, stance)| (far_half, stance)).into_iter().collect()
+        };
+        let split = part.with_skeleton(graph.rooted_as_before(), stretched);
+        reskinned(document, &shared_with_half(part, bone, share, far_half), &[id, far_half], split)
     }
 }
 
@@ -86,23 +82,25 @@ impl DeleteBone {
             graph.joints[head] = old.joint_along(bone, 0.5);
         }
         graph.fuse(tail, head);
-        let skeleton = graph.rooted_as_before();
         let changed: Vec<BoneId> =
             (0..old.bones().len()).filter(|&other| old.touch(bone, other)).map(|other| old.bones()[other].id).collect();
-        let pose = part.pose.refitted(old, &skeleton, []);
-        reskinned(document, Part { skeleton: Arc::new(skeleton), pose: Arc::new(pose), ..part.clone() }, &changed)
+        let shortened = part.with_skeleton(graph.rooted_as_before(), |_| Vec::new());
+        reskinned(document, &part.weights.bequeathed(old, &shortened.skeleton), &changed, shortened)
     }
 }
 
-/// Puts `part` in the document, with new weights around the bones that have `changed`.
-fn reskinned(document: &Document, part: Part, changed: &[BoneId]) -> Result<Document, EditError> {
-    let index_of = part.skeleton.bone_lookup();
-    let holds = |influences: &&[Influence]| {
-        let touched: f64 =
-            influences.iter().filter(|influence| changed.contains(&influence.0)).map(|influence| influence.1).sum();
-        touched < TOUCHED && influences.iter().all(|influence| index_of(influence.0).is_some())
+/// Puts `part` in the document with `weights`, solved afresh around the bones that have `changed`.
+fn reskinned(
+    document: &Document,
+    weights: &SkinWeights,
+    changed: &[BoneId],
+    part: Part,
+) -> Result<Document, EditError> {
+    let touched = |influences: &[Influence]| {
+        influences.iter().filter(|influence| changed.contains(&influence.0)).map(|influence| influence.1).sum::<f64>()
     };
-    let old: Vec<OldWeights> = part.weights.vertices().map(|influences| Some(influences).filter(holds)).collect();
+    let old: Vec<OldWeights> =
+        weights.vertices().map(|influences| (touched(influences) < TOUCHED).then_some(influences)).collect();
     let weights = Arc::new(reskin_locally(&part.surface, &part.skeleton, &old)?);
     document.clone().with(Part { weights, ..part })
 }

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use doodlebone_geometry::{
-    Bounds, MirrorPlane, Rigid, Surface, SurfaceIndex, SurfacePoint, Vec2, Vec3, moved, polyline,
-};
+use doodlebone_geometry::{Bounds, Rigid, Surface, SurfaceIndex, SurfacePoint, Vec2, Vec3, moved, polyline};
 use doodlebone_paint::{Colour, Paint};
 use serde::Deserialize;
 
 use super::stroke::{checked_stroke, plane};
 use super::{on_stage, within};
+use crate::recall::recall;
 use crate::{Document, EditError, Part, PartRef};
 
 /// A stroke is tried against the skin at no more places than this.
@@ -33,12 +32,8 @@ pub(super) fn places_near(
         SurfaceIndex::new(&part.posed_surface(document.skinning)).nearest(on_stage("at", point)?).map(|found| found.0),
     );
     if mirror {
-        let index = SurfaceIndex::new(&part.surface);
-        places.extend(
-            index
-                .nearest(MirrorPlane::of(&part.surface, &index).reflect(places[0].position(&part.surface)))
-                .map(|found| found.0),
-        );
+        let twin = part.mirror_plane().reflect(places[0].position(&part.surface));
+        places.extend(recall(&part.surface).index.nearest(twin).map(|found| found.0));
     }
     Ok(places)
 }
@@ -150,14 +145,16 @@ fn front_hits(
     const FEW: usize = 16;
     let (towards, mut hits) = (world_from_plane.rotation * Vec3::z(), vec![(f64::NEG_INFINITY, None); points.len()]);
     for (number, part) in parts.iter().enumerate() {
-        let posed = part.posed_surface(document.skinning);
-        let (bounds, index) = (posed.bounds(), (points.len() > FEW).then(|| SurfaceIndex::new(&posed)));
+        let posed = (!part.pose.is_rest()).then(|| Arc::new(part.posed_surface(document.skinning)));
+        let index = (posed.is_none() || points.len() > FEW).then(|| recall(posed.as_ref().unwrap_or(&part.surface)));
+        let posed = posed.as_ref().unwrap_or(&part.surface);
+        let bounds = posed.bounds();
         let front = moved(&world_from_plane.inverse(), bounds.centre()).z + bounds.size();
         for (point, best) in points.iter().zip(&mut hits) {
             let origin = moved(world_from_plane, point.push(front));
             let hit = index
                 .as_ref()
-                .map_or_else(|| posed.cast(origin, -towards), |index| index.cast(origin, -towards, f64::MAX));
+                .map_or_else(|| posed.cast(origin, -towards), |known| known.index.cast(origin, -towards, f64::MAX));
             if let Some((place, distance)) = hit.filter(|hit| front - hit.1 > best.0) {
                 *best = (front - distance, Some((number, place)));
             }

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use doodlebone_geometry::{Blade, Error, Vec2, Vec3, cut};
+use doodlebone_geometry::{Blade, Error, Piece, Vec2, Vec3, cut};
 use doodlebone_paint::{Coat, Paint};
-use doodlebone_rig::{OldWeights, reskin_piece, split_skeleton};
+use doodlebone_rig::{OldWeights, Skeleton, reskin_piece, split_skeleton};
+use rayon::prelude::*;
 use serde::Deserialize;
 
 use super::stroke::{checked_stroke, plane};
@@ -65,32 +66,27 @@ impl Cut {
         let pieces = cut(&part.surface, &posed, &blade)?;
         let skeletons =
             split_skeleton(&part.skeleton, &pieces.iter().map(|piece| &piece.shape.surface).collect::<Vec<_>>());
-        let mut document = document.clone();
-        for (index, (piece, skeleton)) in pieces.into_iter().zip(skeletons).enumerate() {
+        let finish = |(piece, skeleton): (Piece, Skeleton)| -> Result<Part, Error> {
             let shape = if self.style == CutStyle::Smooth { piece.rounded() } else { piece.shape };
             let old: Vec<OldWeights> =
                 shape.origins.iter().map(|origin| origin.map(|vertex| part.weights.of(vertex))).collect();
-            let (id, name) = if index == 0 {
-                (part.id, part.name.clone())
-            } else {
-                (document.next_id(), document.new_name(None, &part.name)?)
+            let carried = |paint: &Arc<Paint>| {
+                Arc::new(Paint::carried(&[Coat { surface: &part.surface, paint }], &shape, paint.texel(&part.surface)))
             };
-            let piece = Part {
-                id,
-                name,
-                paint: part.paint.as_ref().map(|paint| {
-                    Arc::new(Paint::carried(
-                        &[Coat { surface: &part.surface, paint }],
-                        &shape,
-                        paint.texel(&part.surface),
-                    ))
-                }),
+            Ok(Part {
+                paint: part.paint.as_ref().map(carried),
                 weights: Arc::new(reskin_piece(&shape.surface, &skeleton, &old)?),
-                pose: Arc::new(part.pose.refitted(&part.skeleton, &skeleton, [])),
                 surface: Arc::new(shape.surface),
-                skeleton: Arc::new(skeleton),
-                ..part.clone()
-            };
+                ..part.with_skeleton(skeleton, |_| Vec::new())
+            })
+        };
+        let mut document = document.clone();
+        for (index, mut piece) in
+            pieces.into_par_iter().zip(skeletons).map(finish).collect::<Result<Vec<_>, _>>()?.into_iter().enumerate()
+        {
+            if index > 0 {
+                (piece.id, piece.name) = (document.next_id(), document.new_name(None, &part.name)?);
+            }
             document = document.with(piece)?;
         }
         Ok(document)

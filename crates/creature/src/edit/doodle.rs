@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use doodlebone_geometry::{self as geometry, Figure, InflateSettings, Mask, Rigid, Vec2, Vec3, moved, polyline};
+use doodlebone_geometry::{self as geometry, Bounds, Figure, InflateSettings, Rigid, Vec2, Vec3, moved, polyline};
 use doodlebone_paint::{Colour, Paint, Picture};
 use rayon::prelude::*;
 use serde::Deserialize;
@@ -83,7 +83,11 @@ impl Doodle {
         let costume = canvas
             .as_ref()
             .map(|(picture, corner)| move |point: Vec2| picture.colour_at((point - corner) * (CANVAS / doodle.size)));
+        let patterned = canvas.as_ref().map(|(picture, corner)| {
+            [*corner, corner + Vec2::new(picture.width() as f64, picture.height() as f64) * (doodle.size / CANVAS)]
+        });
         let drawing = Drawing {
+            patterned: patterned.unwrap_or_default(),
             name: self.name.as_deref(),
             figures: &doodle.figures,
             size: doodle.size,
@@ -108,11 +112,22 @@ fn draw_marks(doodle: &geometry::Doodle, colour: Colour) -> (Picture, Vec2) {
         .into();
     let on_canvas = |path: &Vec<Vec2>| -> Vec<Vec2> { path.iter().map(|point| (point - low) * scale).collect() };
 
-    let mut loops = Mask::from_fn(width, height, |_| false);
-    doodle.patches.iter().for_each(|patch| loops.stamp(&on_canvas(patch), 1.0, true));
-    let (pale, pale_colour) = (loops.filled(), colour.mix(Colour::WHITE, 0.8));
-    let mut picture =
-        Picture::from_fn(width, height, |x, y| if pale.get(y * width + x) { pale_colour } else { colour }.opaque());
+    let mut picture = Picture::from_fn(width, height, |_, _| colour.opaque());
+    for patch in doodle.patches.iter().map(on_canvas) {
+        // Each row is pale between each pair of the places where the loop crosses it.
+        for (y, row) in picture.pixels_mut().chunks_mut(width).enumerate().map(|(y, row)| (y as f64, row)) {
+            let crossing = |&[a, b]: &[Vec2; 2]| {
+                ((a.y > y) != (b.y > y)).then(|| (a.x + (b.x - a.x) * (y - a.y) / (b.y - a.y)) as usize)
+            };
+            let mut crossings: Vec<usize> = patch.array_windows().filter_map(crossing).collect();
+            crossings.sort_unstable();
+            crossings
+                .as_chunks()
+                .0
+                .iter()
+                .for_each(|&[from, to]| row[from..to].fill(colour.mix(Colour::WHITE, 0.8).opaque()));
+        }
+    }
     let mut cover = vec![0.0_f64; width * height];
     for mark in doodle.marks.iter().map(on_canvas) {
         // A dot is usually an eye, and deserves to be seen.
@@ -141,6 +156,8 @@ pub(super) struct Drawing<'a> {
     pub thickness: f64,
     pub colour: Colour,
     pub world_from_plane: Rigid,
+    /// The corners of the area in which the costume is not just `colour`.
+    pub patterned: [Vec2; 2],
 }
 
 impl Drawing<'_> {
@@ -161,8 +178,13 @@ impl Drawing<'_> {
         let mut wanted = self.name;
         for mut part in parts {
             if let Some(costume) = &costume {
+                let [low, high] = self.patterned;
+                let is_patterned = |face: usize| {
+                    Bounds::of(part.surface.corners(face))
+                        .is_some_and(|own| own.min.xy() <= high && low <= own.max.xy())
+                };
                 let plain = Paint::plain(&part.surface, self.colour, texel);
-                part.paint = Some(plain.shaded(&part.surface, |_| true, |texel| costume(texel.position.xy())))
+                part.paint = Some(plain.shaded(&part.surface, is_patterned, |texel| costume(texel.position.xy())))
                     .filter(|paint| !paint.is_same(&plain))
                     .map(Arc::new);
             }

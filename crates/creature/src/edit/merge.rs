@@ -3,13 +3,14 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use doodlebone_geometry::{Error, Rigid, SurfaceIndex, Vec3, unite};
+use doodlebone_geometry::{Error, Rigid, Surface, SurfaceIndex, Vec3, unite};
+use doodlebone_motion::Layer;
 use doodlebone_paint::{Coat, Paint};
-use doodlebone_rig::{BoneId, JointId, OldWeights, Skeleton, SkeletonGraph, SkinWeights, reskin_locally};
+use doodlebone_rig::{BoneId, JointId, OldWeights, Pose, Skeleton, SkeletonGraph, SkinWeights, reskin_locally};
 use serde::Deserialize;
 
 use super::Edited;
-use crate::{Document, EditError, Joining, MergeMode, Part, PartId, PartRef, Pick};
+use crate::{Acting, Document, EditError, Joining, MergeMode, Part, PartId, PartRef, Pick};
 
 /// A connecting bone shorter than this share of its joint's radius is left out.
 const NO_LENGTH: f64 = 0.02;
@@ -44,9 +45,9 @@ impl Merge {
 /// Merges a part into the largest other part that it touches, if there is one.
 pub(super) fn merge_if_touching(document: Document, part: PartId, mode: MergeMode) -> Result<Edited, EditError> {
     let shape = document.part(&part.into())?.posed_surface(document.skinning);
-    match document
-        .largest_other(part, |other| SurfaceIndex::new(&other.posed_surface(document.skinning)).overlaps(&shape))
-    {
+    match document.largest(|other| {
+        other.id != part && SurfaceIndex::new(&other.posed_surface(document.skinning)).overlaps(&shape)
+    }) {
         Some(host) => Merge::new(part, host.id, mode).apply(&document),
         None => Ok(document.into()),
     }
@@ -80,14 +81,26 @@ pub(super) fn merge(document: Document, guest: &Part, host: PartId, joining: Joi
     let (skeleton, weights, reskinned) = prune_and_reskin(&united.surface, &mut graph, old)?;
     let reskin_time = start.elapsed();
 
-    let guest_stances = guest.pose.stances(&guest.skeleton).map(|(bone, (transform, stretch))| {
-        (new_id(bone), (Rigid::from(joining.shift()) * transform * to_rest.inverse(), stretch))
-    });
-    let stretch = host.pose.bone(host.skeleton.bones()[joining.bone].id).stretch;
-    let added = guest_stances
-        .chain(bridge.map(|bone| (bone, (landing, 1.0))))
-        .chain(far_half.map(|bone| (bone, (landing, stretch))));
-    let pose = host.pose.refitted(&host.skeleton, &skeleton, added);
+    // In any pose of the host, the new bones ride on the bone that they were joined to.
+    let riders = |pose: &Pose| {
+        let (_, (carrier, stretch)) =
+            pose.stances(&host.skeleton).nth(joining.bone).unwrap_or((BoneId(0), (Rigid::identity(), 1.0)));
+        let on_carrier =
+            guest.skeleton.bones().iter().map(|bone| new_id(bone.id)).chain(bridge).map(|bone| (bone, (carrier, 1.0)));
+        on_carrier.chain(far_half.map(|bone| (bone, (carrier, stretch)))).collect::<Vec<_>>()
+    };
+    let mut merged = host.with_skeleton(skeleton, riders);
+    let own_bones = |pose: &Pose| {
+        let plug = joining.joint.checked_sub(1).map_or(pose.root, |bone| pose.transforms(&placed.skeleton)[bone]);
+        let stances = pose
+            .stances(&placed.skeleton)
+            .map(|(bone, (transform, stretch))| (new_id(bone), (plug.inv_mul(&transform), stretch)));
+        Pose::default().refitted(&host.skeleton, &merged.skeleton, stances)
+    };
+    let mut pose = Pose::clone(&merged.pose);
+    pose.bones.extend(own_bones(&placed.pose).bones);
+    let acting = carry_acting(&document, &merged, &placed, new_id, own_bones);
+    (merged.pose, merged.acting) = (Arc::new(pose), Arc::new(acting));
 
     let figures = vec![
         ("reskinned", reskinned),
@@ -104,15 +117,36 @@ pub(super) fn merge(document: Document, guest: &Part, host: PartId, joining: Joi
         let coats = [Coat { surface: &host.surface, paint: &own }, Coat { surface: &placed.surface, paint: &added }];
         Arc::new(Paint::carried(&coats, &united, own.texel(&host.surface)))
     });
-    let merged = Part {
-        paint,
-        surface: Arc::new(united.surface),
-        skeleton: Arc::new(skeleton),
-        weights: Arc::new(weights),
-        pose: Arc::new(pose),
-        ..host
-    };
+    let merged = Part { paint, surface: Arc::new(united.surface), weights: Arc::new(weights), ..merged };
     Ok(Edited { document: document.with(merged)?, figures })
+}
+
+/// The host's acting, with the guest's roles, and with the guest's animation as a layer over its
+/// own bones. `own_bones` takes a pose of the guest to one of the merged part.
+fn carry_acting(
+    document: &Document,
+    merged: &Part,
+    guest: &Part,
+    new_id: impl Fn(BoneId) -> BoneId,
+    own_bones: impl Fn(&Pose) -> Pose,
+) -> Acting {
+    let mut acting = Acting::clone(&merged.acting);
+    let survivor = |bone: BoneId| Some(new_id(bone)).filter(|&bone| merged.skeleton.bone_index(bone).is_some());
+    acting
+        .casting
+        .roles
+        .extend(guest.acting.casting.roles.iter().filter_map(|(&bone, &role)| Some((survivor(bone)?, role))));
+    for (clip, track) in document.clips.iter().filter_map(|clip| Some((clip, guest.acting.tracks.get(&clip.name)?))) {
+        let frames = Layer::phases(clip).map(|phase| {
+            let mut pose = track.keyed(phase, clip.loops).unwrap_or_default();
+            track.lay_over(&mut pose, phase);
+            own_bones(&pose)
+        });
+        let frames: Vec<Pose> = frames.collect();
+        let bones = frames.iter().flat_map(|frame| frame.bones.keys().copied()).collect();
+        acting.tracks.entry(clip.name.clone()).or_default().add_layer(Layer { bones, moves_root: false, frames });
+    }
+    acting
 }
 
 struct Joined {
@@ -140,34 +174,31 @@ fn join_skeletons(host: &Skeleton, guest: &Skeleton, joining: &Joining) -> Joine
     Joined { graph, id_shift, far_half: split.map(|(_, bone)| bone), bridge }
 }
 
-/// Prunes the bones that dominate no vertex, and reskins around the seam. New weights can leave
-/// another bone idle, so this goes round again. Also returns how many vertices were reskinned.
+/// Prunes the bones that dominate no vertex, and reskins around the seam; the new weights can leave
+/// more bones idle. Also returns how many vertices have changed their weights.
 fn prune_and_reskin(
-    surface: &doodlebone_geometry::Surface,
+    surface: &Surface,
     graph: &mut SkeletonGraph,
     old: Vec<OldWeights>,
 ) -> Result<(Skeleton, SkinWeights, usize), Error> {
-    const MOST_ROUNDS: usize = 3;
-    let reskin = |graph: &SkeletonGraph, old: &[OldWeights]| {
-        let skeleton = graph.rooted_as_before();
-        let index_of = skeleton.bone_lookup();
-        let valid: Vec<OldWeights> = old
-            .iter()
-            .map(|old| old.filter(|influences| influences.iter().all(|influence| index_of(influence.0).is_some())))
-            .collect();
-        reskin_locally(surface, &skeleton, &valid).map(|weights| (skeleton, weights))
-    };
-    let dominant = doodlebone_rig::dominant_bones(old.iter().flatten().copied());
-    // Where the seam covers everything, there are no old weights to judge by.
-    graph.prune(|bone| dominant.is_empty() || dominant.contains(&bone));
-    let (mut skeleton, mut weights) = reskin(graph, &old)?;
-    for _ in 1..MOST_ROUNDS {
+    let prune = |graph: &mut SkeletonGraph, skeleton: Skeleton, weights: SkinWeights| {
         let dominant = weights.dominant_bones();
-        if !graph.prune(|bone| dominant.contains(&bone)) {
-            break;
+        // Where the seam covers everything, there are no old weights to judge by.
+        if dominant.is_empty() || !graph.prune(|bone| dominant.contains(&bone)) {
+            return (skeleton, weights);
         }
-        (skeleton, weights) = reskin(graph, &weights.vertices().map(Some).collect::<Vec<_>>())?;
-    }
+        let pruned = graph.rooted_as_before();
+        let weights = weights.bequeathed(&skeleton, &pruned);
+        (pruned, weights)
+    };
+    let whole = graph.rooted_as_before();
+    let (skeleton, kept) = prune(graph, whole, old.iter().map(|old| old.unwrap_or_default()).collect());
+    let weights = reskin_locally(
+        surface,
+        &skeleton,
+        &kept.vertices().map(|kept| (!kept.is_empty()).then_some(kept)).collect::<Vec<_>>(),
+    )?;
+    let (skeleton, weights) = prune(graph, skeleton, weights);
     let reskinned = weights.vertices().zip(old).filter(|(new, old)| Some(*new) != *old).count();
     Ok((skeleton, weights, reskinned))
 }

@@ -2,15 +2,19 @@
 
 mod arrange;
 mod bones;
+mod casting;
+mod clips;
 mod colour;
 mod cut;
 mod doodle;
 mod eyes;
 mod grow;
+mod keys;
 mod merge;
 mod pattern;
 mod picture;
 mod posing;
+mod record;
 mod sketch;
 mod skin;
 mod stroke;
@@ -22,15 +26,19 @@ use serde::Deserialize;
 
 pub use self::arrange::{Add, Delete, Duplicate, Mirror, Transform};
 pub use self::bones::{DeleteBone, SplitBone};
+pub use self::casting::{MirrorPose, SetFacing, SetRole};
+pub use self::clips::{DeleteClip, MakeKeys, SetClip, SetMotion};
 pub use self::colour::{Brush, Fill};
 pub use self::cut::{Cut, CutStyle};
 pub use self::doodle::{Doodle, EraseInk, Ink};
 pub use self::eyes::Eyes;
 pub use self::grow::Twin;
+pub use self::keys::{ChangeKey, SetKey};
 pub use self::merge::Merge;
 pub use self::pattern::{Pattern, PatternKind};
 pub use self::picture::{BrushCutout, PictureUse, UsePicture};
 pub use self::posing::{Drag, Handle, Pin, ResetPose, TurnBone};
+pub use self::record::Record;
 pub use self::sketch::Sketch;
 pub use self::skin::{Reskin, SetSkinning};
 pub use self::stroke::MOST_STROKE_POINTS;
@@ -102,6 +110,16 @@ edits! {
     "turn_bone" => TurnBone,
     "pin" => Pin,
     "reset_pose" => ResetPose,
+    "mirror_pose" => MirrorPose,
+    "role" => SetRole,
+    "facing" => SetFacing,
+    "motion" => SetMotion,
+    "clip" => SetClip,
+    "delete_clip" => DeleteClip,
+    "make_keys" => MakeKeys,
+    "key" => SetKey,
+    "change_key" => ChangeKey,
+    "record" => Record,
     "reskin" => Reskin,
     "skinning" => SetSkinning,
 }

@@ -101,6 +101,7 @@ impl UsePicture {
             .map_or(0.0, |bounds| bounds.extent().max() + 1.0)
             * poster.pixel();
         let drawing = Drawing {
+            patterned: [Vec2::repeat(f64::NEG_INFINITY), Vec2::repeat(f64::INFINITY)],
             name: self.name.as_deref(),
             figures: &figures,
             size,

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::{on_stage, rotation};
 use crate::{Document, EditError, Part, PartRef, Pick};
 
-fn with_pose(document: &Document, part: &Part, pose: Pose) -> Result<Document, EditError> {
+pub(super) fn with_pose(document: &Document, part: &Part, pose: Pose) -> Result<Document, EditError> {
     document.clone().with(Part { pose: Arc::new(pose), ..part.clone() })
 }
 
@@ -20,6 +20,15 @@ pub enum Handle {
     Joint(Pick<JointId>),
     /// A point of the rest pose that rides on a bone.
     Point(BoneId, Vec3),
+}
+
+impl Handle {
+    pub(super) fn grab_on(&self, part: &Part) -> Result<Grab, EditError> {
+        Ok(match self {
+            Self::Joint(joint) => Grab::joint(&part.skeleton, joint.joint_in(part)?),
+            &Self::Point(bone, point) => Grab { bone: Pick::Id(bone).bone_in(part)?, point },
+        })
+    }
 }
 
 impl From<Pick<JointId>> for Handle {
@@ -41,10 +50,7 @@ pub struct Drag {
 impl Drag {
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
         let part = document.part(&self.part)?;
-        let grab = match &self.handle {
-            Handle::Joint(joint) => Grab::joint(&part.skeleton, joint.joint_in(part)?),
-            &Handle::Point(bone, point) => Grab { bone: Pick::Id(bone).bone_in(part)?, point },
-        };
+        let grab = self.handle.grab_on(part)?;
         with_pose(document, part, doodlebone_rig::drag(&part.skeleton, &part.pose, grab, on_stage("to", self.to)?))
     }
 }

@@ -14,9 +14,8 @@ const MOST_JOINTS: usize = 256;
 pub(super) struct ExportedJoint {
     pub name: String,
     pub parent: Option<usize>,
-    /// World from joint, at rest and as posed.
+    /// World from joint, at rest.
     pub bind: Rigid,
-    pub posed: Rigid,
 }
 
 pub(super) struct JointTree {
@@ -32,34 +31,32 @@ impl JointTree {
         if count > MOST_JOINTS {
             return Err(Cause::TooManyJoints(count));
         }
-        let root = ExportedJoint {
-            name: names.claim("Root"),
-            parent: None,
-            bind: Rigid::identity(),
-            posed: Rigid::identity(),
-        };
+        let root = ExportedJoint { name: names.claim("Root"), parent: None, bind: Rigid::identity() };
         let mut tree = Self { joints: vec![root], firsts: Vec::new() };
         for part in &document.parts {
             let (skeleton, first) = (&part.skeleton, tree.joints.len());
             let prefix = if document.parts.len() > 1 { identifier(&part.name) + "_" } else { String::new() };
             tree.firsts.push(first);
-            for (bone, transform) in part.pose.transforms(skeleton).into_iter().enumerate() {
+            for (bone, name) in part.bone_names().iter().enumerate() {
                 let bind =
                     Rigid::from_parts(skeleton.segment(bone)[0].into(), turn_between(Vec3::y(), skeleton.span(bone)));
                 tree.joints.push(ExportedJoint {
-                    name: names.claim(&format!("{prefix}{}", identifier(&skeleton.bones()[bone].name))),
+                    name: names.claim(&format!("{prefix}{}", identifier(name))),
                     parent: Some(skeleton.parent(bone).map_or(0, |parent| first + parent)),
                     bind,
-                    posed: transform * bind,
                 });
             }
         }
         Ok(tree)
     }
 
-    /// A joint's translation and rotation relative to its parent, in the frames that `frame` picks.
-    pub fn local(&self, joint: &ExportedJoint, frame: impl Fn(&ExportedJoint) -> Rigid) -> ([f32; 3], [f32; 4]) {
-        let local = joint.parent.map_or(frame(joint), |parent| frame(&self.joints[parent]).inv_mul(&frame(joint)));
-        (local.translation.vector.cast().into(), local.rotation.coords.normalize().cast().into())
+    /// A joint relative to its parent, given where each joint is in the world.
+    pub fn local(&self, joint: usize, world: impl Fn(usize) -> Rigid) -> Rigid {
+        self.joints[joint].parent.map_or(world(joint), |parent| world(parent).inv_mul(&world(joint)))
     }
+}
+
+/// A translation and a rotation, as glTF holds them.
+pub(super) fn singles(local: &Rigid) -> ([f32; 3], [f32; 4]) {
+    (local.translation.vector.cast().into(), local.rotation.coords.normalize().cast().into())
 }

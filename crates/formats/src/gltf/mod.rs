@@ -1,6 +1,7 @@
 //! Writes glTF 2.0, as one `.glb` or one self-contained `.gltf`.
 
 mod buffer;
+mod clips;
 mod joints;
 
 use base64::Engine;
@@ -10,19 +11,13 @@ use doodlebone_paint::Sheet;
 use serde_json::{Value, json};
 
 use self::buffer::Buffer;
+pub use self::clips::clip_names;
 use self::joints::JointTree;
 use crate::names::Names;
 use crate::{Cause, pictures};
 
 const LINEAR: u32 = 9729;
 const CLAMP_TO_EDGE: u32 = 33071;
-/// The nodes hold the bind pose, so any other pose travels as a clip with this name.
-const POSE_CLIP: &str = "Pose";
-
-/// The clips that an export of the document has.
-pub fn clip_names(document: &Document) -> Vec<&'static str> {
-    document.parts.iter().any(|part| !part.pose.is_rest()).then_some(POSE_CLIP).into_iter().collect()
-}
 
 pub(crate) fn glb(document: &Document) -> Result<Vec<u8>, Cause> {
     let (json, binary) = describe(document)?;
@@ -83,7 +78,7 @@ fn describe(document: &Document) -> Result<(Value, Vec<u8>), Cause> {
         json["images"] = images.into();
     }
     if !clip_names(document).is_empty() {
-        json["animations"] = json!([pose_clip(&tree, &mut buffer)]);
+        json["animations"] = clips::animations(document, &tree, &mut buffer).into();
     }
     json["buffers"] = json!([{"byteLength": buffer.bytes.len()}]);
     json["bufferViews"] = buffer.views.into();
@@ -93,7 +88,7 @@ fn describe(document: &Document) -> Result<(Value, Vec<u8>), Cause> {
 
 fn joint_node(tree: &JointTree, index: usize) -> Value {
     let joint = &tree.joints[index];
-    let (translation, rotation) = tree.local(joint, |joint| joint.bind);
+    let (translation, rotation) = joints::singles(&tree.local(index, |joint| tree.joints[joint].bind));
     let mut node = json!({"name": joint.name, "translation": translation, "rotation": rotation});
     let children: Vec<usize> =
         (0..tree.joints.len()).filter(|&child| tree.joints[child].parent == Some(index)).collect();
@@ -132,20 +127,4 @@ fn primitive(part: &Part, sheet: Option<&Sheet>, first_joint: usize, material: u
             buffer.attribute(&sheet.vertices.iter().map(|vertex| vertex.1).collect::<Vec<_>>()).into();
     }
     json!({"attributes": attributes, "indices": buffer.indices(sheet.map_or(&part.surface.triangles, |sheet| &sheet.triangles)), "material": material})
-}
-
-/// Holds the pose for a second, since some engines drop a clip that has no length.
-fn pose_clip(tree: &JointTree, buffer: &mut Buffer) -> Value {
-    let times = buffer.floats(&[[0.0], [1.0]]);
-    let (mut samplers, mut channels) = (Vec::new(), Vec::new());
-    for (node, joint) in tree.joints.iter().enumerate().skip(1) {
-        let (translation, rotation) = tree.local(joint, |joint| joint.posed);
-        for (path, values) in
-            [("translation", buffer.floats(&[translation; 2])), ("rotation", buffer.floats(&[rotation; 2]))]
-        {
-            channels.push(json!({"sampler": samplers.len(), "target": {"node": node, "path": path}}));
-            samplers.push(json!({"input": times, "output": values}));
-        }
-    }
-    json!({"name": POSE_CLIP, "samplers": samplers, "channels": channels})
 }

@@ -1,5 +1,6 @@
-//! Reading PNG, JPEG and SVG, and writing PNG.
+//! Reading PNG, JPEG and SVG, and writing PNG and GIF.
 
+pub(crate) mod gif;
 mod raster;
 mod svg;
 

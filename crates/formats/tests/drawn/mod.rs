@@ -17,7 +17,7 @@ pub fn photo(width: usize, height: usize, line: f64, darkness: f64) -> Vec<u8> {
         let light = (0.85 - 0.3 * x + 0.1 * y * y - 0.12 / (1.0 + (-(x + y - 1.1) * 25.0).exp()))
             * (0.98 + 0.04 * chance.f64());
         let is_ink = (-line..0.0).contains(&snowman(x, y)) && !(x < 0.3 && (y - 0.64).abs() < 0.005);
-        let colour = if (x - 0.45).hypot(y - 0.64) < 0.04 {
+        let colour = if darkness > 0.0 && (x - 0.45).hypot(y - 0.64) < 0.04 {
             [1.0, 0.1, 0.1]
         } else {
             [1.0, 0.97, 0.9].map(|paper| paper * if is_ink { 1.0 - darkness } else { 1.0 })

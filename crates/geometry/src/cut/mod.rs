@@ -7,6 +7,8 @@ mod incision;
 use std::collections::BTreeSet;
 use std::convert::Infallible;
 
+use rayon::prelude::*;
+
 pub use self::blade::Blade;
 use self::cap::Hole;
 use self::incision::Incision;
@@ -50,6 +52,7 @@ pub fn cut(rest: &Surface, posed: &Surface, blade: &Blade) -> Result<Vec<Piece>,
         return Err(Error::CutMisses);
     }
     let mut pieces = (0..count)
+        .into_par_iter()
         .map(|piece| close_piece(&incision, |face| pieces[face] == piece, blade))
         .collect::<Result<Vec<_>, _>>()?;
     pieces.sort_by(|a, b| b.shape.surface.volume().total_cmp(&a.shape.surface.volume()));
@@ -145,7 +148,7 @@ impl Piece {
             |vertex| is_free[vertex],
             |patch, numbers| {
                 let mut draft = remesh_in_place(&patch, numbers.iter().map(|&vertex| wish(vertex)).collect());
-                for _ in 0..3 {
+                for _ in 0..2 {
                     draft.reshape(|patch, wishes| {
                         let freedom: Vec<f64> = wishes
                             .iter()

@@ -15,7 +15,7 @@ type Matrix = [f32; 16];
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(super) struct Frame {
+pub(crate) struct Frame {
     clip_from_world: Matrix,
     view_from_world: Matrix,
     shadow_from_world: Matrix,

@@ -17,11 +17,11 @@ use bevy::render::view::{ViewDepthTexture, ViewTarget};
 use bevy::render::{Extract, RenderApp};
 use doodlebone_creature::PartId;
 use doodlebone_geometry::Bounds;
-use doodlebone_parts::{Easel, Paint, PartInfo, Pose, Skeleton, Surface};
+use doodlebone_parts::{Easel, Paint, PartInfo, ShownPose, Skeleton, Surface};
 use doodlebone_skinning::SkinnedParts;
 
-use self::frame::Frame;
-use self::painter::{Figure, Painter, Tint};
+pub(crate) use self::frame::Frame;
+pub(crate) use self::painter::{Figure, Painter, Tint};
 use self::textures::{PaintTexture, Texture, poster_picture};
 use crate::look::Pop;
 use crate::{Selection, View};
@@ -50,7 +50,7 @@ type Drawn = (
     &'static PartInfo,
     &'static Surface,
     &'static Skeleton,
-    &'static Pose,
+    &'static ShownPose,
     Has<Paint>,
     Option<&'static Pop>,
     Option<&'static PickingInteraction>,
@@ -65,18 +65,12 @@ fn extract(
 ) {
     let (mut parts, mut reaches, mut ground) = (Vec::new(), Vec::new(), f64::INFINITY);
     for (info, surface, skeleton, pose, is_painted, pop, interaction) in &drawn {
-        // Generous balls at the joints bound the posed part without skinning it on the CPU.
         let rest = surface.bounds();
-        let joints = pose.joints(skeleton).into_iter().zip(skeleton.joints());
-        let balls =
-            joints.flat_map(|(at, joint)| [at.add_scalar(2.0 * joint.radius), at.add_scalar(-2.0 * joint.radius)]);
-        reaches.extend(Bounds::of(balls).map(|posed| posed.union(rest)));
+        reaches.extend(pose.reach(skeleton, 2.0).map(|posed| posed.union(rest)));
         ground = ground.min(rest.min.y);
-
-        let ([red, green, blue], middle) =
-            (if is_painted { [1.0; 3] } else { info.colour.linear() }, rest.centre().cast::<f32>());
-        let glow = f32::from(interaction == Some(&PickingInteraction::Hovered));
-        let tint = Tint { colour: [red, green, blue, glow], swell: middle.push(pop.map_or(1.0, Pop::scale)).into() };
+        let mut tint = Tint::new((!is_painted).then_some(info.colour));
+        tint.colour[3] = f32::from(interaction == Some(&PickingInteraction::Hovered));
+        tint.swell = rest.centre().cast().push(pop.map_or(1.0, Pop::scale)).into();
         parts.push((info.id, tint, selection.0 == Some(info.id)));
     }
     commands.insert_resource(Scene {

@@ -2,7 +2,7 @@
 
 use bevy::core_pipeline::core_3d::CORE_3D_DEPTH_FORMAT;
 use bytemuck::{Pod, Zeroable};
-use doodlebone_paint::Picture;
+use doodlebone_paint::{Colour, Picture};
 use doodlebone_skinning::{PosedVertex, SkinnedMesh};
 use wgpu::util::DeviceExt;
 use wgpu::{BlendState, Face, RenderPass, RenderPipeline, ShaderStages};
@@ -17,19 +17,27 @@ const SHADOW_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R8Unorm;
 /// What the shader's `Vertex` takes once for each part.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-pub(super) struct Tint {
+pub(crate) struct Tint {
     pub colour: [f32; 4],
     pub swell: [f32; 4],
 }
 
-pub(super) struct Figure<'a> {
+impl Tint {
+    /// A part's plain colour, or `None` to show its paint. It neither glows nor swells.
+    pub fn new(colour: Option<Colour>) -> Self {
+        let [red, green, blue] = colour.unwrap_or(Colour::WHITE).linear();
+        Self { colour: [red, green, blue, 0.0], swell: [0.0, 0.0, 0.0, 1.0] }
+    }
+}
+
+pub(crate) struct Figure<'a> {
     pub mesh: &'a SkinnedMesh,
     pub paint: Option<&'a Texture>,
     pub tint: Tint,
     pub outlined: bool,
 }
 
-pub(super) struct Painter {
+pub(crate) struct Painter {
     device: wgpu::Device,
     queue: wgpu::Queue,
     frame: wgpu::Buffer,

@@ -5,13 +5,13 @@ use doodlebone_geometry::Vec2;
 use doodlebone_paint::{Colour, Paint, Picture, Sheet};
 
 /// A texture, and its bindings for the shader.
-pub(super) struct Texture {
+pub(crate) struct Texture {
     texture: wgpu::Texture,
     pub view: wgpu::TextureView,
     pub bindings: wgpu::BindGroup,
 }
 
-pub(super) struct Textures {
+pub(crate) struct Textures {
     device: wgpu::Device,
     queue: wgpu::Queue,
     layout: wgpu::BindGroupLayout,
@@ -19,7 +19,7 @@ pub(super) struct Textures {
 }
 
 /// A part's paint on the GPU.
-pub(super) struct PaintTexture {
+pub(crate) struct PaintTexture {
     paint: Paint,
     pub texture: Texture,
 }

@@ -3,15 +3,17 @@
 mod bars;
 mod colouring;
 mod drawing;
+mod moving;
 mod options;
 mod strips;
+mod timeline;
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::EguiContexts;
 use bevy_egui::egui::{self, Align2, vec2};
-use doodlebone_parts::{Editor, Parts};
-use doodlebone_stage::{Covered, Selection};
+use doodlebone_parts::{Editor, Parts, Playback};
+use doodlebone_stage::{Covered, Selection, View};
 use doodlebone_tools::{Overlay, Settings, Tool};
 
 use crate::action::Action;
@@ -36,13 +38,16 @@ pub(crate) struct Shown<'w, 's> {
     selection: Res<'w, Selection>,
     settings: ResMut<'w, Settings>,
     gallery: ResMut<'w, Gallery>,
+    playback: Res<'w, Playback>,
+    view: Res<'w, View>,
 }
 
-/// Before anything is drawn, the room that the cards will take.
-pub(crate) fn margins() -> Covered {
+/// The room that a tab's cards take, or will take.
+pub(crate) fn margins(tab: Tab) -> Covered {
+    let bottom = if tab == Tab::Move { 170.0 } else { 70.0 };
     Covered {
         rectangles: Vec::new(),
-        margins: [[100.0, 90.0].into(), [f64::from(widgets::CARD_WIDTH + 2.0 * EDGE), 70.0].into()],
+        margins: [[100.0, 90.0].into(), [f64::from(widgets::CARD_WIDTH + 2.0 * EDGE), bottom].into()],
     }
 }
 
@@ -87,6 +92,7 @@ pub(crate) fn show(
             area.show(context, |ui| theme::card().show(ui, |ui| contents(ui, &mut controls, &mut shown))).response.rect;
         covered.rectangles.push(Rect::new(rect.min.x, rect.min.y, rect.max.x, rect.max.y));
     }
+    covered.margins = margins(*shown.tab).margins;
     *landmarks = controls.landmarks;
     actions.write_batch(controls.actions);
     Ok(())

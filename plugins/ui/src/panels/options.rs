@@ -1,14 +1,15 @@
 //! The card on the right, which suits the tab and the tool.
 
 use bevy_egui::egui::Ui;
-use doodlebone_creature::{ResetPose, Reskin, SetSkinning};
+use doodlebone_creature::{Reskin, SetSkinning};
 use doodlebone_formats::Format;
 use doodlebone_rig::Skinning;
 use doodlebone_tools::Tool;
 use egui_phosphor::bold as icon;
 
-use super::{Contents, Shown, colouring, drawing};
+use super::{Contents, Shown, colouring, drawing, moving};
 use crate::action::Action;
+use crate::files::{Purpose, Reel};
 use crate::tabs::{Face, Tab};
 use crate::widgets::{Controls, Form, State, heading};
 
@@ -20,16 +21,11 @@ pub(super) fn for_what_is(shown: &Shown) -> Contents {
         (Tab::Draw, Tool::Arrange) => drawing::arrange,
         (Tab::Draw, _) => drawing::pen,
         (Tab::Colour, _) => colouring::palette,
-        (Tab::Move, _) => posing,
+        (Tab::Move, Tool::Role) => moving::casting,
+        (Tab::Move, _) => moving::motions,
         (Tab::Rig, _) => rigging,
         (Tab::Share, _) => share,
     }
-}
-
-fn posing(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
-    let is_posed = shown.parts.document().parts.iter().any(|part| !part.pose.is_rest() || !part.pose.pins.is_empty());
-    let face = Face(icon::PERSON_SIMPLE, "Reset pose", "Go back to how it was drawn, and take the pins out");
-    controls.button(ui, Form::Row, face, State::usable_if(is_posed), Action::edit(ResetPose { part: None }));
 }
 
 fn rigging(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
@@ -65,17 +61,31 @@ fn rigging(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
 
 fn share(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     let state = State::usable_if(!shown.parts.document().parts.is_empty());
+    heading(ui, "Show it off");
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 0.0;
+        for (reel, face, state) in [
+            (Reel::Still, Face(icon::CAMERA, "Picture", "A PNG of this moment"), state),
+            (
+                Reel::Loop,
+                Face(icon::GIF, "GIF", "A loop of the move that is playing"),
+                if shown.playback.moment().is_some() { state } else { State::Unusable },
+            ),
+            (Reel::Turntable, Face(icon::ARROWS_CLOCKWISE, "Spin", "A GIF from all the way round"), state),
+        ] {
+            controls.button(ui, Form::Chip(3), face, state, Action::Ask(Purpose::Film(reel)));
+        }
+    });
     let mut offer = |ui: &mut Ui, face, action| controls.button(ui, Form::Row, face, state, action);
-    heading(ui, "With bones");
+    heading(ui, "With bones and moves");
     offer(
         ui,
         Face(icon::GAME_CONTROLLER, "Game (GLB)", "One file for game engines and Blender"),
         Action::Export(Format::Glb),
     );
     offer(ui, Face(icon::BRACKETS_CURLY, "Text (glTF)", "The same, as text"), Action::Export(Format::Gltf));
+    offer(ui, Face(icon::FLOPPY_DISK, "Save as…", "Save under a new name (Ctrl+Shift+S)"), Action::SaveAs);
     heading(ui, "Just this pose");
     offer(ui, Face(icon::CUBE, "Model (OBJ)", "The surface, for any 3D program"), Action::Export(Format::Obj));
     offer(ui, Face(icon::PRINTER, "Print (STL)", "The surface, for a 3D printer"), Action::Export(Format::Stl));
-    heading(ui, "To work on later");
-    offer(ui, Face(icon::FLOPPY_DISK, "Save as…", "Save under a new name (Ctrl+Shift+S)"), Action::SaveAs);
 }

@@ -1,4 +1,4 @@
-//! The row of thumbnails above the hint: starter creatures on an empty stage, or the shelf.
+//! The strip above the hint: starter creatures on an empty stage, the shelf, or the timeline.
 
 use bevy_egui::egui::{self, Align2, Color32, Rect, Response, Sense, Ui, pos2, vec2};
 use doodlebone_tools::Tool;
@@ -7,6 +7,7 @@ use egui_phosphor::bold as icon;
 use super::{Contents, Shown};
 use crate::action::Action;
 use crate::gallery::Entry;
+use crate::tabs::Tab;
 use crate::theme;
 use crate::widgets::Controls;
 
@@ -19,6 +20,7 @@ pub(super) fn for_what_is(shown: &mut Shown, is_drawing: bool) -> Option<Content
             (!shown.gallery.starters().entries.is_empty()).then_some(starters)
         }
         Tool::Arrange => (!shown.gallery.shelf().entries.is_empty()).then_some(shelf),
+        _ if *shown.tab == Tab::Move && !document.clips.is_empty() => Some(super::timeline::timeline),
         _ => None,
     }
 }

@@ -1,0 +1,103 @@
+//! The one-click motions. Each sets goals for the roles in a [`BodyPlan`], as periodic functions of
+//! the phase, so every loop closes; the legs are then solved to meet their goals.
+
+mod acts;
+mod gaits;
+mod goals;
+mod legs;
+
+use doodlebone_geometry::{Rigid, Rotation, Vec3};
+use doodlebone_rig::{Pose, Skeleton};
+
+use self::goals::Goals;
+use self::legs::{Leg, Underside};
+use crate::{Body, BodyPlan, Motion, MotionKind, Role};
+
+/// A legless body this many times as long as it is thick slithers. A rounder one hops.
+const SLIM: f64 = 3.2;
+const BELLY_SAMPLES: usize = 60;
+
+pub(crate) struct Mover {
+    skeleton: Skeleton,
+    plan: BodyPlan,
+    motion: Motion,
+    /// From the back to the front.
+    legs: Vec<Leg>,
+    /// The length that strides and crouches go by: of the shorter legs, or of a legless body.
+    reach: f64,
+    belly: Underside,
+    slithers: bool,
+}
+
+impl Mover {
+    pub fn new(body: Body, plan: BodyPlan, motion: Motion) -> Self {
+        let mut legs: Vec<Leg> = plan.with_role(Role::Leg).map(|limb| Leg::new(limb, &plan, body)).collect();
+        legs.sort_by(|a, b| a.ankle.dot(&plan.facing).total_cmp(&b.ankle.dot(&plan.facing)));
+        let mut lengths: Vec<f64> = legs.iter().map(Leg::length).collect();
+        lengths.sort_by(f64::total_cmp);
+        let is_leg = |bone: usize| plan.with_role(Role::Leg).any(|limb| limb.bones.contains(&bone));
+        let above_legs: Vec<bool> = (0..body.skeleton.bones().len())
+            .map(|bone| !std::iter::successors(Some(bone), |&bone| body.skeleton.parent(bone)).any(is_leg))
+            .collect();
+        let girth = 2.0 * body.skeleton.joints().iter().map(|joint| joint.radius).fold(0.0, f64::max);
+        Self {
+            skeleton: body.skeleton.clone(),
+            reach: lengths.get(lengths.len() / 4).copied().unwrap_or(0.5 * plan.height),
+            belly: Underside::new(body, BELLY_SAMPLES, |_, bone| above_legs[bone]),
+            slithers: legs.is_empty() && plan.length > SLIM * girth && body.skeleton.bones().len() > 2,
+            legs,
+            plan,
+            motion,
+        }
+    }
+
+    fn goals_at(&self, phase: f64) -> Goals<'_> {
+        let mut goals = Goals::new(self, phase);
+        match self.motion.kind {
+            MotionKind::Walk | MotionKind::Run if self.slithers => gaits::slither(&mut goals),
+            MotionKind::Walk | MotionKind::Run if self.legs.len() < 2 => gaits::hop(&mut goals),
+            MotionKind::Walk | MotionKind::Run => gaits::step(&mut goals),
+            MotionKind::Idle => acts::idle(&mut goals),
+            MotionKind::Jump => acts::jump(&mut goals),
+            MotionKind::Dance => acts::dance(&mut goals),
+            MotionKind::Wave => acts::wave(&mut goals),
+            MotionKind::Swim => acts::swim(&mut goals),
+            MotionKind::Fly => acts::fly(&mut goals),
+        }
+        goals
+    }
+
+    pub fn travel(&self) -> Vec3 {
+        self.plan.facing * self.goals_at(0.0).travel
+    }
+
+    pub fn pose_at(&self, phase: f64) -> Pose {
+        let (goals, skeleton) = (self.goals_at(phase), &self.skeleton);
+        let mut pose = Pose {
+            root: Rigid::from(goals.shift)
+                * Rigid::rotation_wrt_point(Rotation::from_scaled_axis(goals.lean), self.plan.centre.into()),
+            ..Pose::default()
+        };
+        for (bone, turn) in skeleton.bones().iter().zip(&goals.turns).filter(|(_, turn)| **turn != Rotation::identity())
+        {
+            pose.bones.entry(bone.id).or_default().turn = *turn;
+        }
+        // However deep a crouch or a lean is asked for, the body stays above the ground.
+        pose.root.translation.y += (self.plan.ground - self.belly.lowest(&pose.transforms(skeleton))).max(0.0);
+
+        let mut transforms = pose.transforms(skeleton);
+        let mut targets: Vec<(&Leg, Vec3)> =
+            self.legs.iter().zip(&goals.feet).filter_map(|(leg, step)| Some((leg, leg.ankle + (*step)?))).collect();
+        // A foot that tilts would dig in, so its ankle is raised and the leg solved again.
+        for round in 0..3 {
+            for (leg, target) in &mut targets {
+                if round > 0 {
+                    target.y += (leg.sole.floor - leg.sole.lowest(&transforms)).max(0.0);
+                }
+                leg.reach(skeleton, &transforms, &mut pose, *target);
+            }
+            transforms = pose.transforms(skeleton);
+        }
+        pose
+    }
+}

@@ -1,0 +1,208 @@
+//! Films a creature with the stage's own passes, on a device of its own and with no window.
+
+use std::f64::consts::TAU;
+
+use bevy::core_pipeline::core_3d::CORE_3D_DEPTH_FORMAT;
+use bevy::tasks::block_on;
+use doodlebone_creature::{Document, EditError, Show};
+use doodlebone_geometry::{Bounds, Vec2};
+use doodlebone_paint::Picture;
+use doodlebone_skinning::Skinner;
+
+use crate::View;
+use crate::render::{Figure, Frame, Painter, Tint};
+
+const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
+const SAMPLES: u32 = 4;
+/// The widths are multiples of 64, so that a row of pixels needs no padding to be read back.
+const STILL_SIZE: [u32; 2] = [1024, 768];
+const FILM_SIZE: [u32; 2] = [512, 384];
+const FRAMES_PER_SECOND: f64 = 25.0;
+const MOST_FRAMES: f64 = 300.0;
+const TURNTABLE_SECONDS: f64 = 3.0;
+
+/// What to film.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Shoot {
+    /// Without it, the parts' own poses.
+    pub clip: Option<String>,
+    /// Whether the camera goes once round the creature.
+    pub turns: bool,
+    /// Only the first frame, but larger.
+    pub is_still: bool,
+    /// The view to take the angle from. Without it, from the front and a little to the side.
+    pub view: Option<View>,
+}
+
+pub struct Film {
+    pub frames: Vec<Picture>,
+    pub seconds: f64,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum StudioError {
+    #[error("there is nothing to take a picture of; draw something first")]
+    Empty,
+    #[error(
+        "no usable graphics adapter was found; install a driver for Vulkan, Metal or DirectX 12 (without a GPU, Mesa's lavapipe will do)"
+    )]
+    NoAdapter,
+    #[error("the graphics device failed: {0}")]
+    Device(String),
+    #[error(transparent)]
+    Clip(#[from] EditError),
+}
+
+impl Shoot {
+    /// `progress` is told the share that is done.
+    pub fn film(&self, document: &Document, mut progress: impl FnMut(f64)) -> Result<Film, StudioError> {
+        let clip = self.clip.as_deref().map(|name| document.clip(name)).transpose()?;
+        let show = clip.map(|clip| Show::new(document, clip));
+        // A turntable takes a whole number of loops.
+        let loops = clip
+            .map_or(1.0, |clip| if self.turns && clip.loops { (TURNTABLE_SECONDS / clip.seconds).ceil() } else { 1.0 });
+        let seconds = clip.map_or(TURNTABLE_SECONDS, |clip| clip.seconds * loops);
+        let count = if self.is_still { 1.0 } else { (seconds * FRAMES_PER_SECOND).round().clamp(2.0, MOST_FRAMES) };
+        let size = if self.is_still { STILL_SIZE } else { FILM_SIZE };
+        let takes: Vec<(f64, Document)> = (0..count as u32)
+            .map(|frame| f64::from(frame) / count)
+            .map(|share| {
+                (
+                    if self.turns { share * TAU } else { 0.0 },
+                    show.as_ref().map_or_else(
+                        || document.clone(),
+                        |show| document.posed(show.poses_at((share * loops).fract())),
+                    ),
+                )
+            })
+            .collect();
+
+        let sampled = takes.iter().step_by(takes.len() / 24 + 1).flat_map(|(_, posed)| &posed.parts);
+        let points: Vec<_> =
+            sampled.flat_map(|part| part.posed_surface(document.skinning).positions.into_iter().step_by(3)).collect();
+        let reach = Bounds::of(points.iter().copied()).ok_or(StudioError::Empty)?;
+        let ground = document.parts.iter().map(|part| part.surface.bounds().min.y).fold(f64::INFINITY, f64::min);
+        let view = self.view.unwrap_or_else(View::showing_off).fitted(
+            &points,
+            ground,
+            Vec2::new(size[0].into(), size[1].into()),
+            self.turns,
+        );
+
+        let studio = Studio::new(size)?;
+        let (skinner, painter) =
+            (Skinner::new(&studio.device, &studio.queue), Painter::new(&studio.device, &studio.queue, FORMAT, SAMPLES));
+        let upload = |part: &doodlebone_creature::Part| {
+            let sheet = part.paint.as_ref().map(|paint| paint.sheet(&part.surface));
+            let paint = part
+                .paint
+                .as_ref()
+                .zip(sheet.as_ref())
+                .map(|(paint, sheet)| painter.textures.of_paint(paint, sheet, None));
+            (
+                skinner.upload(&part.surface, &part.skeleton, &part.weights, sheet.as_ref()),
+                Tint::new(paint.is_none().then_some(part.colour)),
+                paint,
+            )
+        };
+        let uploaded: Vec<_> = document.parts.iter().map(upload).collect();
+        let figures: Vec<Figure> = uploaded
+            .iter()
+            .map(|(mesh, tint, paint)| Figure {
+                mesh,
+                paint: paint.as_ref().map(|paint| &paint.texture),
+                tint: *tint,
+                outlined: false,
+            })
+            .collect();
+        let mut frames = Vec::new();
+        for (turn, posed) in &takes {
+            let transforms: Vec<_> = posed.parts.iter().map(|part| part.pose.transforms(&part.skeleton)).collect();
+            skinner.pose(
+                figures.iter().zip(&transforms).map(|(figure, transforms)| (figure.mesh, transforms.as_slice())),
+                document.skinning,
+            );
+            frames.push(studio.expose(
+                &painter,
+                &Frame::new(&view.turned(*turn, reach.centre()), Some(reach), ground, None),
+                &figures,
+            )?);
+            progress(frames.len() as f64 / count);
+        }
+        Ok(Film { frames, seconds })
+    }
+}
+
+struct Studio {
+    device: wgpu::Device,
+    queue: wgpu::Queue,
+    /// What is drawn into, its depth, and the finished picture.
+    targets: [wgpu::Texture; 3],
+    readback: wgpu::Buffer,
+}
+
+fn failed(error: impl ToString) -> StudioError {
+    StudioError::Device(error.to_string())
+}
+
+impl Studio {
+    fn new([width, height]: [u32; 2]) -> Result<Self, StudioError> {
+        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+        let adapter = block_on(instance.request_adapter(&Default::default())).map_err(|_| StudioError::NoAdapter)?;
+        let (device, queue) = block_on(adapter.request_device(&Default::default())).map_err(failed)?;
+        let targets =
+            [(FORMAT, SAMPLES), (CORE_3D_DEPTH_FORMAT, SAMPLES), (FORMAT, 1)].map(|(format, sample_count)| {
+                device.create_texture(&wgpu::TextureDescriptor {
+                    label: None,
+                    size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
+                    mip_level_count: 1,
+                    sample_count,
+                    dimension: wgpu::TextureDimension::D2,
+                    format,
+                    usage: wgpu::TextureUsages::RENDER_ATTACHMENT
+                        | if sample_count == 1 { wgpu::TextureUsages::COPY_SRC } else { wgpu::TextureUsages::empty() },
+                    view_formats: &[],
+                })
+            });
+        let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
+        let readback = device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: (4 * width * height).into(),
+            usage,
+            mapped_at_creation: false,
+        });
+        Ok(Self { device, queue, targets, readback })
+    }
+
+    fn expose(&self, painter: &Painter, frame: &Frame, figures: &[Figure]) -> Result<Picture, StudioError> {
+        let [drawn, depth, finished] = self.targets.each_ref().map(|target| target.create_view(&Default::default()));
+        let (mut encoder, size) = (self.device.create_command_encoder(&Default::default()), self.targets[2].size());
+        let target = wgpu::RenderPassColorAttachment {
+            view: &drawn,
+            depth_slice: None,
+            resolve_target: Some(&finished),
+            ops: Default::default(),
+        };
+        painter.paint(&mut encoder, target, &depth, frame, (figures, None));
+        let layout =
+            wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(4 * size.width), rows_per_image: None };
+        encoder.copy_texture_to_buffer(
+            self.targets[2].as_image_copy(),
+            wgpu::TexelCopyBufferInfo { buffer: &self.readback, layout },
+            size,
+        );
+        self.queue.submit([encoder.finish()]);
+
+        let (sender, receiver) = std::sync::mpsc::channel();
+        self.readback.map_async(wgpu::MapMode::Read, .., move |outcome| drop(sender.send(outcome)));
+        self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(failed)?;
+        receiver.recv().map_err(failed)?.map_err(failed)?;
+        let bytes = self.readback.get_mapped_range(..);
+        let picture = Picture::from_fn(size.width as usize, size.height as usize, |x, y| {
+            bytes.as_chunks().0[y * size.width as usize + x]
+        });
+        drop(bytes);
+        self.readback.unmap();
+        Ok(picture)
+    }
+}

@@ -1,0 +1,185 @@
+//! The Move tab's card.
+
+use bevy_egui::egui::Ui;
+use doodlebone_creature::{Document, MakeKeys, MirrorPose, ResetPose, SetClip, SetFacing, SetMotion};
+use doodlebone_geometry::Vec3;
+use doodlebone_motion::{Clip, Motion, MotionKind, Role};
+use doodlebone_stage::ViewCommand;
+use egui_phosphor::bold as icon;
+
+use super::Shown;
+use crate::action::Action;
+use crate::tabs::Face;
+use crate::widgets::{Controls, Form, State, heading};
+
+fn motion_face(kind: MotionKind) -> Face {
+    match kind {
+        MotionKind::Idle => Face(icon::SMILEY, "Idle", "Stand and look about"),
+        MotionKind::Walk => Face(icon::PERSON_SIMPLE_WALK, "Walk", "Walk, hop or slither"),
+        MotionKind::Run => Face(icon::PERSON_SIMPLE_RUN, "Run", "Run"),
+        MotionKind::Jump => Face(icon::RABBIT, "Jump", "Jump"),
+        MotionKind::Dance => Face(icon::MUSIC_NOTES, "Dance", "Dance"),
+        MotionKind::Wave => Face(icon::HAND_WAVING, "Wave", "Wave hello"),
+        MotionKind::Swim => Face(icon::FISH, "Swim", "Swim"),
+        MotionKind::Fly => Face(icon::BIRD, "Fly", "Fly"),
+    }
+}
+
+/// `stem`, or else `stem` with the first free number.
+fn free_name(document: &Document, stem: &str) -> String {
+    std::iter::once(stem.to_owned())
+        .chain((2..).map(|number| format!("{stem}{number}")))
+        .find(|name| document.clip(name).is_err())
+        .unwrap_or_default()
+}
+
+pub(super) fn motions(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
+    let document = shown.parts.document();
+    let clip = shown.playback.moment().and_then(|moment| document.clip(&moment.clip).ok());
+    let is_of = |clip: &Clip, kind| clip.motion.is_some_and(|motion| motion.kind == kind);
+    for row in MotionKind::ALL.chunks(4) {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 0.0;
+            for &kind in row {
+                let (state, play) = (State::usable_if(!document.parts.is_empty()), |name| {
+                    Action::Several(vec![Action::Play(name, true), Action::View(ViewCommand::Frame)])
+                });
+                let (state, action) = match document.clips.iter().find(|other| is_of(other, kind)) {
+                    _ if clip.is_some_and(|clip| is_of(clip, kind)) => (State::Chosen, Action::Play(None, false)),
+                    Some(existing) => (state, play(Some(existing.name.clone()))),
+                    None => {
+                        let name = free_name(&document, kind.name());
+                        (
+                            state,
+                            Action::Several(vec![
+                                Action::edit(SetMotion { clip: Some(name.clone()), ..SetMotion::new(kind) }),
+                                play(Some(name)),
+                            ]),
+                        )
+                    }
+                };
+                controls.button(ui, Form::Chip(4), motion_face(kind), state, action);
+            }
+        });
+    }
+    if let Some(clip) = clip {
+        clip_settings(ui, controls, clip);
+    }
+    let (name, is_posed) = (
+        free_name(&document, "move"),
+        shown.parts.shown().parts.iter().any(|part| !part.pose.is_rest() || !part.pose.pins.is_empty()),
+    );
+    let start = |is_playing| {
+        Action::Several(vec![
+            Action::edit(SetClip { name: name.clone(), springy: Some(is_playing), ..SetClip::default() }),
+            Action::Play(Some(name.clone()), is_playing),
+        ])
+    };
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 0.0;
+        let can_start = State::usable_if(!document.parts.is_empty());
+        for (face, state, action) in [
+            (Face(icon::RECORD, "Record", "A new loop: pull a limb while it plays"), can_start, start(true)),
+            (Face(icon::FILM_STRIP, "Keys", "A new clip: pose it moment by moment"), can_start, start(false)),
+            (
+                Face(icon::FLIP_HORIZONTAL, "Flip", "Swap left and right in this pose"),
+                State::usable_if(is_posed),
+                Action::edit(MirrorPose { part: None }),
+            ),
+            (
+                Face(icon::PERSON_SIMPLE, "Reset", "Go back to how it was drawn, and take the pins out"),
+                State::usable_if(is_posed),
+                Action::edit(ResetPose { part: None }),
+            ),
+        ] {
+            controls.button(ui, Form::Chip(4), face, state, action);
+        }
+    });
+}
+
+fn clip_settings(ui: &mut Ui, controls: &mut Controls, clip: &Clip) {
+    let change = SetClip { name: clip.name.clone(), ..SetClip::default() };
+    if let Some(Motion { kind, energy }) = clip.motion {
+        let speed = (kind.seconds() / clip.seconds).clamp(*Motion::SPEED.start(), *Motion::SPEED.end());
+        let now = SetMotion { kind, clip: Some(clip.name.clone()), speed, energy };
+        controls.editing_slider(ui, ("Speed", ["slow", "fast"]), speed, (Motion::SPEED, 1.0), |speed| {
+            SetMotion { speed, ..now.clone() }.into()
+        });
+        controls.editing_slider(ui, ("Energy", ["calm", "wild"]), energy, (Motion::ENERGY, 1.0), |energy| {
+            SetMotion { energy, ..now.clone() }.into()
+        });
+    } else {
+        controls.editing_slider(ui, ("Length", ["short", "long"]), clip.seconds, (0.4..=12.0, 2.0), |seconds| {
+            SetClip { seconds: Some(seconds), ..change.clone() }.into()
+        });
+    }
+    let marked_if = |is_on| if is_on { State::Marked } else { State::Usable };
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 0.0;
+        for (face, state, action) in [
+            (
+                Face(icon::REPEAT, "Loop", "The end leads back into the start"),
+                marked_if(clip.loops),
+                Action::edit(SetClip { loops: Some(!clip.loops), ..change.clone() }),
+            ),
+            (
+                Face(icon::WAVE_SINE, "Wobble", "Tails and ears follow through"),
+                marked_if(clip.springy),
+                Action::edit(SetClip { springy: Some(!clip.springy), ..change.clone() }),
+            ),
+            (
+                Face(icon::DIAMONDS_FOUR, "To keys", "Turn it into keys that you can change"),
+                State::Usable,
+                Action::edit(MakeKeys { clip: clip.name.clone() }),
+            ),
+        ] {
+            controls.button(ui, Form::Chip(3), face, state, action);
+        }
+    });
+}
+
+pub(super) fn casting(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
+    heading(ui, "Make it a…");
+    controls.choice(
+        ui,
+        &mut shown.settings.role,
+        [
+            (Role::Leg, Face(icon::FOOTPRINTS, "Leg", "It walks on it")),
+            (Role::Arm, Face(icon::HAND, "Arm", "It swings it and waves it")),
+            (Role::Wing, Face(icon::FEATHER, "Wing", "It flaps it")),
+            (Role::Head, Face(icon::SMILEY, "Head", "It nods it")),
+        ],
+    );
+    controls.choice(
+        ui,
+        &mut shown.settings.role,
+        [
+            (Role::Tail, Face(icon::WAVE_SINE, "Tail", "It wags it")),
+            (Role::Ear, Face(icon::EAR, "Ear", "It flops about")),
+            (Role::Stiff, Face(icon::TRIANGLE, "Stiff", "It stays as it is, like a horn")),
+        ],
+    );
+    heading(ui, "It faces");
+    let (document, turn) = (shown.parts.document(), shown.view.world_from_view());
+    let Some(part) = document.largest(|_| true) else { return };
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 0.0;
+        for (way, face) in [
+            (-Vec3::x(), Face(icon::ARROW_LEFT, "Left", "It faces left")),
+            (Vec3::z(), Face(icon::ARROW_DOWN, "You", "It faces you")),
+            (-Vec3::z(), Face(icon::ARROW_UP, "Away", "It faces away")),
+            (Vec3::x(), Face(icon::ARROW_RIGHT, "Right", "It faces right")),
+        ] {
+            // The nearest of the stage's own directions, so that a tilted view does not skew the walk.
+            let seen = (turn * way).component_mul(&Vec3::new(1.0, 0.0, 1.0));
+            let towards = Vec3::ith(seen.iamax(), seen[seen.iamax()]);
+            controls.button(
+                ui,
+                Form::Chip(4),
+                face,
+                State::Usable,
+                Action::edit(SetFacing { part: part.id.into(), towards }),
+            );
+        }
+    });
+}
