@@ -31,13 +31,13 @@ fn walk_grow_a_leg_record_key_and_share_a_gif() {
     window.wait("a recording", |status| status["parts"][0]["layers"] == 1);
 
     window.click("Keys");
-    let keyed = window.wait("an empty clip", |status| status["moment"]["clip"] == "move");
+    window.wait("an empty clip", |status| status["moment"]["clip"] == "move");
     window.click("Set key");
     window.wait("a key", |status| status["parts"][0]["keys"] == 1);
     window.click("Timeline");
     window.wait("the middle", |status| status["moment"]["seconds"].as_f64() > Some(0.9));
-    let (_, tip) = nearest_joint(&keyed, 0, [x, 0.0]);
-    window.drag(&[[tip[0], tip[1] + 5.0], [tip[0] + 90.0, tip[1] + 60.0]]);
+    let (_, tip) = nearest_joint(&window.settle(), 0, [400.0, 720.0]);
+    window.drag(&[tip, [tip[0] - 90.0, tip[1] - 60.0]]);
     window.wait("a second key", |status| status["parts"][0]["keys"] == 2);
 
     window.choose("Share", "Pose");

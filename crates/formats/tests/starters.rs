@@ -47,6 +47,12 @@ fn every_starter_is_one_sound_painted_solid_that_does_every_motion() {
 }
 
 #[test]
+fn a_recipe_makes_the_same_surface_every_time() {
+    let surfaces = [(); 3].map(|()| STARTERS[0].build().unwrap().parts.remove(0).surface);
+    assert!(surfaces[0] == surfaces[1] && surfaces[1] == surfaces[2]);
+}
+
+#[test]
 fn local_reskinning_stays_close_to_global_at_each_of_the_camels_merges() {
     let (mut document, mut merges) = (Document::default(), 0);
     for edit in STARTERS[0].recipe().unwrap().steps {

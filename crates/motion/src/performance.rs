@@ -69,7 +69,21 @@ impl Performance {
             let is_recorded = |bone: usize| {
                 self.track.layers.iter().any(|layer| layer.bones.contains(&self.skeleton.bones()[bone].id))
             };
-            springs.bend(&self.skeleton, &mut pose, &now, is_recorded);
+            let bent = |share: f64| {
+                let (mut bent, lags) = (pose.clone(), now.iter().map(|lag| lag * share).collect::<Vec<_>>());
+                springs.bend(&self.skeleton, &mut bent, &lags, is_recorded);
+                bent
+            };
+            // A tail swings only as far as the ground lets it.
+            let swung = bent(1.0);
+            let clearance = |pose: &Pose| self.mover.as_ref().map_or(0.0, |mover| mover.clearance(pose));
+            let depth = -clearance(&swung);
+            return if depth > 0.0 {
+                let room = clearance(&pose).max(0.0);
+                bent(room / (room + depth))
+            } else {
+                swung
+            };
         }
         pose
     }

@@ -31,7 +31,7 @@ pub(crate) fn read(
             }
             KeyCode::ShiftLeft | KeyCode::ShiftRight => held.shift = is_down,
             _ if is_down && !chooser.is_open() && !egui.wants_keyboard_input() => {
-                drop(actions.write_batch(action_for(&input.logical_key, &held)))
+                actions.write_batch(action_for(&input.logical_key, &held));
             }
             _ => {}
         }

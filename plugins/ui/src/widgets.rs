@@ -105,7 +105,7 @@ impl Controls {
             State::Usable => (if form == Form::Row { theme::CREAM } else { Color32::TRANSPARENT }, theme::INK),
         };
         let painter = ui.painter();
-        painter.rect_filled(rect.shrink(if response.is_pointer_button_down_on() { 2.0 } else { 0.0 }), 16, fill);
+        painter.rect_filled(rect.shrink(if response.is_pointer_button_down_on() { 3.0 } else { 1.0 }), 16, fill);
         let (icon_at, icon_size, words) = match form {
             Form::Round => (rect.center(), 25.0, None),
             Form::Tile => (

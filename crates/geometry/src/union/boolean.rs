@@ -65,13 +65,15 @@ pub(super) fn union(first: &Surface, second: &Surface) -> Result<Reshaped, Error
     for (&from, &to) in mesh.merge_from_vert.iter().zip(&mesh.merge_to_vert) {
         welded[from as usize] = to as u32;
     }
-    let triangles = mesh
+    let mut triangles: Vec<[u32; 3]> = mesh
         .tri_verts
         .as_chunks::<3>()
         .0
         .iter()
         .map(|triangle| triangle.map(|vertex| welded[vertex as usize]))
         .collect();
+    // The crate lists first the faces of whichever solid was ready first.
+    triangles.sort_unstable();
     Ok(Reshaped { surface: Surface { positions, triangles }, origins }.only(|_| true))
 }
 

@@ -32,7 +32,12 @@ impl Underside {
                 Vec3::new(turn.cos() * (1.0 - down * down).sqrt(), -down, turn.sin() * (1.0 - down * down).sqrt());
             all.iter().copied().max_by(|&a, &b| positions[a].dot(&direction).total_cmp(&positions[b].dot(&direction)))
         };
-        let chosen = (0..count).filter_map(extreme).chain(all.iter().copied().step_by(all.len() / count + 1));
+        // A long flat belly has few of those, so more are spread over the lowest quarter.
+        let mut low = all.clone();
+        low.sort_by(|&a, &b| positions[a].y.total_cmp(&positions[b].y));
+        let spread =
+            |vertices: &[usize]| vertices.iter().copied().step_by(vertices.len() / count + 1).collect::<Vec<_>>();
+        let chosen = (0..count).filter_map(extreme).chain(spread(&low[..low.len() / 4])).chain(spread(&all));
         let sample = |vertex: usize| {
             (
                 positions[vertex],
@@ -74,8 +79,9 @@ pub(super) struct Leg {
 impl Leg {
     pub fn new(limb: &Limb, plan: &BodyPlan, body: Body) -> Self {
         let end_of = |place: usize| body.skeleton.segment(limb.bones[place])[1];
-        let lowest = (0..limb.bones.len()).map(|place| end_of(place).y).fold(f64::INFINITY, f64::min);
-        let last = (0..limb.bones.len()).find(|&place| end_of(place).y < lowest + 0.12 * limb.length).unwrap_or(0);
+        let underside = |place: usize| end_of(place).y - body.skeleton.joints()[limb.bones[place] + 1].radius;
+        let lowest = (0..limb.bones.len()).map(underside).fold(f64::INFINITY, f64::min);
+        let last = (0..limb.bones.len()).find(|&place| underside(place) < lowest + 0.12 * limb.length).unwrap_or(0);
         let (hip, ankle) = (limb.base, end_of(last));
         let bend_at = |place: usize| (end_of(place - 1) - hip).angle(&(ankle - end_of(place - 1)));
         let balance = |place: usize| {

@@ -15,7 +15,9 @@ use crate::{Body, BodyPlan, Motion, MotionKind, Role};
 
 /// A legless body this many times as long as it is thick slithers. A rounder one hops.
 const SLIM: f64 = 3.2;
-const BELLY_SAMPLES: usize = 60;
+const BELLY_SAMPLES: usize = 120;
+/// The skin may press into the ground by this share of the body's height.
+const GIVE: f64 = 0.003;
 
 pub(crate) struct Mover {
     skeleton: Skeleton,
@@ -71,6 +73,11 @@ impl Mover {
         self.plan.facing * self.goals_at(0.0).travel
     }
 
+    /// How much lower all but the legs may go.
+    pub fn clearance(&self, pose: &Pose) -> f64 {
+        self.belly.lowest(&pose.transforms(&self.skeleton)) - self.plan.ground + GIVE * self.plan.height
+    }
+
     pub fn pose_at(&self, phase: f64) -> Pose {
         let (goals, skeleton) = (self.goals_at(phase), &self.skeleton);
         let mut pose = Pose {
@@ -83,7 +90,7 @@ impl Mover {
             pose.bones.entry(bone.id).or_default().turn = *turn;
         }
         // However deep a crouch or a lean is asked for, the body stays above the ground.
-        pose.root.translation.y += (self.plan.ground - self.belly.lowest(&pose.transforms(skeleton))).max(0.0);
+        pose.root.translation.y += (GIVE * self.plan.height - self.clearance(&pose)).max(0.0);
 
         let mut transforms = pose.transforms(skeleton);
         let mut targets: Vec<(&Leg, Vec3)> =
@@ -98,6 +105,9 @@ impl Mover {
             }
             transforms = pose.transforms(skeleton);
         }
+        // A leg that is folded as far as it goes props the body up.
+        let dug_in = self.legs.iter().map(|leg| self.plan.ground - leg.sole.lowest(&transforms)).fold(0.0, f64::max);
+        pose.root.translation.y += (dug_in - GIVE * self.plan.height).max(0.0);
         pose
     }
 }

@@ -86,6 +86,19 @@ pub(super) fn trim(skeleton: &Skeleton, own: &mut Limb) {
     }
 }
 
+/// A limb that hangs from the very end of the body's bulk has no fork, so its chain begins with
+/// bones of that bulk. This is the limb without them.
+pub(super) fn beyond_bulk(skeleton: &Skeleton, own: &Limb) -> Option<Limb> {
+    let (joints, branch) = (skeleton.joints(), [&own.buried[..], &own.bones[..]].concat());
+    let thickest = joints.iter().map(|joint| joint.radius).fold(0.0, f64::max);
+    let is_level_bulk = |&&bone: &&usize| {
+        let span = skeleton.span(bone);
+        joints[bone + 1].radius > 0.5 * thickest && span.y.abs() < 0.7 * span.norm()
+    };
+    let count = branch.iter().take_while(is_level_bulk).count();
+    (count > 0 && count + 1 < branch.len()).then(|| limb(skeleton, &branch[count..], own.is_twig))
+}
+
 /// The chain of spine bones that leads to a joint, if nothing else branches off it on the way.
 pub(super) fn neck_to(skeleton: &Skeleton, joint: usize) -> Option<Limb> {
     let onwards = |&bone: &usize| skeleton.parent(bone).filter(|&parent| skeleton.bones_from(parent + 1).count() == 1);

@@ -18,6 +18,9 @@ const FLAT: f64 = 2.2;
 
 pub(super) fn assign(plan: &mut BodyPlan, body: Body) {
     let skeleton = body.skeleton;
+    let mut shed = plan.clone();
+    shed.limbs.iter_mut().for_each(|limb| *limb = chains::beyond_bulk(skeleton, limb).unwrap_or_else(|| limb.clone()));
+    legs(&shed, skeleton).into_iter().for_each(|leg| plan.limbs[leg] = shed.limbs[leg].clone());
     let given: Vec<Option<Role>> = plan
         .limbs
         .iter()
@@ -58,6 +61,7 @@ pub(super) fn assign(plan: &mut BodyPlan, body: Body) {
     let [has_flanks, has_front] = [across, along].map(|normal| is_symmetric(plan, skeleton, normal));
     let is_side_on = offset.abs() > OFF_CENTRE
         || (flank_twins.iter().any(Option::is_some) && has_flanks && (is_long || !has_front))
+        || (is_long && head.is_none() && leg_count == plan.limbs.len() && leg_count <= 4)
         || (is_long && leg_count != 2 && face_twins.iter().flatten().count() < 4);
     // With wings wider than it is long, a body lies across its longest axis.
     let forwards = if has_front && !has_flanks && (lead - plan.centre).dot(&across) < -0.05 * span(across) {

@@ -123,7 +123,14 @@ impl Paper {
 
 /// How much darker each pixel is than the paper around it, as a share of that paper's brightness.
 fn local_darkness(colours: &[Vec3], within: &Mask) -> Vec<f64> {
-    let (width, height) = (within.width(), within.height());
+    let radius = (WIDEST_LINE * within.width().max(within.height()) as f64).ceil() as usize;
+    // The picture is continued past its edges, or the tip of a shadow there would pass for a line.
+    let (width, height) = (within.width() + 2 * radius, within.height() + 2 * radius);
+    let inner = |place: usize, length: usize| place.saturating_sub(radius).min(length - 1);
+    let padded: Vec<f64> = (0..width * height)
+        .map(|pixel| inner(pixel / width, within.height()) * within.width() + inner(pixel % width, within.width()))
+        .map(|pixel| colours[pixel].mean() + 0.05)
+        .collect();
     let filter = |values: &[f64], radius: usize, combine: fn(&[f64]) -> f64| {
         // Each pass runs along the rows and writes columns, so two passes do both ways.
         let pass = |values: &[f64], length: usize| -> Vec<f64> {
@@ -137,14 +144,14 @@ fn local_darkness(colours: &[Vec3], within: &Mask) -> Vec<f64> {
         };
         pass(&pass(values, width), height)
     };
-    let brightness = filter(&colours.iter().map(|colour| colour.mean() + 0.05).collect::<Vec<_>>(), 1, |run| {
-        run.iter().sum::<f64>() / run.len() as f64
-    });
-    let radius = (WIDEST_LINE * width.max(height) as f64).ceil() as usize;
+    let brightness = filter(&padded, 1, |run| run.iter().sum::<f64>() / run.len() as f64);
     let lightest =
         filter(&brightness, radius, |run| run.iter().fold(0.0, |most, &value| if value > most { value } else { most }));
     let closed = filter(&lightest, radius, |run| {
         run.iter().fold(2.0, |least, &value| if value < least { value } else { least })
     });
-    brightness.iter().zip(closed).map(|(own, paper)| 1.0 - own / paper).collect()
+    (0..colours.len())
+        .map(|pixel| (pixel / within.width() + radius) * width + pixel % within.width() + radius)
+        .map(|pixel| 1.0 - brightness[pixel] / closed[pixel])
+        .collect()
 }

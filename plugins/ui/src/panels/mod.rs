@@ -22,6 +22,7 @@ use crate::tabs::Tab;
 use crate::widgets::{self, Controls, Landmarks};
 use crate::{marks, theme};
 
+const SHARE_HINT: &str = "Turn it to its best side, then choose what to make";
 /// From a card to the window's edge.
 const EDGE: f32 = 14.0;
 /// The side cards begin below the top row.
@@ -68,7 +69,7 @@ pub(crate) fn show(
         &stage,
         Align2::CENTER_BOTTOM,
         context.content_rect().center_bottom() - vec2(0.0, EDGE + 8.0),
-        overlay.hint,
+        if *shown.tab == Tab::Share && !shown.parts.document().parts.is_empty() { SHARE_HINT } else { overlay.hint },
         theme::INK,
         theme::PAPER,
     );
