@@ -3,7 +3,7 @@
 use doodlebone_geometry::{ChordalAxis, Cylinder, Error, Inflated, Section, Vec2, polyline};
 
 use crate::graph::Link;
-use crate::heat::{Role, SourceFinder, diffuse};
+use crate::heat::{Method, Role, SourceFinder, diffuse};
 use crate::{Joint, Skeleton, SkeletonGraph, SkinWeights};
 
 /// Cylindrical Douglas-Peucker adds a joint where the outline strays from a bone's trapezoid by
@@ -45,7 +45,7 @@ pub fn rig_inflated(
         Role::Warmed(finder.find(vertex, |bone| own.is_some_and(|own| skeleton.touch(own, bone))))
     };
     let roles: Vec<Role> = cylinder_bones(inflated, &skeleton).into_iter().enumerate().map(warm).collect();
-    let front = diffuse(&inflated.front, &skeleton, &roles)?;
+    let front = diffuse(&inflated.front, &skeleton, &roles, Method::Exact)?;
     Ok((skeleton, inflated.front_vertices().map(|vertex| front.of(vertex)).collect()))
 }
 

@@ -9,6 +9,7 @@ use std::sync::OnceLock;
 use doodlebone_geometry::{Error, Laplacian, Solver, Surface, SurfaceIndex};
 use nalgebra::DMatrix;
 
+use crate::relax::relax;
 use crate::{Influence, Skeleton, SkinWeights};
 
 /// The paper has 1, at which a bone's weight takes two or three radii to fade. At 3 it has faded
@@ -27,6 +28,7 @@ pub fn heat_weights(surface: &Surface, skeleton: &Skeleton) -> Result<SkinWeight
         surface,
         skeleton,
         &(0..surface.positions.len()).map(|vertex| Role::Warmed(finder.find(vertex, |_| false))).collect::<Vec<_>>(),
+        Method::Exact,
     )
 }
 
@@ -35,6 +37,13 @@ pub(crate) enum Role<'a> {
     /// It keeps these, exactly.
     Fixed(&'a [Influence]),
     Warmed(Source),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Method {
+    Exact,
+    /// To about a thousandth, and exactly if that does not settle.
+    Sweeps,
 }
 
 /// What warms a vertex.
@@ -48,7 +57,12 @@ pub(crate) struct Source {
 }
 
 /// Solves for the warmed vertices, on only their faces and only the bones that reach them.
-pub(crate) fn diffuse(surface: &Surface, skeleton: &Skeleton, roles: &[Role]) -> Result<SkinWeights, Error> {
+pub(crate) fn diffuse(
+    surface: &Surface,
+    skeleton: &Skeleton,
+    roles: &[Role],
+    method: Method,
+) -> Result<SkinWeights, Error> {
     let is_fixed = |vertex: usize| matches!(roles[vertex], Role::Fixed(_));
     let (region, vertices) =
         surface.subset(|face| !surface.triangles[face].iter().all(|&vertex| is_fixed(vertex as usize)));
@@ -72,7 +86,11 @@ pub(crate) fn diffuse(surface: &Surface, skeleton: &Skeleton, roles: &[Role]) ->
     entries
         .into_iter()
         .for_each(|(row, bone, value)| columns[(row, bones.partition_point(|&other| other < bone))] = value);
-    Solver::new(&laplacian.screened(&heats), |row| is_fixed(vertices[row]))?.solve(&mut columns);
+    let is_held = |row: usize| is_fixed(vertices[row]);
+    match (method == Method::Sweeps).then(|| relax(&laplacian, &heats, is_held, &columns)).flatten() {
+        Some(solved) => columns = solved,
+        None => Solver::new(&laplacian.screened(&heats), is_held)?.solve(&mut columns),
+    }
 
     let mut weights = SkinWeights::default();
     let mut rows = vertices.iter().zip(columns.row_iter()).peekable();
@@ -105,7 +123,7 @@ impl<'a> SourceFinder<'a> {
         Self { surface, skeleton, index: OnceLock::new(), least_distance: 1e-4 * surface.bounds().size() }
     }
 
-    pub fn index(&self) -> &SurfaceIndex {
+    fn index(&self) -> &SurfaceIndex {
         self.index.get_or_init(|| SurfaceIndex::new(self.surface))
     }
 

@@ -9,6 +9,7 @@ mod graph;
 mod heat;
 mod ik;
 mod pose;
+mod relax;
 mod reskin;
 mod skeleton;
 mod skinning;

@@ -1,14 +1,14 @@
 //! New weights for just the part of a surface that an edit affects (RigMesh, sections 3.1 to 3.3).
 
 use doodlebone_geometry::{Error, Neighbours, Surface};
-use rayon::prelude::*;
 
-use crate::heat::{Role, Source, SourceFinder, diffuse};
+use crate::heat::{Method, Role, Source, SourceFinder, diffuse};
 use crate::{Influence, Skeleton, SkinWeights};
 
 /// The band in which new weights blend into old ones is this multiple of the distance to the
 /// nearest bone: the paper's `c`.
 const BAND: f64 = 1.5;
+const HELD: f64 = 0.4;
 
 /// A vertex's weights from before an edit. `None` if it is new, or its weights no longer hold.
 pub type OldWeights<'a> = Option<&'a [Influence]>;
@@ -18,18 +18,20 @@ pub type OldWeights<'a> = Option<&'a [Influence]>;
 /// other vertex keeps its weights exactly.
 pub fn reskin_locally(surface: &Surface, skeleton: &Skeleton, old: &[OldWeights]) -> Result<SkinWeights, Error> {
     let finder = SourceFinder::new(surface, skeleton);
-    let (_, neighbours) = rayon::join(|| finder.index(), || Neighbours::new(surface));
+    let neighbours = Neighbours::new(surface);
     let is_strong = |vertex: usize, bone: usize| {
         let id = skeleton.bones()[bone].id;
         old[vertex].is_some_and(|influences| {
             influences.iter().any(|influence| influence.0 == id && influence.1 * influences.len() as f64 >= 1.0 - 1e-9)
         })
     };
-    // A bone that already holds most of a vertex is in sight of it.
-    let holds = |vertex: usize, bone: usize| {
-        old[vertex].is_some_and(|influences| influences[0].0 == skeleton.bones()[bone].id && influences[0].1 > 0.6)
+    // A bone that already has a good share of a vertex is in sight of it.
+    let find = |vertex: usize| {
+        finder.find(vertex, |bone| {
+            let holds = |influence: &Influence| influence.0 == skeleton.bones()[bone].id && influence.1 > HELD;
+            old[vertex].is_some_and(|influences| influences.iter().any(holds))
+        })
     };
-    let find = |vertex: usize| finder.find(vertex, |bone| holds(vertex, bone));
 
     let mut sources: Vec<Option<Source>> = vec![None; old.len()];
     let mut ring: Vec<usize> = (0..old.len()).filter(|&vertex| old[vertex].is_none()).collect();
@@ -37,9 +39,8 @@ pub fn reskin_locally(surface: &Surface, skeleton: &Skeleton, old: &[OldWeights]
     // Breadth first, one ring of vertices at a time.
     while !ring.is_empty() {
         let mut next = Vec::new();
-        for (&vertex, source) in
-            ring.iter().zip(ring.par_iter().with_min_len(32).map(|&vertex| find(vertex)).collect::<Vec<_>>())
-        {
+        for vertex in ring {
+            let source = find(vertex);
             if !source.bones.iter().all(|&bone| is_strong(vertex, bone)) {
                 wrong.push((vertex, BAND * source.distance));
                 next.extend(neighbours.of(vertex));
@@ -56,8 +57,8 @@ pub fn reskin_locally(surface: &Surface, skeleton: &Skeleton, old: &[OldWeights]
         Some(influences) => Role::Fixed(influences),
         None => Role::Warmed(source.unwrap_or_else(|| find(vertex))),
     };
-    let roles: Vec<Role> = sources.into_par_iter().enumerate().with_min_len(256).map(role).collect();
-    diffuse(surface, skeleton, &roles)
+    let roles: Vec<Role> = sources.into_iter().enumerate().map(role).collect();
+    diffuse(surface, skeleton, &roles, Method::Sweeps)
 }
 
 /// Weights for a piece of a cut part. The old vertices lose the bones that the piece lacks, and
@@ -82,5 +83,5 @@ pub fn reskin_piece(surface: &Surface, skeleton: &Skeleton, old: &[OldWeights]) 
         (None, None) if has_anchor => Role::Warmed(Source { bones: Vec::new(), distance: 1.0, strength: 0.0 }),
         (None, _) => Role::Warmed(finder.find(vertex, |_| false)),
     };
-    diffuse(surface, skeleton, &(0..old.len()).map(role).collect::<Vec<_>>())
+    diffuse(surface, skeleton, &(0..old.len()).map(role).collect::<Vec<_>>(), Method::Exact)
 }

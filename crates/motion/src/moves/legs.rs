@@ -1,13 +1,14 @@
 //! Puts a foot exactly where it should be, with the knee bending one way.
 
 use doodlebone_geometry::{Rigid, Rotation, Vec3, moved, turn_between};
-use doodlebone_rig::{Pose, Skeleton};
+use doodlebone_rig::{Joint, Pose, Skeleton};
 
 use crate::{Body, BodyPlan, Limb};
 
 /// A leg that is drawn bent by more than this many radians goes on bending that way.
 const DRAWN_BENT: f64 = 0.45;
 const SOLE_SAMPLES: usize = 40;
+const UNDER_JOINT: usize = 5;
 
 /// Some vertices of the skin, to keep above the ground: each position with its bones and weights.
 pub(super) struct Underside {
@@ -32,12 +33,18 @@ impl Underside {
                 Vec3::new(turn.cos() * (1.0 - down * down).sqrt(), -down, turn.sin() * (1.0 - down * down).sqrt());
             all.iter().copied().max_by(|&a, &b| positions[a].dot(&direction).total_cmp(&positions[b].dot(&direction)))
         };
-        // A long flat belly has few of those, so more are spread over the lowest quarter.
+        // A long flat belly has few of those, and sags most under a joint.
+        let under = |joint: &Joint| {
+            let distance = |vertex: usize| (positions[vertex] - joint.position + Vec3::y() * joint.radius).norm();
+            let mut near: Vec<usize> = all.iter().copied().filter(|&vertex| distance(vertex) < joint.radius).collect();
+            near.sort_by(|&a, &b| distance(a).total_cmp(&distance(b)));
+            near.into_iter().take(UNDER_JOINT)
+        };
         let mut low = all.clone();
         low.sort_by(|&a, &b| positions[a].y.total_cmp(&positions[b].y));
-        let spread =
-            |vertices: &[usize]| vertices.iter().copied().step_by(vertices.len() / count + 1).collect::<Vec<_>>();
-        let chosen = (0..count).filter_map(extreme).chain(spread(&low[..low.len() / 4])).chain(spread(&all));
+        let spread = low[..low.len() / 8].iter().copied().step_by(low.len() / 8 / count + 1);
+        let chosen = (0..count).filter_map(extreme).chain(body.skeleton.joints().iter().flat_map(under)).chain(spread);
+        let chosen = chosen.chain(all.iter().copied().step_by(all.len() / count + 1));
         let sample = |vertex: usize| {
             (
                 positions[vertex],
