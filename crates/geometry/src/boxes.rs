@@ -24,7 +24,7 @@ impl BoxTree {
     }
 
     /// Finds the thing of least cost under `limit`. `least_cost` bounds the cost of anything in a
-    /// box from below. A cost of minus infinity ends the search at once.
+    /// box from below.
     pub fn cheapest(
         &self,
         limit: f64,
@@ -34,6 +34,28 @@ impl BoxTree {
         let mut best = (None, limit);
         self.search(self.levels.len() - 1, 0, &least_cost, &cost, &mut best);
         best.0.map(|thing| (thing, best.1))
+    }
+
+    /// Whether anything `counts`, among the things whose boxes `may_count`.
+    pub fn any(&self, may_count: impl Fn(&Bounds) -> bool, counts: impl Fn(usize) -> bool) -> bool {
+        self.any_below(self.levels.len() - 1, 0, &may_count, &counts)
+    }
+
+    fn any_below(
+        &self,
+        level: usize,
+        first: usize,
+        may_count: &impl Fn(&Bounds) -> bool,
+        counts: &impl Fn(usize) -> bool,
+    ) -> bool {
+        (first..).zip(&self.levels[level][first..]).take(BRANCHING).any(|(place, bounds)| {
+            may_count(bounds)
+                && if level == 0 {
+                    counts(place)
+                } else {
+                    self.any_below(level - 1, place * BRANCHING, may_count, counts)
+                }
+        })
     }
 
     fn search(

@@ -99,9 +99,8 @@ impl SurfaceIndex {
     fn is_blocked(&self, from: Vec3, to: Vec3, counts: impl Fn(usize) -> bool) -> bool {
         let blocks =
             |entry: usize| ray_hit(from, to - from, self.corners(entry)).is_some_and(|(t, _)| t < 1.0) && counts(entry);
-        self.tree
-            .cheapest(1.0, ray_entry(from, to - from), |entry| blocks(entry).then_some(f64::NEG_INFINITY))
-            .is_some()
+        let entry = ray_entry(from, to - from);
+        self.tree.any(|bounds| entry(bounds) < 1.0, blocks)
     }
 
     /// Whether the straight line between two points, short of its very ends, meets no triangle.

@@ -48,7 +48,8 @@ impl Laplacian {
             }
         }
 
-        let (mut row_starts, mut columns, mut values) = (vec![0], Vec::new(), Vec::new());
+        let (mut row_starts, mut columns, mut values) =
+            (vec![0], Vec::with_capacity(7 * count), Vec::with_capacity(7 * count));
         let mut mass = vec![0.0; count];
         for row in 0..count {
             let entries = &mut slots[starts[row]..starts[row + 1]];

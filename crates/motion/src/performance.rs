@@ -74,16 +74,7 @@ impl Performance {
                 springs.bend(&self.skeleton, &mut bent, &lags, is_recorded);
                 bent
             };
-            // A tail swings only as far as the ground lets it.
-            let swung = bent(1.0);
-            let clearance = |pose: &Pose| self.mover.as_ref().map_or(0.0, |mover| mover.clearance(pose));
-            let depth = -clearance(&swung);
-            return if depth > 0.0 {
-                let room = clearance(&pose).max(0.0);
-                bent(room / (room + depth))
-            } else {
-                swung
-            };
+            return self.mover.as_ref().map_or_else(|| bent(1.0), |mover| mover.above_ground(bent));
         }
         pose
     }

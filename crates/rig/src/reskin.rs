@@ -8,7 +8,6 @@ use crate::{Influence, Skeleton, SkinWeights};
 /// The band in which new weights blend into old ones is this multiple of the distance to the
 /// nearest bone: the paper's `c`.
 const BAND: f64 = 1.5;
-const HELD: f64 = 0.4;
 
 /// A vertex's weights from before an edit. `None` if it is new, or its weights no longer hold.
 pub type OldWeights<'a> = Option<&'a [Influence]>;
@@ -25,13 +24,14 @@ pub fn reskin_locally(surface: &Surface, skeleton: &Skeleton, old: &[OldWeights]
             influences.iter().any(|influence| influence.0 == id && influence.1 * influences.len() as f64 >= 1.0 - 1e-9)
         })
     };
-    // A bone that already has a good share of a vertex is in sight of it.
-    let find = |vertex: usize| {
-        finder.find(vertex, |bone| {
-            let holds = |influence: &Influence| influence.0 == skeleton.bones()[bone].id && influence.1 > HELD;
-            old[vertex].is_some_and(|influences| influences.iter().any(holds))
-        })
+    // No ray is needed to a bone that already holds most of a vertex, or whose own girth reaches it.
+    let is_in_sight = |vertex: usize, bone: usize| {
+        let (own, position) = (&skeleton.bones()[bone], surface.positions[vertex]);
+        let girth = skeleton.joints()[own.head].radius.min(skeleton.joints()[bone + 1].radius);
+        old[vertex].is_some_and(|influences| influences[0].0 == own.id && influences[0].1 > 0.6)
+            || (skeleton.nearest_on_bone(bone, position) - position).norm() < 1.1 * girth
     };
+    let find = |vertex: usize| finder.find(vertex, |bone| is_in_sight(vertex, bone));
 
     let mut sources: Vec<Option<Source>> = vec![None; old.len()];
     let mut ring: Vec<usize> = (0..old.len()).filter(|&vertex| old[vertex].is_none()).collect();

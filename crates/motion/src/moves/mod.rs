@@ -73,8 +73,21 @@ impl Mover {
         self.plan.facing * self.goals_at(0.0).travel
     }
 
+    /// `swung` gives a pose with a share of its follow-through. On legs, a tail swings only as far
+    /// as the ground lets it. Without them, it pushes the body up.
+    pub fn above_ground(&self, swung: impl Fn(f64) -> Pose) -> Pose {
+        let mut pose = swung(1.0);
+        let depth = -self.clearance(&pose);
+        if depth > 0.0 && !self.legs.is_empty() {
+            let room = self.clearance(&swung(0.0)).max(0.0);
+            return swung(room / (room + depth));
+        }
+        pose.root.translation.y += depth.max(0.0);
+        pose
+    }
+
     /// How much lower all but the legs may go.
-    pub fn clearance(&self, pose: &Pose) -> f64 {
+    fn clearance(&self, pose: &Pose) -> f64 {
         self.belly.lowest(&pose.transforms(&self.skeleton)) - self.plan.ground + GIVE * self.plan.height
     }
 
