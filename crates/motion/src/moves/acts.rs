@@ -87,7 +87,7 @@ pub(super) fn wave(goals: &mut Goals) {
     };
     let front_leg = plan.with_role(Role::Leg).filter(|_| mover.legs.len() > 1).max_by(|a, b| {
         let showing = |limb: &crate::Limb| {
-            limb.end.dot(&(plan.facing + if plan.is_face_on { Vec3::x() } else { 0.3 * Vec3::z() }))
+            limb.end.dot(&(plan.facing + if plan.is_face_on { 4.0 * Vec3::x() } else { 0.3 * Vec3::z() }))
         };
         showing(a).total_cmp(&showing(b))
     });
@@ -106,9 +106,12 @@ pub(super) fn wave(goals: &mut Goals) {
     let is_leg = hand.role == Role::Leg;
     let axis = if is_leg && !plan.is_face_on { -plan.left() } else { goals.raising_axis(hand) };
     goals.turns[hand.bones[0]] = Default::default();
-    goals.swing(hand, axis * ((if is_leg { -0.25 } else { 0.55 } - Goals::elevation(hand)).max(0.0)));
+    let raised = if is_leg && !(plan.is_face_on && mover.legs.len() > 2) { -0.25 } else { 0.55 };
+    goals.swing(hand, axis * (raised - Goals::elevation(hand)).max(0.0));
+    // An arm of one bone has no wrist to wave with, so all of it waves.
+    let at_shoulder = if hand.bones.len() == 1 { 0.8 } else { 0.3 };
     goals.curl(hand, |goals, along| {
-        axis * (f64::from(along > 0.0) * 0.6 + (0.3 + along) * energy * goals.beat(3.0, 0.2 * along))
+        axis * (f64::from(along > 0.0) * 0.6 + (at_shoulder + along) * energy * goals.beat(3.0, 0.2 * along))
     });
     goals.lean = axis * (0.1 * leverage(goals));
     if let Some(leg) = mover.legs.iter().position(|leg| is_leg && leg.hip == hand.base) {

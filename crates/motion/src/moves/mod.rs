@@ -15,6 +15,8 @@ use crate::{Body, BodyPlan, Motion, MotionKind, Role};
 
 /// A legless body this many times as long as it is thick slithers. A rounder one hops.
 const SLIM: f64 = 3.2;
+/// So does one whose legs are under this share of its height, too short for a stride to show.
+const STUMPY: f64 = 0.12;
 const BELLY_SAMPLES: usize = 120;
 /// The skin may press into the ground by this share of the body's height.
 const GIVE: f64 = 0.003;
@@ -42,11 +44,17 @@ impl Mover {
             .map(|bone| !std::iter::successors(Some(bone), |&bone| body.skeleton.parent(bone)).any(is_leg))
             .collect();
         let girth = 2.0 * body.skeleton.joints().iter().map(|joint| joint.radius).fold(0.0, f64::max);
+        // A swan is long too, but it stands tall, and most of it is a thin neck.
+        let joints = body.skeleton.joints();
+        let is_tube = joints.iter().map(|joint| joint.radius).sum::<f64>() > 0.3 * girth * joints.len() as f64;
         Self {
             skeleton: body.skeleton.clone(),
             reach: lengths.get(lengths.len() / 4).copied().unwrap_or(0.5 * plan.height),
             belly: Underside::new(body, BELLY_SAMPLES, |_, bone| above_legs[bone]),
-            slithers: legs.is_empty() && plan.length > SLIM * girth && body.skeleton.bones().len() > 2,
+            slithers: legs.is_empty()
+                && plan.length > SLIM * girth
+                && (plan.height < 0.5 * plan.length || is_tube)
+                && body.skeleton.bones().len() > 2,
             legs,
             plan,
             motion,
@@ -57,7 +65,9 @@ impl Mover {
         let mut goals = Goals::new(self, phase);
         match self.motion.kind {
             MotionKind::Walk | MotionKind::Run if self.slithers => gaits::slither(&mut goals),
-            MotionKind::Walk | MotionKind::Run if self.legs.len() < 2 => gaits::hop(&mut goals),
+            MotionKind::Walk | MotionKind::Run if self.legs.len() < 2 || self.reach < STUMPY * self.plan.height => {
+                gaits::hop(&mut goals)
+            }
             MotionKind::Walk | MotionKind::Run => gaits::step(&mut goals),
             MotionKind::Idle => acts::idle(&mut goals),
             MotionKind::Jump => acts::jump(&mut goals),
