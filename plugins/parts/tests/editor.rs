@@ -2,8 +2,11 @@
 
 use bevy::ecs::system::RunSystemOnce;
 use bevy::prelude::*;
-use doodlebone_creature::{Delete, Document, Drag, Pick, Sketch, Transform};
-use doodlebone_parts::{Editor, Notice, Parts, PartsPlugin, Request, Surface};
+use doodlebone_creature::{Delete, Document, Drag, Pick, SetMotion, Sketch, Transform};
+use doodlebone_motion::MotionKind;
+use doodlebone_parts::{
+    Editor, Notice, Parts, PartsPlugin, Playback, Request, ShownPose, Skeleton, SkinWeights, Surface,
+};
 
 struct Bench(App);
 
@@ -84,4 +87,21 @@ fn undoing_new_brings_back_the_creature_and_its_file() {
     let restored = bench.run([Request::Undo]).0;
     assert!(bench.editor().is_saved(&restored) && bench.editor().file() == Some(&file));
     assert_eq!(bench.run([Request::New(Document::default()), Request::Open(file)]).0, saved);
+}
+
+/// A mesh is uploaded again only when its surface, skeleton or weights change.
+#[test]
+fn playback_changes_the_shown_pose_and_not_the_mesh() {
+    let mut bench = Bench::with_a_tube();
+    bench.run([Request::Step(SetMotion::new(MotionKind::Dance).into()), Request::Commit]);
+    let mut at = |seconds: f64| {
+        let mut playback = bench.0.world_mut().resource_mut::<Playback>();
+        (playback.clip, playback.seconds) = (Some("dance".into()), seconds);
+        bench.0.update();
+        let mut query = bench.0.world_mut().query::<(Ref<Surface>, Ref<Skeleton>, Ref<SkinWeights>, &ShownPose)>();
+        let (surface, skeleton, weights, pose) = query.single(bench.0.world()).unwrap();
+        ([surface.last_changed(), skeleton.last_changed(), weights.last_changed()], pose.0.clone())
+    };
+    let (first, second) = (at(0.1), at(0.3));
+    assert!(first.0 == second.0 && first.1 != second.1);
 }
