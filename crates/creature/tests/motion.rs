@@ -72,7 +72,7 @@ fn every_motion_moves_every_body_in_a_closed_loop_above_the_ground() {
                 "{name} {kind:?} does not close"
             );
             assert!(
-                steps.iter().all(|&step| step < 0.04 * size) && steps.iter().sum::<f64>() > 0.02 * size,
+                steps.iter().all(|&step| step < 0.02 * size) && steps.iter().sum::<f64>() > 0.02 * size,
                 "{name} {kind:?} jumps or is still: {}",
                 steps.iter().copied().fold(0.0, f64::max)
             );
@@ -180,10 +180,15 @@ fn the_plan_names_the_bones_and_can_be_corrected() {
 fn a_tail_follows_through() {
     let springy = apply(&beast(4, true), SetMotion::new(MotionKind::Jump));
     let stiff = apply(&springy, SetClip { name: "jump".into(), springy: Some(false), ..SetClip::default() });
-    let [springy, stiff] = [&springy, &stiff]
-        .map(|document| Show::new(document, &document.clips[0]).poses_at(0.4)[0].joints(&document.parts[0].skeleton));
-    let lags: Vec<Vec3> = springy.iter().zip(&stiff).filter(|(a, b)| a != b).map(|(a, b)| a - b).collect();
-    assert!(!lags.is_empty() && lags.len() < 6 && lags.iter().any(|lag| lag.norm() > 0.02), "{lags:?}");
+    let shows = [&springy, &stiff].map(|document| Show::new(document, &document.clips[0]));
+    let mut longest = 0.0_f64;
+    for phase in (0..20).map(|step| f64::from(step) / 20.0) {
+        let [swung, still] = shows.each_ref().map(|show| show.poses_at(phase)[0].joints(&stiff.parts[0].skeleton));
+        let lags: Vec<f64> = swung.iter().zip(&still).filter(|(a, b)| a != b).map(|(a, b)| (a - b).norm()).collect();
+        assert!(lags.len() < 6, "more than the tail lags at {phase}");
+        longest = lags.into_iter().fold(longest, f64::max);
+    }
+    assert!(longest > 0.05, "{longest}");
 }
 
 fn pull(from: Vec3, to: Vec3) -> Drag {

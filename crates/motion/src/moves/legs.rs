@@ -7,6 +7,8 @@ use crate::{Body, BodyPlan, Limb};
 
 /// A leg that is drawn bent by more than this many radians goes on bending that way.
 const DRAWN_BENT: f64 = 0.45;
+/// In radians.
+const SOFT_KNEE: f64 = 0.5;
 const SOLE_SAMPLES: usize = 40;
 const UNDER_JOINT: usize = 5;
 
@@ -132,8 +134,10 @@ impl Leg {
         let (a, b) = (thigh.dot(&shin) - fixed, thigh.dot(&axis.cross(&shin)));
         let cosine = ((wanted.norm_squared() - thigh.norm_squared() - shin.norm_squared()) / 2.0 - fixed)
             / a.hypot(b).max(f64::MIN_POSITIVE);
-        let bend =
-            Rotation::from_scaled_axis(axis * self.knee.map_or(0.0, |_| b.atan2(a) + cosine.clamp(-0.85, 1.0).acos()));
+        // A nearly straight knee would snap, so it bends less than it should, and the leg shrinks instead.
+        let angle = cosine.clamp(-0.85, 1.0).acos();
+        let eased = angle * (angle / SOFT_KNEE).tanh();
+        let bend = Rotation::from_scaled_axis(axis * self.knee.map_or(0.0, |_| b.atan2(a) + eased));
         let bent = thigh + bend * shin;
         let (swing, stretch) = (turn_between(bent, wanted), (wanted.norm() / bent.norm()).clamp(0.05, 20.0));
         for (place, &bone) in self.bones.iter().enumerate() {
