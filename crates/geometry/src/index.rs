@@ -36,6 +36,24 @@ impl Surface {
         });
         hits.min_by(|a, b| a.1.total_cmp(&b.1))
     }
+
+    /// Each `t` at which the whole line `origin + t * direction` crosses the surface, in order, and
+    /// whether it goes in there.
+    pub fn crossings(&self, origin: Vec3, direction: Vec3) -> Vec<(f64, bool)> {
+        let bounds = self.bounds();
+        let back = (bounds.size() + (origin - bounds.centre()).norm()) / direction.norm();
+        let crossing = |[a, b, c]: [Vec3; 3]| {
+            Some((
+                ray_hit(origin - direction * back, direction, [a, b, c])?.0 - back,
+                (b - a).cross(&(c - a)).dot(&direction) < 0.0,
+            ))
+        };
+        let mut crossings: Vec<(f64, bool)> = self.faces().filter_map(crossing).collect();
+        crossings.sort_by(|a, b| a.0.total_cmp(&b.0));
+        // A line through an edge meets both of its faces.
+        crossings.dedup_by(|a, b| a.1 == b.1 && a.0 - b.0 < 1e-9 * back);
+        crossings
+    }
 }
 
 /// Answers ray and closest-point queries about a surface.
@@ -95,6 +113,21 @@ impl SurfaceIndex {
         self.first_hit(origin, direction, most).map(|(place, t, _)| (place, t))
     }
 
+    /// How far a ray from inside goes before it leaves the body. Pieces that it passes right through
+    /// on the way do not count. `None` if it starts outside.
+    pub fn exit(&self, origin: Vec3, direction: Vec3) -> Option<f64> {
+        const MOST_LAYERS: usize = 12;
+        let (step, mut gone, mut depth) = (1e-7 * self.size / direction.norm(), 0.0, 0);
+        for _ in 0..MOST_LAYERS {
+            let (_, t, is_leaving) = self.first_hit(origin + direction * gone, direction, f64::MAX)?;
+            if is_leaving && depth == 0 {
+                return Some(gone + t);
+            }
+            (gone, depth) = (gone + t + step, if is_leaving { depth - 1 } else { depth + 1 });
+        }
+        None
+    }
+
     /// Whether the line between two points of unit space meets a face that `counts`.
     fn is_blocked(&self, from: Vec3, to: Vec3, counts: impl Fn(usize) -> bool) -> bool {
         let blocks =
@@ -105,12 +138,30 @@ impl SurfaceIndex {
 
     /// Whether the straight line between two points, short of its very ends, meets no triangle.
     pub fn sees(&self, from: Vec3, to: Vec3) -> bool {
+        !self.meets(from, to, |_| true)
+    }
+
+    /// Whether that line goes in through the outer side of a triangle.
+    pub fn enters(&self, from: Vec3, to: Vec3) -> bool {
+        self.meets(from, to, |entry| {
+            let [a, b, c] = self.corners(entry);
+            (b - a).cross(&(c - a)).dot(&(to - from)) < 0.0
+        })
+    }
+
+    fn meets(&self, from: Vec3, to: Vec3, counts: impl Fn(usize) -> bool) -> bool {
         const CLEAR_OF_ENDS: f64 = 1e-4;
-        !self.is_blocked(self.local(from.lerp(&to, CLEAR_OF_ENDS)), self.local(to.lerp(&from, CLEAR_OF_ENDS)), |_| true)
+        self.is_blocked(self.local(from.lerp(&to, CLEAR_OF_ENDS)), self.local(to.lerp(&from, CLEAR_OF_ENDS)), counts)
     }
 
     /// The nearest place on the surface, and its distance. `None` if there are no triangles.
     pub fn nearest(&self, point: Vec3) -> Option<(SurfacePoint, f64)> {
+        self.nearest_within(point, f64::INFINITY)
+    }
+
+    /// [`Self::nearest`], if that is nearer than `reach`.
+    pub fn nearest_within(&self, point: Vec3, reach: f64) -> Option<(SurfacePoint, f64)> {
+        let limit = (reach / self.size).powi(2).min(f64::MAX);
         let (point, to_parry) = (self.local(point), |point: Vec3| Vector::new(point.x, point.y, point.z));
         let project = |entry: usize| {
             let [a, b, c] = self.corners(entry).map(to_parry);
@@ -121,7 +172,7 @@ impl SurfaceIndex {
         };
         let (entry, squared) = self
             .tree
-            .cheapest(f64::MAX, to_box, |entry| Some(project(entry).0.point.distance_squared(to_parry(point))))?;
+            .cheapest(limit, to_box, |entry| Some(project(entry).0.point.distance_squared(to_parry(point))))?;
         let barycentric = project(entry).1.barycentric_coordinates().unwrap_or([1.0 / 3.0; 3]);
         Some((SurfacePoint { face: self.faces[entry].0 as usize, barycentric }, squared.sqrt() * self.size))
     }

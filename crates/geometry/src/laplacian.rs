@@ -21,6 +21,15 @@ pub struct Laplacian {
 
 impl Laplacian {
     pub fn new(surface: &Surface) -> Self {
+        Self::with_floor(surface, LEAST_WEIGHT)
+    }
+
+    /// With its negative weights, without which it would slide the vertices of a plane about.
+    pub(crate) fn unclamped(surface: &Surface) -> Self {
+        Self::with_floor(surface, f64::NEG_INFINITY)
+    }
+
+    fn with_floor(surface: &Surface, least_weight: f64) -> Self {
         let count = surface.positions.len();
         // Each row has a slot for its diagonal and two for each triangle at its vertex.
         let mut starts = vec![0; count + 1];
@@ -57,7 +66,7 @@ impl Laplacian {
             let (mut diagonal, mut total) = (0, 0.0);
             for edge in entries.chunk_by(|a, b| a.0 == b.0) {
                 let column = edge[0].0 as usize;
-                let weight = edge.iter().map(|entry| entry.1).sum::<f64>().max(LEAST_WEIGHT);
+                let weight = edge.iter().map(|entry| entry.1).sum::<f64>().max(least_weight);
                 if column == row {
                     diagonal = values.len();
                 } else {

@@ -7,6 +7,7 @@
 mod axis;
 mod bounds;
 mod boxes;
+mod curve;
 mod cut;
 mod fair;
 mod groups;
@@ -18,8 +19,11 @@ mod mask;
 mod neighbours;
 mod outline;
 pub mod polyline;
+mod progress;
 mod remesh;
+mod repair;
 mod reshaped;
+mod section;
 mod solver;
 mod surface;
 mod symmetry;
@@ -28,6 +32,7 @@ mod union;
 
 pub use axis::{AxisNode, ChordalAxis, Cylinder, Section};
 pub use bounds::Bounds;
+pub use curve::{CurveNode, CurveSkeleton};
 pub use cut::{Blade, Piece, cut};
 pub use groups::Groups;
 pub use index::{SurfaceIndex, SurfacePoint};
@@ -36,10 +41,13 @@ pub use laplacian::Laplacian;
 pub use mask::{Blob, Mask};
 pub use neighbours::{Neighbours, Reached};
 pub use outline::{Doodle, Figure, Outline};
+pub use progress::Progress;
+pub use repair::{weld, wrap};
 pub use reshaped::Reshaped;
 pub use solver::Solver;
 pub use surface::{Flaw, Surface};
 pub use symmetry::MirrorPlane;
+pub use triangulate::polygon_triangles;
 pub use union::unite;
 
 pub type Vec2 = nalgebra::Vector2<f64>;
@@ -67,6 +75,8 @@ pub enum Error {
     CutMisses,
     #[error("the part would not come apart there; try the cut a little to one side")]
     NoPieces,
+    #[error("it was stopped")]
+    Cancelled,
 }
 
 /// Moves a point by a rigid transform; `transform * vector` would only turn it.

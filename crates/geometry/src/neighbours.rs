@@ -53,6 +53,15 @@ impl<'a> Neighbours<'a> {
     /// Finds every vertex within reach of a source, each given with its own reach. A vertex goes to
     /// the source that has the most reach to spare there.
     pub fn spread(&self, sources: impl IntoIterator<Item = (usize, f64)>) -> Vec<Option<Reached>> {
+        self.spread_where(sources, |_| true)
+    }
+
+    /// [`Self::spread`], through only the vertices that `is_open` picks.
+    pub fn spread_where(
+        &self,
+        sources: impl IntoIterator<Item = (usize, f64)>,
+        is_open: impl Fn(usize) -> bool,
+    ) -> Vec<Option<Reached>> {
         let mut reached = vec![None; self.surface.positions.len()];
         let mut spares = vec![f64::NEG_INFINITY; reached.len()];
         let mut waiting = BinaryHeap::new();
@@ -62,7 +71,7 @@ impl<'a> Neighbours<'a> {
         }
         while let Some(Spare(spare, vertex)) = waiting.pop() {
             let Some(here) = reached[vertex].filter(|_| spare >= spares[vertex]) else { continue };
-            for other in self.of(vertex) {
+            for other in self.of(vertex).filter(|&other| is_open(other)) {
                 let step = self.distance(vertex, other);
                 if spare - step > spares[other].max(0.0) {
                     (reached[other], spares[other]) =

@@ -56,7 +56,7 @@ impl Remesher<'_> {
     pub fn improve(&mut self, rounds: usize) {
         for _ in 0..rounds {
             self.refresh_normals();
-            self.split_long_edges();
+            self.split_edges_over(TOO_LONG);
             self.collapse_short_edges();
             self.flip_edges(Self::evens_valences);
             self.relax();
@@ -65,6 +65,40 @@ impl Remesher<'_> {
             self.refresh_normals();
             self.flip_edges(Self::widens_angles);
             self.relax();
+        }
+    }
+
+    /// Splits edges until none is too long, the longest first, which makes no slivers. The shape stays
+    /// exactly as it is.
+    pub fn refine(&mut self) {
+        const MOST_ROUNDS: usize = 32;
+        self.samples.iter_mut().for_each(|sample| sample.normal = Vec3::zeros());
+        for _ in 0..MOST_ROUNDS {
+            let edges = (0..self.patch.edge_count())
+                .filter(|&edge| self.patch.is_inner_edge(edge))
+                .map(|edge| self.patch.ends(edge));
+            let longest = edges.map(|(a, b)| self.stretch_squared(a, b)).fold(0.0, f64::max).sqrt();
+            if longest <= TOO_LONG {
+                return;
+            }
+            self.split_edges_over(TOO_LONG.max(0.75 * longest));
+        }
+    }
+
+    /// Collapses edges until few are too short. Vertices get new numbers.
+    pub fn coarsen(&mut self) {
+        const MOST_ROUNDS: usize = 8;
+        for _ in 0..MOST_ROUNDS {
+            let before = self.samples.len();
+            self.refresh_normals();
+            self.collapse_short_edges();
+            self.flip_edges(Self::evens_valences);
+            let (surface, kept) = self.patch.finish();
+            (self.patch, self.samples) =
+                (Patch::new(&surface), kept.iter().map(|&vertex| self.samples[vertex]).collect());
+            if kept.len() > before * 9 / 10 {
+                return;
+            }
         }
     }
 
@@ -118,13 +152,13 @@ impl Remesher<'_> {
         own.dot(&wanted) / (own.norm_squared() * wanted.norm_squared()).sqrt().max(f64::MIN_POSITIVE)
     }
 
-    fn split_long_edges(&mut self) {
+    fn split_edges_over(&mut self, stretch: f64) {
         for edge in 0..self.patch.edge_count() {
             if !self.patch.is_inner_edge(edge) {
                 continue;
             }
             let (a, b) = self.patch.ends(edge);
-            let too_long = self.stretch_squared(a, b) > TOO_LONG * TOO_LONG && self.samples.len() < MOST_VERTICES;
+            let too_long = self.stretch_squared(a, b) > stretch * stretch && self.samples.len() < MOST_VERTICES;
             if too_long || (self.patch.on_border(a) && self.patch.on_border(b)) {
                 // The arc between the ends bulges past their middle; starting there keeps the
                 // projection on the right side of a thin shape.

@@ -11,8 +11,16 @@ pub struct Reshaped {
 }
 
 impl Reshaped {
-    pub(crate) fn unchanged(surface: Surface) -> Self {
+    pub fn unchanged(surface: Surface) -> Self {
         Self { origins: (0..surface.positions.len()).map(Some).collect(), surface }
+    }
+
+    /// Two surfaces as one, unjoined.
+    pub fn side_by_side(first: &Surface, second: &Surface) -> Self {
+        let (mut both, shift) = (first.clone(), first.positions.len() as u32);
+        both.positions.extend(&second.positions);
+        both.triangles.extend(second.triangles.iter().map(|triangle| triangle.map(|vertex| vertex + shift)));
+        Self::unchanged(both)
     }
 
     /// Only the faces that `keep` picks.

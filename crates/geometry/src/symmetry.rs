@@ -18,8 +18,21 @@ impl MirrorPlane {
     /// Anything puffed up from a drawing is symmetric front to back. So if it is also symmetric
     /// across x, it was drawn from the front, and that is the plane that matters.
     pub fn of(surface: &Surface, index: &SurfaceIndex) -> Self {
-        let (point, size) = (surface.centroid(), surface.bounds().size());
-        let point = if point.norm().is_finite() { point } else { surface.bounds().centre() };
+        Self::best(surface, index).1
+    }
+
+    /// [`Self::of`], if the shape really is its own mirror image there.
+    pub fn if_symmetric(surface: &Surface, index: &SurfaceIndex) -> Option<Self> {
+        Some(Self::best(surface, index)).filter(|best| best.0 <= SYMMETRIC).map(|best| best.1)
+    }
+
+    fn best(surface: &Surface, index: &SurfaceIndex) -> (f64, Self) {
+        let (bounds, areas) = (
+            surface.bounds(),
+            surface.faces().map(|[a, b, c]| ((a + b + c) / 3.0).push(1.0) * (b - a).cross(&(c - a)).norm()),
+        );
+        let (moment, size) = (areas.sum::<nalgebra::Vector4<f64>>(), bounds.size());
+        let point = if moment.w > 0.0 { moment.xyz() / moment.w } else { bounds.centre() };
         let samples = || surface.positions.iter().step_by(surface.positions.len() / SAMPLES + 1);
         let (xx, xz, zz) = samples()
             .map(|position| position - point)
@@ -30,15 +43,27 @@ impl MirrorPlane {
                 .filter_map(|&position| index.nearest(plane.reflect(position)))
                 .map(|(_, distance)| distance)
                 .sum();
-            (total / (samples().count() as f64 * size)).max(SYMMETRIC)
+            total / (samples().count() as f64 * size)
         };
-        let planes = [Vec3::x(), Vec3::z(), Vec3::new(cosine, 0.0, sine), Vec3::new(-sine, 0.0, cosine)]
-            .map(|normal| Self { point, normal });
-        planes
+        let least = |a: &(f64, Self), b: &(f64, Self)| a.0.total_cmp(&b.0);
+        // A sword in one hand shifts the middle, but an artist builds about the origin.
+        let across = |normal: Vec3| {
+            let about_origin = (normal.amax() == 1.0 && normal.dot(&point).abs() < 0.2 * size)
+                .then(|| point - normal * normal.dot(&point));
+            let planes = about_origin.into_iter().chain([point]).map(|point| Self { point, normal });
+            planes.map(|plane| (stray(&plane), plane)).min_by(least).map(|(stray, plane)| (stray.max(SYMMETRIC), plane))
+        };
+        let normals = [Vec3::x(), Vec3::z(), Vec3::new(cosine, 0.0, sine), Vec3::new(-sine, 0.0, cosine)];
+        normals
             .into_iter()
-            .map(|plane| (stray(&plane), plane))
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map_or(planes[0], |(_, plane)| plane)
+            .filter_map(across)
+            .min_by(least)
+            .unwrap_or((f64::INFINITY, Self { point, normal: Vec3::x() }))
+    }
+
+    /// [`Self::reflect`] for a direction.
+    pub fn flip(&self, vector: Vec3) -> Vec3 {
+        vector - self.normal * (2.0 * self.normal.dot(&vector))
     }
 
     pub fn reflect(&self, point: Vec3) -> Vec3 {

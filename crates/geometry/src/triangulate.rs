@@ -74,3 +74,23 @@ impl Triangulated {
         Surface { positions, triangles }
     }
 }
+
+/// Triangles that fill a polygon in space, by its corners' places in `corners`, and wound as it is.
+/// One that crosses itself gets a fan.
+pub fn polygon_triangles(corners: &[Vec3]) -> Vec<[usize; 3]> {
+    let fan = || (2..corners.len()).map(|last| [0, last - 1, last]).collect();
+    let corner = |at: usize| corners[at % corners.len()];
+    let normal: Vec3 = (0..corners.len()).map(|at| (corner(at) - corner(0)).cross(&(corner(at + 1) - corner(0)))).sum();
+    let turn = |at: usize| (corner(at + 1) - corner(at)).cross(&(corner(at + 2) - corner(at + 1))).dot(&normal);
+    if corners.len() < 4 || (0..corners.len()).all(|at| turn(at) > 0.0) {
+        return fan();
+    }
+    let (flatten, size) = (crate::turn_between(normal, Vec3::z()), normal.norm().sqrt());
+    let ring = corners.iter().map(|point| (flatten * (point - corners[0]) / size).xy()).collect::<Vec<_>>();
+    let is_usable = ring.iter().all(|point| point.norm() < 1e9);
+    let filled = is_usable.then(|| Triangulated::new(&[ring]).ok()).flatten().map(|filled| filled.surface().triangles);
+    match filled.filter(|triangles| triangles.len() + 2 == corners.len()) {
+        Some(triangles) => triangles.into_iter().map(|triangle| triangle.map(|corner| corner as usize)).collect(),
+        None => fan(),
+    }
+}
