@@ -1,5 +1,6 @@
 //! The `doodlebone` command: parses its arguments, calls the library, and prints.
 
+mod bar;
 mod commands;
 mod render;
 mod window;
@@ -7,8 +8,10 @@ mod window;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use doodlebone_creature::Rigging;
 use doodlebone_formats::Format;
+use doodlebone_geometry::Vec3;
 use doodlebone_motion::MotionKind;
 
 /// Draw a creature, and it is alive.
@@ -19,7 +22,7 @@ use doodlebone_motion::MotionKind;
 struct Arguments {
     #[command(subcommand)]
     command: Option<Command>,
-    /// A saved creature, a recipe or a picture to open. A .doodlebone that does not exist yet is where Ctrl+S saves
+    /// A saved creature, a mesh, a recipe or a picture to open. A .doodlebone that does not exist yet is where Ctrl+S saves
     file: Option<PathBuf>,
     /// Keep a description of the window's state in this JSON file, for scripts that drive it
     #[arg(long, value_name = "FILE.json")]
@@ -30,11 +33,19 @@ struct Arguments {
 enum Command {
     /// Build a creature from a recipe or a picture
     Make(Conversion),
-    /// Convert a saved creature
+    /// Give a mesh a skeleton and skin weights
+    Rig {
+        #[command(flatten)]
+        job: Conversion,
+        /// Keep the file's joints, names and clips, and compute only new weights
+        #[arg(long)]
+        keep_skeleton: bool,
+    },
+    /// Convert a saved creature or a rigged file
     Export(Conversion),
     /// Draw a picture or a loop, without opening a window
     Render {
-        /// A saved creature, a recipe or a picture
+        /// A saved creature, a mesh, a recipe or a picture
         input: PathBuf,
         /// A .png, or a .gif: of the first clip, or a turntable if there is none
         #[arg(short, long, value_name = "OUT", value_parser = |path: &str| with_format(&Format::RENDERED, path))]
@@ -46,7 +57,7 @@ enum Command {
         #[arg(long)]
         turntable: bool,
     },
-    /// Summarise a saved creature or a recipe
+    /// Summarise a saved creature, a mesh or a recipe
     Inspect {
         file: PathBuf,
         /// Print JSON
@@ -57,7 +68,7 @@ enum Command {
 
 #[derive(Args)]
 struct Conversion {
-    /// A recipe (.json), a picture (.png, .jpg, .svg) or a saved creature (.doodlebone)
+    /// A recipe (.json), a picture (.png, .jpg, .svg), a mesh (.glb, .gltf, .fbx, .obj, .stl, .ply, .off) or a saved creature (.doodlebone)
     input: PathBuf,
     /// Its extension picks the format: .doodlebone, .glb, .gltf, .obj or .stl
     #[arg(short, long, value_name = "OUT", value_parser = |path: &str| with_format(&Format::WRITABLE, path))]
@@ -68,6 +79,29 @@ struct Conversion {
     /// Also write the time that each step took
     #[arg(long, value_name = "FILE.json")]
     report: Option<PathBuf>,
+    /// The axis that points up in a mesh, if that is not y
+    #[arg(long, value_name = "AXIS", allow_hyphen_values = true)]
+    up: Option<Axis>,
+}
+
+#[derive(Clone, Copy, Default, ValueEnum)]
+enum Axis {
+    X,
+    #[default]
+    Y,
+    Z,
+    #[value(name = "-x")]
+    MinusX,
+    #[value(name = "-y")]
+    MinusY,
+    #[value(name = "-z")]
+    MinusZ,
+}
+
+impl Axis {
+    fn direction(self) -> Vec3 {
+        Vec3::ith(self as usize % 3, if (self as usize) < 3 { 1.0 } else { -1.0 })
+    }
 }
 
 fn with_format(formats: &'static [Format], argument: &str) -> Result<PathBuf, String> {
@@ -78,8 +112,9 @@ fn with_format(formats: &'static [Format], argument: &str) -> Result<PathBuf, St
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match arguments.command {
-        Some(Command::Make(job) | Command::Export(job)) => {
-            commands::convert(&job.input, &job.output, &job.motion, job.report.as_deref())
+        Some(Command::Make(job) | Command::Export(job)) => commands::convert(&job, Rigging::Keep),
+        Some(Command::Rig { job, keep_skeleton }) => {
+            commands::convert(&job, if keep_skeleton { Rigging::KeepSkeleton } else { Rigging::New })
         }
         Some(Command::Render { input, output, clip, turntable }) => render::render(&input, &output, clip, turntable),
         Some(Command::Inspect { file, json }) => commands::inspect(&file, json),

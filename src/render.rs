@@ -1,18 +1,15 @@
 //! The command that needs a graphics device but no window.
 
-use std::io::IsTerminal;
 use std::path::Path;
 
 use doodlebone_formats::Format;
 use doodlebone_stage::Shoot;
 
 use crate::Outcome;
-use crate::commands::with_motion;
-
-const BAR_WIDTH: usize = 30;
+use crate::commands::{read, with_motion};
 
 pub fn render(input: &Path, output: &Path, clip: Option<String>, turntable: bool) -> Outcome {
-    let (mut document, _) = doodlebone_formats::read(input)?;
+    let mut document = read(input)?;
     if let Some(kind) = clip.as_ref().and_then(|name| name.parse().ok()) {
         document = with_motion(document, kind)?;
     }
@@ -20,16 +17,7 @@ pub fn render(input: &Path, output: &Path, clip: Option<String>, turntable: bool
     let clip =
         clip.or_else(|| document.clips.first().filter(|_| !is_still && !turntable).map(|clip| clip.name.clone()));
     let shoot = Shoot { turns: !is_still && (turntable || clip.is_none()), clip, is_still, view: None };
-    let shows_bar = !is_still && std::io::stderr().is_terminal();
-    let bar = |share: f64| {
-        if shows_bar {
-            eprint!(
-                "\r[{:BAR_WIDTH$}]{}",
-                "#".repeat((share * BAR_WIDTH as f64) as usize),
-                if share < 1.0 { "" } else { "\n" }
-            );
-        }
-    };
-    let film = shoot.film(&document, bar).map_err(|cause| format!("{}: {cause}", input.display()))?;
+    let film = crate::bar::while_doing(|progress| shoot.film(&document, progress))
+        .map_err(|cause| format!("{}: {cause}", input.display()))?;
     Ok(doodlebone_formats::write_frames(&film.frames, film.seconds, output)?)
 }

@@ -11,7 +11,7 @@ use doodlebone_formats::Format;
 use doodlebone_parts::{Editor, PartsPlugin};
 use doodlebone_skinning::SkinningPlugin;
 use doodlebone_stage::{StagePlugin, ViewCommand};
-use doodlebone_tools::{Tool, ToolsPlugin};
+use doodlebone_tools::ToolsPlugin;
 use doodlebone_ui::UiPlugin;
 
 use crate::Outcome;
@@ -26,7 +26,7 @@ pub fn open(file: Option<PathBuf>, status: Option<PathBuf>) -> Outcome {
                 .map_err(|cause| format!("{}: {cause}", file.display()))?
                 .document
         }
-        Some(file) if file.exists() || !Format::Saved.matches(file) => doodlebone_formats::read(file)?.0,
+        Some(file) if file.exists() || !Format::Saved.matches(file) => crate::commands::read(file)?,
         _ => Document::default(),
     };
     require_display()?;
@@ -44,15 +44,14 @@ pub fn open(file: Option<PathBuf>, status: Option<PathBuf>) -> Outcome {
         // Drawing in step with the input keeps the ink under the pen.
         .disable::<PipelinedRenderingPlugin>();
     let mut app = App::new();
-    app.insert_resource(Editor::showing(document, file)).add_plugins((
+    app.insert_resource(Editor::showing(document, file.clone())).add_plugins((
         engine,
         PartsPlugin,
         SkinningPlugin,
         StagePlugin,
         ToolsPlugin,
-        UiPlugin { status },
+        UiPlugin { status, file },
     ));
-    app.insert_resource(if is_picture { Tool::Picture } else { Tool::Draw });
     app.world_mut().write_message(ViewCommand::Frame);
     if app.run().is_success() { Ok(()) } else { Err("the window closed because of an error".into()) }
 }
@@ -63,7 +62,7 @@ fn require_display() -> Outcome {
     let uses_variables = cfg!(all(unix, not(target_vendor = "apple")));
     if uses_variables && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set) {
         return Err(
-            "there is no display to open the window on; `make`, `export`, `render` and `inspect` work without one"
+            "there is no display to open the window on; `make`, `rig`, `export`, `render` and `inspect` work without one"
                 .into(),
         );
     }

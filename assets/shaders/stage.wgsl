@@ -22,10 +22,12 @@ struct Vertex {
     // The fourth numbers of these two are the texture coordinates.
     @location(0) position: vec4<f32>,
     @location(1) normal: vec4<f32>,
-    // The part's colour, and how much it glows under the pointer.
+    // The fourth number is the weight of the chosen bone.
     @location(2) colour: vec4<f32>,
+    // x: how much the part glows under the pointer. y: 1 to show weights, by the picture.
+    @location(3) mood: vec4<f32>,
     // The point that the part swells from, and its present scale.
-    @location(3) swell: vec4<f32>,
+    @location(4) swell: vec4<f32>,
 }
 
 fn world_position(vertex: Vertex) -> vec4<f32> {
@@ -39,20 +41,39 @@ fn seen_normal(vertex: Vertex) -> vec3<f32> {
 struct Skin {
     @builtin(position) clip: vec4<f32>,
     @location(0) normal: vec3<f32>,
-    @location(1) @interpolate(flat) colour: vec4<f32>,
+    @location(1) colour: vec4<f32>,
     @location(2) @interpolate(perspective, centroid) uv: vec2<f32>,
+    @location(3) seen: vec3<f32>,
 }
 
 @vertex
 fn body_vertex(vertex: Vertex) -> Skin {
-    let uv = vec2(vertex.position.w, vertex.normal.w);
-    return Skin(frame.clip_from_world * world_position(vertex), seen_normal(vertex), vertex.colour, uv);
+    let shows_weights = vertex.mood.y > 0.0;
+    let uv = select(vec2(vertex.position.w, vertex.normal.w), vec2(vertex.colour.a, 0.5), shows_weights);
+    let colour = vec4(select(vertex.colour.rgb, vec3(1.0), shows_weights), vertex.mood.x);
+    let position = world_position(vertex);
+    return Skin(frame.clip_from_world * position, seen_normal(vertex), colour, uv, (frame.view_from_world * position).xyz);
 }
 
 @fragment
 fn body_fragment(skin: Skin) -> @location(0) vec4<f32> {
-    let normal = normalize(skin.normal);
-    let base = skin.colour.rgb * textureSampleLevel(picture, picture_sampler, skin.uv, 0.0).rgb;
+    return lit(skin, normalize(skin.normal), textureSampleLevel(picture, picture_sampler, skin.uv, 0.0).rgb);
+}
+
+// An imported mesh may show its back, have normals that point inwards or none at all, and have holes.
+@fragment
+fn imported_fragment(skin: Skin) -> @location(0) vec4<f32> {
+    let texel = textureSampleLevel(picture, picture_sampler, skin.uv, 0.0);
+    let facet = normalize(cross(normalize(dpdy(skin.seen)), normalize(dpdx(skin.seen))));
+    if texel.a < 0.4 {
+        discard;
+    }
+    let own = select(skin.normal, -skin.normal, dot(skin.normal, facet) < 0.0);
+    return lit(skin, normalize(own + 1e-4 * facet), texel.rgb);
+}
+
+fn lit(skin: Skin, normal: vec3<f32>, texel: vec3<f32>) -> vec4<f32> {
+    let base = skin.colour.rgb * texel;
     // Light wraps far round the body, and shade is a deeper hue rather than grey, as on soft vinyl.
     let light = smoothstep(-0.55, 1.05, dot(normal, vec3(-0.42, 0.62, 0.66)));
     let shade = base * (0.26 + 0.30 * base) + vec3(0.012, 0.0, 0.03);
@@ -68,7 +89,7 @@ fn body_fragment(skin: Skin) -> @location(0) vec4<f32> {
 // The back faces of the part, pushed outwards, show as a line round it.
 @vertex
 fn outline_vertex(vertex: Vertex) -> @builtin(position) vec4<f32> {
-    let outwards = normalize(seen_normal(vertex)).xy;
+    let outwards = normalize(seen_normal(vertex) + vec3(0.0, 0.0, 1e-6)).xy;
     return frame.clip_from_world * world_position(vertex) + vec4(outwards * frame.pixel.xy * 4.0, 0.0, 0.0);
 }
 

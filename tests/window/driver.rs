@@ -148,6 +148,18 @@ impl Window {
         });
     }
 
+    /// Opens the only file that the dialog offers.
+    #[track_caller]
+    pub fn pick_in_dialog(&self, name: &str) {
+        self.wait("the dialog", |status| status["dialog"] == true);
+        self.wait(name, |status| {
+            if status["dialog"] == true {
+                self.send("sleep 0.5 key Down sleep 0.3 key Return sleep 0.3");
+            }
+            status["dialog"] == false
+        });
+    }
+
     /// The colour on the screen.
     pub fn colour_at(&self, [x, y]: Pixel) -> [u8; 3] {
         let crop = format!("1x1+{x:.0}+{y:.0}");

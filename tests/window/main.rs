@@ -5,3 +5,4 @@ mod colouring;
 mod driver;
 mod first_part;
 mod moving;
+mod rigging;

@@ -21,7 +21,7 @@ fn main() {
 fn inverse_kinematics() {
     let mut graph = SkeletonGraph::default();
     for joint in 0..=50 {
-        graph.add_joint(Joint { position: Vec3::x() * joint as f64 / 50.0, radius: 0.01 });
+        graph.add_joint(Joint::new(Vec3::x() * joint as f64 / 50.0, 0.01));
         if joint > 0 {
             graph.add_bone(joint - 1, joint);
         }

@@ -64,6 +64,7 @@ impl Document {
                 && Arc::ptr_eq(&a.skeleton, &b.skeleton)
                 && Arc::ptr_eq(&a.weights, &b.weights)
                 && Arc::ptr_eq(&a.acting, &b.acting)
+                && a.look.as_ref().map(Arc::as_ptr) == b.look.as_ref().map(Arc::as_ptr)
                 && a.paint.as_ref().map(Arc::as_ptr) == b.paint.as_ref().map(Arc::as_ptr)
         };
         (self.skinning, &self.clips) == (other.skinning, &other.clips)
@@ -72,12 +73,21 @@ impl Document {
             && self.parts.iter().zip(&other.parts).all(is_same)
     }
 
-    /// A part's paint, or a first coat of its plain colour.
+    /// A part's paint, or a first coat that looks as it does now.
     pub(crate) fn paint_of(&self, part: &Part) -> Paint {
         let first_coat = || {
             let largest = self.parts.iter().chain([part]).map(|part| part.surface.area()).fold(0.0, f64::max);
             // A part much smaller than its neighbours still gets enough texels to be drawn on.
-            Paint::plain(&part.surface, part.colour, Paint::texel_for(largest.min(16.0 * part.surface.area())))
+            let texel = Paint::texel_for(largest.min(16.0 * part.surface.area()));
+            match part.look.as_ref().filter(|look| look.is_coloured()) {
+                // A texture has finer detail than a brush makes.
+                Some(look) => look.undercoat(
+                    &part.surface,
+                    part.colour,
+                    if look.textures.is_empty() { texel } else { 0.7 * texel },
+                ),
+                None => Paint::plain(&part.surface, part.colour, texel),
+            }
         };
         part.paint.as_deref().cloned().unwrap_or_else(first_coat)
     }
@@ -113,6 +123,14 @@ impl Document {
             Err(at) => self.parts.insert(at, part),
         }
         Ok(self)
+    }
+
+    /// Without the clips that had keys or recordings `before` an edit, and have none now.
+    pub(crate) fn without_idle_clips(mut self, before: &Self) -> Self {
+        let is_used =
+            |parts: &[Part], clip: &Clip| parts.iter().any(|part| part.acting.tracks.contains_key(&clip.name));
+        self.clips.retain(|clip| clip.motion.is_some() || is_used(&self.parts, clip) || !is_used(&before.parts, clip));
+        self
     }
 
     pub(crate) fn without(mut self, id: PartId) -> Self {

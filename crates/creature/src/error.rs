@@ -41,8 +41,24 @@ pub enum EditError {
     NotOnBody,
     #[error("that is the part's last bone, and it needs one")]
     LastBone,
-    #[error("the part is not a closed solid: {0}")]
-    NotSolid(doodlebone_geometry::Flaw),
+    #[error("that is the root; make another joint the root first")]
+    RootJoint,
+    #[error("two joints cannot be in the same place")]
+    JointOnJoint,
+    #[error("pick two joints with at least one more between them")]
+    TooFewJoints,
+    #[error("those joints are in a straight line; bend it a little first")]
+    NoBend,
+    #[error("up must point away from the bone, not along it")]
+    UpAlongBone,
+    #[error("a name needs at least one letter")]
+    NoName,
+    #[error("there is already a bone named {0:?}")]
+    BoneNameTaken(String),
+    #[error("it has no triangles with any area")]
+    NoTriangles,
+    #[error("it has no skeleton to keep")]
+    NoSkeleton,
     #[error(transparent)]
     Shape(#[from] doodlebone_geometry::Error),
     #[error("that would break the part: {0}")]
@@ -69,6 +85,21 @@ pub enum PartFlaw {
     OutOfScale,
     #[error("its paint does not fit its surface")]
     Paint,
+    #[error("its own vertices or materials do not fit its surface")]
+    Look,
     #[error("it shares its id or its name with another part")]
     Repeated,
+}
+
+impl PartFlaw {
+    pub(crate) fn of_surface(surface: &doodlebone_geometry::Surface) -> Result<(), Self> {
+        /// The sizes, in metres, and the distances from the origin, in sizes, at which the `f32` of a GPU
+        /// or a model file still tells a part's vertices apart.
+        const SIZES: std::ops::Range<f64> = 1e-9..1e9;
+        const FARTHEST: f64 = 1e4;
+        surface.check_data()?;
+        let bounds = surface.bounds();
+        let is_in_scale = SIZES.contains(&bounds.size()) && bounds.centre().norm() <= FARTHEST * bounds.size();
+        is_in_scale.then_some(()).ok_or(Self::OutOfScale)
+    }
 }

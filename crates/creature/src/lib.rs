@@ -4,12 +4,14 @@
 //! the window, recipes and tests cannot drift apart, and a failed edit damages nothing. Documents
 //! share their large values, which makes a copy cheap enough to keep for undo.
 
+mod closing;
 mod document;
 mod easel;
 mod edit;
 mod error;
 mod history;
 mod joining;
+mod model;
 mod part;
 mod pick;
 mod recall;
@@ -21,6 +23,7 @@ pub use edit::*;
 pub use error::{EditError, PartFlaw};
 pub use history::History;
 pub use joining::{Joining, MergeMode};
+pub use model::{FileClip, FileJoint, FileRig, Mesh, Model, SkinMatrices};
 pub use part::{Acting, Part, PartId};
 pub use pick::{PartRef, Pick};
 pub use show::{Moment, Show};

@@ -5,16 +5,13 @@ use doodlebone_geometry::{
     Error, InflateSettings, MirrorPlane, Outline, Rigid, Surface, SurfacePoint, Vec3, inflate, moved,
 };
 use doodlebone_motion::{Body, BodyPlan, Casting, Track};
-use doodlebone_paint::{Colour, Paint};
-use doodlebone_rig::{Pose, Skeleton, SkinWeights, Skinning, Stance};
+use doodlebone_paint::{Colour, Look, Paint};
+use doodlebone_rig::{Bone, BoneKind, Pose, Skeleton, SkinWeights, Skinning, Stance};
+use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
 
 use crate::PartFlaw;
-
-/// The sizes, in metres, and the distances from the origin, in sizes, at which the `f32` of a GPU
-/// or a model file still tells a part's vertices apart.
-const SIZES: std::ops::Range<f64> = 1e-9..1e9;
-const FARTHEST: f64 = 1e4;
+use crate::recall::recall;
 
 /// Names a part within its document.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -29,6 +26,9 @@ pub struct Part {
     pub colour: Colour,
     #[serde(default)]
     pub paint: Option<Arc<Paint>>,
+    /// An imported mesh's own vertices and materials. Paint covers it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub look: Option<Arc<Look>>,
     pub surface: Arc<Surface>,
     pub skeleton: Arc<Skeleton>,
     pub weights: Arc<SkinWeights>,
@@ -62,6 +62,7 @@ impl Part {
             name: String::new(),
             colour,
             paint: None,
+            look: None,
             surface: Arc::new(inflated.surface),
             skeleton: Arc::new(skeleton),
             weights: Arc::new(weights),
@@ -71,12 +72,59 @@ impl Part {
     }
 
     pub fn colour_at(&self, place: SurfacePoint) -> Colour {
-        self.paint.as_ref().map_or(self.colour, |paint| paint.colour_at(place))
+        self.colours()(place)
+    }
+
+    /// [`Self::colour_at`], for many places.
+    pub fn colours(&self) -> impl Fn(SurfacePoint) -> Colour {
+        let imported =
+            self.look.as_ref().filter(|_| self.paint.is_none()).map(|look| look.colours(&self.surface, self.colour));
+        move |place| match (&self.paint, &imported) {
+            (Some(paint), _) => paint.colour_at(place),
+            (_, Some(colours)) => colours(place),
+            _ => self.colour,
+        }
+    }
+
+    /// Whether it has more to it than its one colour.
+    pub(crate) fn is_coloured(&self) -> bool {
+        self.paint.is_some() || self.look.as_ref().is_some_and(|look| look.is_coloured())
     }
 
     /// The plane between the part's left and right, at rest.
     pub fn mirror_plane(&self) -> MirrorPlane {
-        crate::recall::mirror_plane(&self.surface)
+        recall(&self.surface).mirror(&self.surface)
+    }
+
+    /// The joint that mirrors one, which on the middle line is the joint itself.
+    pub fn twin_joint(&self, joint: usize) -> Option<usize> {
+        let (joints, mirror) = (self.skeleton.joints(), self.mirror_plane());
+        let gap = |a: usize, b: usize| (mirror.reflect(joints[a].position) - joints[b].position).norm();
+        // Of several joints at one place, as a file's rig has, the twin is the one as far from the root.
+        let depth = |joint: usize| self.skeleton.path(0, joint).len();
+        let nearest = |own: usize| {
+            let cost =
+                |other: usize| gap(own, other) + 0.02 * joints[own].radius * depth(own).abs_diff(depth(other)) as f64;
+            let near =
+                (0..joints.len()).filter(|&other| gap(own, other) < 1.5 * joints[own].radius.max(joints[other].radius));
+            near.min_by(|&a, &b| cost(a).total_cmp(&cost(b)))
+        };
+        nearest(joint).filter(|&twin| nearest(twin) == Some(joint))
+    }
+
+    /// The bone that a joint stands for: one that starts at it, or at a tip, the one that ends there.
+    pub fn bone_of_joint(&self, joint: usize) -> usize {
+        let (skeleton, kind) = (&self.skeleton, |bone: &usize| self.skeleton.bones()[*bone].traits.kind);
+        let bones = || skeleton.bones_from(joint).chain(joint.checked_sub(1));
+        [BoneKind::Deform, BoneKind::Control]
+            .iter()
+            .find_map(|wanted| bones().find(|bone| kind(bone) == *wanted))
+            .unwrap_or(0)
+    }
+
+    pub fn twin_bone(&self, bone: usize) -> Option<usize> {
+        let [head, tail] = self.skeleton.ends(bone).map(|joint| self.twin_joint(joint));
+        tail?.checked_sub(1).filter(|&twin| head.is_none_or(|head| self.skeleton.bones()[twin].head == head))
     }
 
     pub fn posed_surface(&self, skinning: Skinning) -> Surface {
@@ -87,17 +135,34 @@ impl Part {
         Body { surface: &self.surface, skeleton: &self.skeleton, weights: &self.weights, casting: &self.acting.casting }
     }
 
-    /// The bones' names for people and engines. A bone that still has the number it was made with
-    /// is named for what it does.
+    /// The bones' names for people and engines. A bone that nobody has named is named for what it does.
     pub fn bone_names(&self) -> Vec<String> {
-        let is_numbered = |name: &str| name.strip_prefix("Bone").is_some_and(|number| number.parse::<u32>().is_ok());
-        let by_role = BodyPlan::read(self.body()).bone_names(&self.skeleton);
-        self.skeleton
-            .bones()
-            .iter()
-            .zip(by_role)
-            .map(|(bone, by_role)| if is_numbered(&bone.name) { by_role } else { bone.name.clone() })
-            .collect()
+        let bones = self.skeleton.bones();
+        let mut names: Vec<String> = bones.iter().map(|bone| bone.name.clone()).collect();
+        let is_unnamed = |bone: &Bone| !bone.traits.is_named && bone.traits.kind != BoneKind::Link;
+        if bones.iter().any(is_unnamed) {
+            for (bone, by_role) in BodyPlan::read(self.body()).bone_names(&self.skeleton).into_iter().enumerate() {
+                if is_unnamed(&bones[bone]) && bones.iter().all(|other| other.name != by_role) {
+                    names[bone] = by_role;
+                }
+            }
+        }
+        names
+    }
+
+    /// With a skeleton that owes nothing to its old one, and so with no pose or keys.
+    pub(crate) fn rigged_afresh(&self, skeleton: Skeleton, weights: SkinWeights) -> Self {
+        let acting = Acting {
+            casting: Casting { facing: self.acting.casting.facing, ..Casting::default() },
+            ..Acting::default()
+        };
+        Self {
+            skeleton: Arc::new(skeleton),
+            weights: Arc::new(weights),
+            pose: Arc::default(),
+            acting: Arc::new(acting),
+            ..self.clone()
+        }
     }
 
     /// With another skeleton, to which `carry` takes every pose that the part has, in clips too.
@@ -135,7 +200,12 @@ impl Part {
             |pose| pose.carried(motion, scale),
             |facing| motion.rotation * facing,
         );
-        Self { surface: Arc::new(self.surface.mapped(place)), ..reposed }
+        let linear = motion.rotation.to_rotation_matrix().into_inner() * scale;
+        Self {
+            surface: Arc::new(self.surface.mapped(place)),
+            look: self.look.as_ref().map(|look| Arc::new(look.mapped(&linear))),
+            ..reposed
+        }
     }
 
     pub(crate) fn mirrored(&self, mirror: MirrorPlane) -> Self {
@@ -145,11 +215,10 @@ impl Part {
         Self {
             surface: Arc::new(surface),
             paint: self.paint.as_ref().map(|paint| Arc::new(paint.turned_over())),
-            ..self.reposed(
-                skeleton,
-                |pose| pose.mirrored(mirror),
-                |facing| mirror.reflect(mirror.point + facing) - mirror.point,
-            )
+            look: self.look.as_ref().map(|look| {
+                Arc::new(look.mapped(&(Matrix3::identity() - 2.0 * mirror.normal * mirror.normal.transpose())))
+            }),
+            ..self.reposed(skeleton, |pose| pose.mirrored(mirror), |facing| mirror.flip(facing))
         }
     }
 
@@ -162,11 +231,13 @@ impl Part {
     pub(crate) fn check_since(&self, earlier: Option<&Self>) -> Result<(), PartFlaw> {
         let earlier = earlier.filter(|earlier| Arc::ptr_eq(&earlier.surface, &self.surface));
         if earlier.is_none() {
-            self.surface.check_data()?;
-            let bounds = self.surface.bounds();
-            if !SIZES.contains(&bounds.size()) || bounds.centre().norm() > FARTHEST * bounds.size() {
-                return Err(PartFlaw::OutOfScale);
-            }
+            PartFlaw::of_surface(&self.surface)?;
+        }
+        let is_known = |look: &Arc<Look>| {
+            earlier.and_then(|earlier| earlier.look.as_ref()).is_some_and(|earlier| Arc::ptr_eq(earlier, look))
+        };
+        if self.look.as_ref().is_some_and(|look| !is_known(look) && !look.fits(&self.surface)) {
+            return Err(PartFlaw::Look);
         }
         let is_laid_out = |paint: &Paint| {
             earlier.and_then(|earlier| earlier.paint.as_ref()).is_some_and(|earlier| earlier.has_layout_of(paint))
@@ -180,9 +251,8 @@ impl Part {
             self.skeleton.check()?;
             self.weights.check(self.surface.positions.len(), &self.skeleton)?;
         }
-        if !earlier.is_some_and(|earlier| {
-            Arc::ptr_eq(&earlier.skeleton, &self.skeleton) && Arc::ptr_eq(&earlier.acting, &self.acting)
-        }) {
+        let ids = |part: &Self| part.skeleton.bones().iter().map(|bone| bone.id).collect::<Vec<_>>();
+        if !earlier.is_some_and(|earlier| Arc::ptr_eq(&earlier.acting, &self.acting) && ids(earlier) == ids(self)) {
             self.acting.tracks.values().try_for_each(|track| track.check(&self.skeleton))?;
         }
         Ok(self.pose.check(&self.skeleton)?)

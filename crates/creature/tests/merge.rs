@@ -165,8 +165,8 @@ fn splitting_and_deleting_a_bone_reskin_only_nearby() {
     let before = built([limb("worm", [0.0, 0.0], [3.0, 0.0]).into()]);
     let near_the_end = || Pick::Near(Vec3::new(2.2, 0.0, 0.0));
     let edits: [(Edit, isize); 2] = [
-        (SplitBone { part: "worm".into(), bone: near_the_end(), at: Some(0.5) }.into(), 1),
-        (DeleteBone { part: "worm".into(), bone: near_the_end() }.into(), -1),
+        (SplitBone { part: "worm".into(), bone: near_the_end(), at: Some(0.5), mirror: false }.into(), 1),
+        (DeleteBone { part: "worm".into(), bone: near_the_end(), mirror: false }.into(), -1),
     ];
     for (edit, change) in edits {
         let (old, new) = (&before.parts[0], &apply(&before, edit).parts[0]);
@@ -181,7 +181,7 @@ fn splitting_and_deleting_a_bone_reskin_only_nearby() {
     }
     let ball = built([named("ball", path(&[[0.0, 0.0]])).into()]);
     assert_eq!(
-        Edit::from(DeleteBone { part: "ball".into(), bone: near_the_end() }).apply(&ball).unwrap_err(),
+        Edit::from(DeleteBone { part: "ball".into(), bone: near_the_end(), mirror: false }).apply(&ball).unwrap_err(),
         EditError::LastBone
     );
 }

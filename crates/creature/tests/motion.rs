@@ -243,13 +243,17 @@ fn keys_are_eased_moved_copied_and_deleted() {
 #[test]
 fn keyed_motion_is_unchanged_by_edits_elsewhere_even_while_it_plays() {
     let before = wagging();
-    let split = SplitBone { part: "body".into(), bone: Pick::Name("LeftFrontUpperLeg".into()), at: None };
+    let split =
+        SplitBone { part: "body".into(), bone: Pick::Name("LeftFrontUpperLeg".into()), at: None, mirror: false };
     for edit in [
         grown([0.75, 0.4], [0.9, 1.0], None),
         Cut::new(path(&[[0.2, -0.6], [0.8, -0.6]]), CutStyle::Smooth).into(),
         split.into(),
     ] {
-        let after = edit.apply_during(&before, &Moment { clip: "wag".into(), seconds: 0.7 }).unwrap().document;
+        let after = edit
+            .apply_during(&before, &Moment { clip: "wag".into(), seconds: 0.7 }, &Default::default())
+            .unwrap()
+            .document;
         assert!(
             after.parts[0].skeleton != before.parts[0].skeleton && after.parts.iter().all(|part| part.pose.is_rest())
         );
@@ -272,7 +276,7 @@ fn a_tail_that_is_cut_off_and_merged_back_still_wags() {
 fn a_leg_that_is_drawn_during_the_walk_joins_it() {
     let walking = apply(&beast(4, true), SetMotion::new(MotionKind::Walk));
     let document = grown([0.0, -0.1], [0.0, -0.85], Some(Twin::Side))
-        .apply_during(&walking, &Moment { clip: "walk".into(), seconds: 0.3 })
+        .apply_during(&walking, &Moment { clip: "walk".into(), seconds: 0.3 }, &Default::default())
         .unwrap()
         .document;
     let (part, show) = (&document.parts[0], Show::new(&document, &document.clips[0]));

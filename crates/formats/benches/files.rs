@@ -15,6 +15,7 @@ use doodlebone_motion::MotionKind;
 
 fn main() {
     photo();
+    meshes();
     let camel = table_1();
     let places = || (0..60).map(|step| f64::from(step) / 60.0);
     let horn = |share: f64| Sketch {
@@ -37,7 +38,7 @@ fn main() {
     let mut octopus = apply(&STARTERS[2].build().unwrap(), SetMotion::new(MotionKind::Walk));
     while octopus.parts[0].skeleton.bones().len() < 60 {
         let bone = Pick::Id(octopus.parts[0].skeleton.bones()[octopus.parts[0].skeleton.bones().len() * 7 % 40].id);
-        octopus = apply(&octopus, SplitBone { part: "Octopus".into(), bone, at: None });
+        octopus = apply(&octopus, SplitBone { part: "Octopus".into(), bone, at: None, mirror: false });
     }
     let show = Show::new(&octopus, &octopus.clips[0]);
     report("a frame of a 60-bone octopus's walk", places().cycle().take(3000), |phase| {
@@ -50,12 +51,16 @@ fn photo() {
     let file = folder.path().join("photo.jpg");
     std::fs::write(&file, drawn::jpeg(&drawn::photo(width, height, 0.008, 0.6), width, height, 1)).unwrap();
     report("a 12-megapixel photo to a creature", 0..8, |_| doodlebone_formats::read(&file).unwrap());
-    if let Some(peak) = std::fs::read_to_string("/proc/self/status")
-        .ok()
-        .as_deref()
-        .and_then(|status| status.lines().find_map(|line| line.strip_prefix("VmHWM:")))
-    {
-        println!("  peak memory, with making the photo: {}", peak.trim());
+    print_peak_memory("making the photo");
+}
+
+/// Any mesh files that the variable `MESHES` lists, as `PATH` does.
+fn meshes() {
+    for file in std::env::var_os("MESHES").iter().flat_map(std::env::split_paths) {
+        let (import, mut rigged) = (Import { rig: Rigging::New, ..Import::new(file.clone()) }, Document::default());
+        let name = format!("reading and rigging {}", file.file_name().unwrap().display());
+        report(&name, 0..5, |_| rigged = doodlebone_formats::import(import.clone(), &Default::default()).unwrap().0);
+        drag_every_joint(&rigged);
     }
 }
 

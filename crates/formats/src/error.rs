@@ -38,8 +38,10 @@ pub enum Cause {
     Newer { found: u64, known: u64 },
     #[error("there is nothing to export; draw something first")]
     NothingToExport,
-    #[error("the creature needs {0} joints, and a model file holds 256; use fewer parts or bones")]
-    TooManyJoints(usize),
+    #[error("it has no triangles")]
+    NoTriangles,
+    #[error("it uses {0}")]
+    Unsupported(String),
 }
 
 impl Cause {

@@ -6,6 +6,7 @@
 mod error;
 mod files;
 mod gltf;
+mod import;
 mod names;
 mod pictures;
 mod recipe;
@@ -16,13 +17,16 @@ mod text;
 mod thumbnail;
 
 use std::path::Path;
+use std::time::Instant;
 
-use doodlebone_creature::{Document, Edit, PictureUse, UsePicture};
+use doodlebone_creature::{Document, Edit, Import, PictureUse, UsePicture};
+use doodlebone_geometry::Progress;
 use doodlebone_paint::Picture;
 
 pub use crate::error::{Cause, Error};
 pub use crate::files::write_atomically;
 pub use crate::gltf::clip_names;
+pub use crate::import::read_model;
 pub use crate::recipe::{Recipe, StepReport, load_files};
 pub use crate::starters::{STARTERS, Starter};
 pub use crate::thumbnail::thumbnail;
@@ -36,6 +40,9 @@ pub enum Format {
     Gltf,
     Obj,
     Stl,
+    Fbx,
+    Ply,
+    Off,
     Png,
     Jpeg,
     Svg,
@@ -43,7 +50,21 @@ pub enum Format {
 }
 
 impl Format {
-    pub const READABLE: [Self; 5] = [Self::Saved, Self::Recipe, Self::Png, Self::Jpeg, Self::Svg];
+    pub const READABLE: [Self; 12] = [
+        Self::Saved,
+        Self::Recipe,
+        Self::Png,
+        Self::Jpeg,
+        Self::Svg,
+        Self::Glb,
+        Self::Gltf,
+        Self::Fbx,
+        Self::Obj,
+        Self::Stl,
+        Self::Ply,
+        Self::Off,
+    ];
+    pub const MODELS: [Self; 7] = [Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl, Self::Ply, Self::Off];
     pub const RENDERED: [Self; 2] = [Self::Png, Self::Gif];
     pub const PICTURES: [Self; 3] = [Self::Png, Self::Jpeg, Self::Svg];
     pub const WRITABLE: [Self; 5] = [Self::Saved, Self::Glb, Self::Gltf, Self::Obj, Self::Stl];
@@ -57,6 +78,9 @@ impl Format {
             Self::Gltf => &["gltf"],
             Self::Obj => &["obj"],
             Self::Stl => &["stl"],
+            Self::Fbx => &["fbx"],
+            Self::Ply => &["ply"],
+            Self::Off => &["off"],
             Self::Png => &["png"],
             Self::Gif => &["gif"],
             Self::Jpeg => &["jpg", "jpeg", "jfif"],
@@ -80,31 +104,46 @@ impl Format {
     }
 }
 
-/// Opens a saved creature, or builds one from a recipe or a picture. Also tells what each step took.
+/// Opens a saved creature, or builds one from a recipe, a picture or a mesh. Also tells what each step took.
 pub fn read(path: &Path) -> Result<(Document, Vec<StepReport>), Error> {
+    read_watched(path, &Progress::default())
+}
+
+/// [`read`], which another thread can follow and cancel.
+pub fn read_watched(path: &Path, progress: &Progress) -> Result<(Document, Vec<StepReport>), Error> {
     let format = Format::among(&Format::READABLE, path)?;
+    if Format::MODELS.contains(&format) {
+        return import(Import::new(path.into()), progress);
+    }
     let from_bytes = |bytes: Vec<u8>| match format {
-        Format::Recipe => Recipe::parse(&bytes)?.with_files_from(path.parent().unwrap_or(path))?.run(),
+        Format::Recipe => Recipe::parse(&bytes)?.with_files_from(path.parent().unwrap_or(path))?.run_watched(progress),
         Format::Saved => Ok((save::decode(&bytes)?, Vec::new())),
         _ => {
-            let start = std::time::Instant::now();
-            let name = path.file_stem().map(|stem| stem.to_string_lossy().into_owned());
+            let (start, name) = (Instant::now(), path.file_stem().map(|stem| stem.to_string_lossy().into_owned()));
             let edit = Edit::from(UsePicture {
                 name,
                 ..UsePicture::new(Some(pictures::decode(&bytes)?), PictureUse::Creature)
             });
-            let edited = edit.apply(&Document::default())?;
-            Ok((
-                edited.document,
-                vec![StepReport {
-                    op: edit.op(),
-                    milliseconds: start.elapsed().as_secs_f64() * 1e3,
-                    figures: edited.figures,
-                }],
-            ))
+            let (document, report) = StepReport::of(&edit, &Document::default(), progress)?;
+            Ok((document, vec![StepReport { milliseconds: start.elapsed().as_secs_f64() * 1e3, ..report }]))
         }
     };
     files::read_limited(path).and_then(from_bytes).map_err(|cause| cause.at(path))
+}
+
+/// Makes a creature of one mesh file. The steps are `load`, `skeleton` and `skin`.
+pub fn import(import: Import, progress: &Progress) -> Result<(Document, Vec<StepReport>), Error> {
+    let (start, path) = (Instant::now(), import.file.clone());
+    let edit = Edit::from(Import { model: read_model(&path)?.into(), ..import });
+    let load = StepReport {
+        op: "load",
+        milliseconds: start.elapsed().as_secs_f64() * 1e3,
+        figures: Vec::new(),
+        notes: Vec::new(),
+    };
+    let (document, report) = StepReport::of(&edit, &Document::default(), &progress.stage(0.1, 1.0))
+        .map_err(|error| Cause::from(error).at(&path))?;
+    Ok((document, [load].into_iter().chain(report.into_rigging_steps()).collect()))
 }
 
 /// Reads a PNG, a JPEG or an SVG, upright and at most 1024 pixels long.
@@ -125,6 +164,11 @@ pub fn write_frames(frames: &[Picture], seconds: f64, path: &Path) -> Result<(),
 /// Saves or exports a document.
 pub fn write(document: &Document, path: &Path) -> Result<(), Error> {
     write_atomically(path, &encode(document, path)?)
+}
+
+/// What the user should know about writing this document to this file.
+pub fn export_notes(document: &Document, path: &Path) -> Vec<String> {
+    if Format::Glb.matches(path) || Format::Gltf.matches(path) { gltf::notes(document) } else { Vec::new() }
 }
 
 /// What [`write`] would put in the file.

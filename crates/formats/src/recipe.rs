@@ -3,7 +3,8 @@
 use std::path::Path;
 use std::time::Instant;
 
-use doodlebone_creature::{Document, Edit, UsePicture};
+use doodlebone_creature::{Document, Edit, EditError, Edited, UsePicture};
+use doodlebone_geometry::Progress;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
@@ -23,6 +24,31 @@ pub struct StepReport {
     pub op: &'static str,
     pub milliseconds: f64,
     pub figures: Vec<(&'static str, usize)>,
+    pub notes: Vec<String>,
+}
+
+impl StepReport {
+    /// Applies an edit, and times it.
+    pub fn of(edit: &Edit, document: &Document, progress: &Progress) -> Result<(Document, Self), EditError> {
+        let start = Instant::now();
+        let Edited { document, figures, notes } = edit.apply_watched(document, progress)?;
+        Ok((document, Self { op: edit.op(), milliseconds: start.elapsed().as_secs_f64() * 1e3, figures, notes }))
+    }
+
+    /// A step that rigs, as the steps `skeleton` and `skin`. All repair counts as the second.
+    pub fn into_rigging_steps(self) -> [Self; 2] {
+        let microseconds =
+            self.figures.iter().find(|figure| figure.0 == "skeleton_microseconds").map_or(0, |figure| figure.1);
+        let skeleton =
+            Self { op: "skeleton", milliseconds: microseconds as f64 / 1e3, figures: Vec::new(), notes: Vec::new() };
+        let skin = Self {
+            op: "skin",
+            milliseconds: self.milliseconds - skeleton.milliseconds,
+            figures: Vec::new(),
+            notes: self.notes,
+        };
+        [skeleton, skin]
+    }
 }
 
 impl Recipe {
@@ -60,16 +86,20 @@ impl Recipe {
 
     /// Applies the steps to an empty document.
     pub fn run(&self) -> Result<(Document, Vec<StepReport>), Cause> {
+        self.run_watched(&Progress::default())
+    }
+
+    pub(crate) fn run_watched(&self, progress: &Progress) -> Result<(Document, Vec<StepReport>), Cause> {
         let (mut document, mut reports) = (Document::default(), Vec::new());
         for (index, edit) in self.steps.iter().enumerate() {
-            let (start, op) = (Instant::now(), edit.op());
-            let edited = edit.apply(&document).map_err(|error| Cause::Step {
-                number: index + 1,
-                op: Some(op),
-                cause: error.to_string(),
-            })?;
-            document = edited.document;
-            reports.push(StepReport { op, milliseconds: start.elapsed().as_secs_f64() * 1e3, figures: edited.figures });
+            let progress =
+                progress.stage(index as f64 / self.steps.len() as f64, (index + 1) as f64 / self.steps.len() as f64);
+            let done =
+                progress.reach(0.0).map_err(EditError::from).and_then(|()| StepReport::of(edit, &document, &progress));
+            let (edited, report) =
+                done.map_err(|error| Cause::Step { number: index + 1, op: Some(edit.op()), cause: error.to_string() })?;
+            document = edited;
+            reports.push(report);
         }
         Ok((document, reports))
     }
@@ -82,6 +112,9 @@ pub fn load_files(edit: &mut Edit, folder: &Path) -> Result<(), Error> {
             let file = folder.join(&add.file);
             add.source =
                 files::read_limited(&file).and_then(|bytes| save::decode(&bytes)).map_err(|cause| cause.at(&file))?;
+        }
+        Edit::Import(import) if import.model.meshes.is_empty() => {
+            import.model = crate::read_model(&folder.join(&import.file))?.into()
         }
         Edit::UsePicture(UsePicture { file: Some(file), picture, .. }) => {
             *picture = Some(crate::read_picture(&folder.join(file))?.into())

@@ -8,12 +8,12 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use serde::{Deserialize, Serialize};
 
+use crate::import::MOST_TRIANGLES;
 use crate::{Cause, files, text};
 
 const FORMAT: &str = "doodlebone";
 /// Raise this whenever an older program could not read all of a new file, and add a fixture.
-const VERSION: u64 = 1;
-const MOST_TRIANGLES: usize = 2_000_000;
+const VERSION: u64 = 2;
 
 /// What every version begins with.
 #[derive(Serialize, Deserialize)]

@@ -22,7 +22,7 @@ pub fn thumbnail(document: &Document, side: usize, yaw: f64) -> Picture {
     };
 
     for (part, shape) in document.parts.iter().zip(&shapes) {
-        let normals = shape.normals();
+        let (normals, colours) = (shape.normals(), part.colours());
         for (face, corners) in shape.faces().enumerate() {
             let [a, b, c] = corners.map(on_picture);
             let double_area = (b - a).xy().perp(&(c - a).xy());
@@ -38,7 +38,7 @@ pub fn thumbnail(document: &Document, side: usize, yaw: f64) -> Picture {
                     let place = SurfacePoint { face, barycentric: [1.0 - v - w, v, w] };
                     let normal: Vec3 = place.shares(shape).iter().map(|&(vertex, share)| normals[vertex] * share).sum();
                     depths[y * large + x] = depth;
-                    picture.pixels_mut()[y * large + x] = lit(part.colour_at(place), normal.normalize()).opaque();
+                    picture.pixels_mut()[y * large + x] = lit(colours(place), normal.normalize()).opaque();
                 }
             }
         }

@@ -21,7 +21,8 @@ fn random_edit(document: &Document, chance: &mut Rng) -> Edit {
     let stroke: Vec<Vec2> = random_stroke(chance.u64(..)).iter().map(|point| point * 0.5 + at.xy()).collect();
     let sketch = Sketch { detail: 0.3, origin: Vec3::z() * at.z, ..Sketch::new(stroke.clone()) };
     let mode = chance.choice([MergeMode::Auto, MergeMode::Snap, MergeMode::Split, MergeMode::Connect]).unwrap();
-    match chance.u8(..16) {
+    let (joint, bone, mirror) = (Pick::Near(at), Pick::Near(at + way * 0.1), chance.bool());
+    match chance.u8(..22) {
         0 | 1 => sketch.into(),
         2 => Sketch {
             on: Some(id),
@@ -39,13 +40,25 @@ fn random_edit(document: &Document, chance: &mut Rng) -> Edit {
         }
         .into(),
         8 | 9 => Drag { part: id, handle: Pick::Near(at).into(), to: at + way * 0.5 }.into(),
-        10 => SplitBone { part: id, bone: Pick::Near(at + way * 0.1), at: None }.into(),
-        11 => DeleteBone { part: id, bone: Pick::Near(at + way * 0.1) }.into(),
+        10 => SplitBone { part: id, bone, at: None, mirror }.into(),
+        11 => DeleteBone { part: id, bone, mirror }.into(),
         12 => Brush { mirror: true, ..Brush::new(stroke, 0.02, Colour::INK) }.into(),
         13 => SetKey { clip: "keyed".into(), time: 2.0 * chance.f64(), easing: None }.into(),
         14 => {
             SetMotion { clip: Some("moving".into()), ..SetMotion::new(chance.choice(MotionKind::ALL).unwrap()) }.into()
         }
+        15 => MoveJoint { part: id, joint, to: at + way * 0.1, snap: chance.bool(), mirror, reskin: true }.into(),
+        16 => AddBone { part: id, from: joint, to: at + way * 0.3, name: None, snap: chance.bool(), mirror }.into(),
+        17 => DeleteJoint { part: id, joint, mirror }.into(),
+        18 => SetRoot { part: id, joint }.into(),
+        19 => SetRange { part: id, joint, to: Some(at + way * 0.2), mirror }.into(),
+        20 => SetBone {
+            magnitude: Some(0.1 + 9.0 * chance.f64()),
+            smoothness: Some(chance.f64()),
+            mirror,
+            ..SetBone::new(id, bone)
+        }
+        .into(),
         _ => Mirror { part: id, normal: way, about: None, copy: None }.into(),
     }
 }
@@ -76,7 +89,7 @@ proptest! {
                             past.push(document.clone());
                             history.record(std::mem::replace(&mut document, edited.document));
                         }
-                        Err(EditError::Shape(Error::NotTouching | Error::CutMisses) | EditError::MergeWithItself | EditError::NotOnBody | EditError::LastBone) => {}
+                        Err(EditError::Shape(Error::NotTouching | Error::CutMisses) | EditError::MergeWithItself | EditError::NotOnBody | EditError::LastBone | EditError::RootJoint | EditError::JointOnJoint) => {}
                         Err(error) => prop_assert!(false, "{edit:.0?}: {error}"),
                     }
                 }

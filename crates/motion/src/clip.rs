@@ -55,7 +55,7 @@ pub struct Clip {
 }
 
 impl Clip {
-    pub const SECONDS: RangeInclusive<f64> = 0.1..=60.0;
+    pub const SECONDS: RangeInclusive<f64> = 0.01..=3600.0;
 
     /// How far through the clip a time is, from 0 to 1.
     pub fn phase(&self, time: f64) -> f64 {

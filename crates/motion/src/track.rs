@@ -44,6 +44,9 @@ pub struct Track {
     /// In order of their phases.
     pub keys: Vec<Key>,
     pub layers: Vec<Layer>,
+    /// Phases, each with the weights of an imported mesh's morph targets. They are only exported.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub morphs: Vec<(f64, Vec<f32>)>,
 }
 
 impl Layer {
@@ -98,8 +101,12 @@ impl Track {
             _ if loops => (last, first),
             (from, to) => return Some(from.or(to)?.pose.clone()),
         };
-        let share =
-            (phase - from.phase).rem_euclid(1.0) / (to.phase - from.phase).rem_euclid(1.0).max(Self::SAME_PHASE);
+        let share = (phase - from.phase).rem_euclid(1.0)
+            / if to.phase > from.phase {
+                to.phase - from.phase
+            } else {
+                (1.0 + to.phase - from.phase).max(Self::SAME_PHASE)
+            };
         let share = share.min(1.0);
         let eased = match from.easing {
             Easing::Smooth => smoothstep(0.0, 1.0, share),
@@ -124,12 +131,14 @@ impl Track {
         Self {
             keys: self.keys.iter().map(|key| Key { pose: map(&key.pose), ..*key }).collect(),
             layers: self.layers.iter().map(layer).collect(),
+            morphs: self.morphs.clone(),
         }
     }
 
     pub fn check(&self, skeleton: &Skeleton) -> Result<(), Flaw> {
         let keys_fit = self.keys.is_sorted_by(|a, b| a.phase < b.phase)
-            && self.keys.iter().all(|key| (0.0..=1.0).contains(&key.phase));
+            && self.keys.iter().all(|key| (0.0..=1.0).contains(&key.phase))
+            && self.morphs.is_sorted_by(|a, b| 0.0 <= a.0 && a.0 < b.0);
         if !keys_fit || self.layers.iter().any(|layer| layer.frames.len() < 2) {
             return Err(Flaw::BadPose);
         }

@@ -5,19 +5,23 @@
 //! untouched except on the faces that the edit made. UV seams exist only in the [`Sheet`] that is
 //! drawn and exported, never in the solid.
 
+mod batch;
 mod carry;
 mod charts;
 mod colour;
 mod cutout;
 mod flood;
 mod layout;
+mod look;
 mod paint;
 mod picture;
 mod sheet;
 
+pub use batch::{Batch, BatchVertex};
 pub use carry::Coat;
 pub use colour::Colour;
 pub use cutout::Cutout;
+pub use look::{Channel, Channels, Look, Material, Patch, Texture};
 pub use paint::{Paint, Texel};
 pub use picture::Picture;
 pub use sheet::Sheet;

@@ -87,8 +87,10 @@ impl Paint {
                     let (face, pixel) = (owners[y * size[0] + x] as usize, &mut painted.pixels_mut()[y * size[0] + x]);
                     let place =
                         SurfacePoint { face, barycentric: places[face].barycentric(Vec2::new(x as f64, y as f64)) };
-                    *pixel =
-                        shader(Texel { place, position: place.position(surface), colour: (*pixel).into() }).opaque();
+                    let colour = shader(Texel { place, position: place.position(surface), colour: (*pixel).into() });
+                    if colour != (*pixel).into() {
+                        *pixel = colour.opaque();
+                    }
                 }
             }
             if painted == **picture { picture.clone() } else { Arc::new(painted) }
@@ -97,6 +99,31 @@ impl Paint {
             layout: self.layout.clone(),
             charts: self.charts.par_iter().zip(self.layout.charts(self.charts.len())).map(shade).collect(),
         }
+    }
+
+    /// The same colours, but marked as not painted on yet, by an alpha of zero.
+    pub(crate) fn into_undercoat(mut self) -> Self {
+        self.charts.iter_mut().flat_map(|chart| Arc::make_mut(chart).pixels_mut()).for_each(|pixel| pixel[3] = 0);
+        self
+    }
+
+    /// For each face, whether it has more than an [undercoat](crate::Look::undercoat).
+    pub fn painted_faces(&self) -> Vec<bool> {
+        let places = &self.layout.places;
+        let mut is_painted = vec![false; places.len()];
+        for (picture, chart) in self.charts.iter().zip(self.layout.charts(self.charts.len())) {
+            for (&owner, pixel) in chart.owners(places, size_of(picture)).iter().zip(picture.pixels()) {
+                if owner != UNUSED && pixel[3] > 0 {
+                    is_painted[owner as usize] = true;
+                }
+            }
+            // A face can be too small to own a texel.
+            for &face in &chart.faces {
+                let middle = places[face].point([1.0 / 3.0; 3]);
+                is_painted[face] |= picture.get(middle.x as usize, middle.y as usize)[3] > 0;
+            }
+        }
+        is_painted
     }
 
     /// For a surface whose triangles have had their last two corners swapped.

@@ -64,7 +64,8 @@ impl Paint {
         {
             let owned = chart.owners(&self.layout.places, size_of(picture)).iter().zip(picture.pixels()).enumerate();
             for (at, (_, &pixel)) in owned.filter(|(_, (owner, _))| **owner != UNUSED) {
-                texels[(top + at / picture.width()) * width + left + at % picture.width()] = Some(pixel);
+                texels[(top + at / picture.width()) * width + left + at % picture.width()] =
+                    Some(crate::Colour::from(pixel).opaque());
             }
         }
         let nearest = Mask::from_fn(width, height, |texel| texels[texel].is_some()).nearest();

@@ -3,7 +3,7 @@
 use doodlebone_geometry::{ChordalAxis, Cylinder, Error, Inflated, Section, Vec2, polyline};
 
 use crate::graph::Link;
-use crate::heat::{Method, Role, SourceFinder, diffuse};
+use crate::heat::heat_weights_knowing;
 use crate::{Joint, Skeleton, SkeletonGraph, SkinWeights};
 
 /// Cylindrical Douglas-Peucker adds a joint where the outline strays from a bone's trapezoid by
@@ -39,13 +39,10 @@ pub fn rig_inflated(
     }
     let skeleton = graph.rooted_at(graph.joint_in_bulk());
     // The back mirrors the front, so no heat crosses the rim, and the front can be solved alone.
-    let finder = SourceFinder::new(&inflated.front, &skeleton);
     // A vertex on a cylinder sees the bone through its cross-section and that bone's neighbours.
-    let warm = |(vertex, own): (usize, Option<usize>)| {
-        Role::Warmed(finder.find(vertex, |bone| own.is_some_and(|own| skeleton.touch(own, bone))))
-    };
-    let roles: Vec<Role> = cylinder_bones(inflated, &skeleton).into_iter().enumerate().map(warm).collect();
-    let front = diffuse(&inflated.front, &skeleton, &roles, Method::Exact)?;
+    let through = cylinder_bones(inflated, &skeleton);
+    let is_in_sight = |vertex: usize, bone: usize| through[vertex].is_some_and(|own| skeleton.touch(own, bone));
+    let front = heat_weights_knowing(&inflated.front, &skeleton, is_in_sight)?;
     Ok((skeleton, inflated.front_vertices().map(|vertex| front.of(vertex)).collect()))
 }
 
@@ -59,7 +56,7 @@ struct Fit {
 fn fit_bones(axis: &ChordalAxis, fit: Fit) -> SkeletonGraph {
     let mut graph = SkeletonGraph::default();
     for node in &axis.nodes {
-        graph.add_joint(Joint { position: node.centre.push(0.0), radius: node.radius });
+        graph.add_joint(Joint::new(node.centre.push(0.0), node.radius));
     }
     for Cylinder { ends, sections } in &axis.cylinders {
         let mut picks = if sections.is_empty() { Vec::new() } else { pick_joints(sections, fit) };
@@ -73,8 +70,7 @@ fn fit_bones(axis: &ChordalAxis, fit: Fit) -> SkeletonGraph {
         picks.retain(|&pick| !(is_tip[0] && pick == 0 || is_tip[1] && pick + 1 == sections.len()));
         let mut last = ends[0];
         for pick in picks {
-            let joint =
-                graph.add_joint(Joint { position: sections[pick].centre.push(0.0), radius: sections[pick].radius });
+            let joint = graph.add_joint(Joint::new(sections[pick].centre.push(0.0), sections[pick].radius));
             graph.add_bone(std::mem::replace(&mut last, joint), joint);
         }
         graph.add_bone(last, ends[1]);
@@ -132,7 +128,7 @@ fn douglas_peucker(sections: &[Section], first: usize, last: usize, fit: Fit, jo
 }
 
 /// Collapses short bones in thick regions, the shortest for its thickness first.
-fn collapse_short_bones(graph: &mut SkeletonGraph, leniency: f64) {
+pub(crate) fn collapse_short_bones(graph: &mut SkeletonGraph, leniency: f64) {
     while graph.links.len() > 1 {
         let degrees: Vec<usize> = (0..graph.joints.len()).map(|joint| graph.degree(joint)).collect();
         let room = |link: &Link| {
@@ -153,8 +149,7 @@ fn collapse_short_bones(graph: &mut SkeletonGraph, leniency: f64) {
         if rank(gone) == 2 {
             let [one, other] = [gone, kept].map(|joint| graph.joints[joint]);
             let share = one.radius.powi(3) / (one.radius.powi(3) + other.radius.powi(3));
-            graph.joints[kept] =
-                Joint { position: other.position.lerp(&one.position, share), radius: one.radius.max(other.radius) };
+            graph.joints[kept] = Joint::new(other.position.lerp(&one.position, share), one.radius.max(other.radius));
         }
         graph.fuse(gone, kept);
     }

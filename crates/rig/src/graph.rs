@@ -1,6 +1,8 @@
+use std::collections::BTreeSet;
+
 use doodlebone_geometry::Vec3;
 
-use crate::{Bone, BoneId, Joint, Skeleton};
+use crate::{Bone, BoneId, BoneKind, Joint, Parentage, Skeleton, Traits};
 
 /// Joints at least this share as thick as the thickest are in the body's bulk.
 const BULK: f64 = 0.8;
@@ -19,6 +21,7 @@ pub(crate) struct Link {
     /// `None` until the bone first joins a skeleton.
     pub name: Option<String>,
     pub ends: [usize; 2],
+    pub traits: Traits,
 }
 
 impl Link {
@@ -34,6 +37,7 @@ impl From<&Skeleton> for SkeletonGraph {
             id: bone.id,
             name: Some(bone.name.clone()),
             ends: skeleton.ends(index),
+            traits: bone.traits,
         };
         Self {
             joints: skeleton.joints.clone(),
@@ -50,9 +54,14 @@ impl SkeletonGraph {
     }
 
     pub fn add_bone(&mut self, from: usize, to: usize) -> BoneId {
+        self.add_bone_with([from, to], None, Traits::default())
+    }
+
+    /// Without a name, it gets a number.
+    pub fn add_bone_with(&mut self, ends: [usize; 2], name: Option<String>, traits: Traits) -> BoneId {
         let id = BoneId(self.next_id);
         self.next_id += 1;
-        self.links.push(Link { id, name: None, ends: [from, to] });
+        self.links.push(Link { id, name, ends, traits });
         id
     }
 
@@ -79,6 +88,11 @@ impl SkeletonGraph {
         for mut link in Self::from(other).links {
             link.name.take_if(|name| self.links.iter().any(|own| own.name.as_ref() == Some(name)));
             self.links.push(Link {
+                traits: Traits {
+                    parentage: Parentage::Tree,
+                    is_named: link.traits.is_named && link.name.is_some(),
+                    ..link.traits
+                },
                 id: BoneId(link.id.0 + id_shift),
                 ends: link.ends.map(|end| end + joint_shift),
                 name: link.name,
@@ -95,15 +109,17 @@ impl SkeletonGraph {
         let link = self.links.iter().position(|link| link.id == bone)?;
         let middle = self.add_joint(joint);
         let far_end = std::mem::replace(&mut self.links[link].ends[1], middle);
-        Some((middle, self.add_bone(middle, far_end)))
+        let traits = Traits { is_named: false, parentage: Parentage::Tree, ..self.links[link].traits };
+        Some((middle, self.add_bone_with([middle, far_end], None, traits)))
     }
 
     /// Takes out the bones that are not needed, and says whether there were any. One that holds
-    /// needed bones together stays, but a run of those becomes a single bone.
+    /// needed bones together stays, but a run of those becomes a single bone. A named bone always stays.
     pub fn prune(&mut self, is_needed: impl Fn(BoneId) -> bool) -> bool {
         let before = self.links.len();
         while self.links.len() > 1 {
-            let is_spare = |link: &Link| !is_needed(link.id);
+            let is_spare =
+                |link: &Link| !is_needed(link.id) && !link.traits.is_named && link.traits.kind != BoneKind::Link;
             if let Some(leaf) =
                 self.links.iter().position(|link| is_spare(link) && link.ends.iter().any(|&end| self.degree(end) == 1))
             {
@@ -181,19 +197,25 @@ impl SkeletonGraph {
                 continue;
             }
             if let Some((link, head)) = arrival {
-                skeleton.bones.push(Bone { id: link.id, name: link.name.clone().unwrap_or_default(), head });
+                skeleton.bones.push(Bone {
+                    id: link.id,
+                    name: link.name.clone().unwrap_or_default(),
+                    head,
+                    traits: link.traits,
+                });
             }
             let index = skeleton.joints.len();
             skeleton.joints.push(self.joints[joint]);
             waiting
                 .extend(self.links.iter().rev().filter_map(|link| Some((link.other_end(joint)?, Some((link, index))))));
         }
-        let mut number = 0;
+        let (mut number, taken): (_, BTreeSet<String>) =
+            (0, skeleton.bones.iter().map(|bone| bone.name.clone()).collect());
         for bone in 0..skeleton.bones.len() {
             while skeleton.bones[bone].name.is_empty() {
                 number += 1;
                 let name = format!("Bone{number}");
-                if skeleton.bones.iter().all(|other| other.name != name) {
+                if !taken.contains(&name) {
                     skeleton.bones[bone].name = name;
                 }
             }

@@ -4,27 +4,30 @@
 //! Bones are the edges of a tree, and weights belong to bones. A bone keeps its [`BoneId`] through
 //! every edit, and weights and poses refer to bones by id only.
 
+mod extract;
 mod from_axis;
 mod graph;
 mod heat;
 mod ik;
+mod orient;
 mod pose;
-mod relax;
-mod reskin;
 mod skeleton;
 mod skinning;
 mod split;
+mod traits;
 mod weights;
 
+pub use extract::extract_skeleton;
 pub use from_axis::rig_inflated;
 pub use graph::SkeletonGraph;
-pub use heat::heat_weights;
+pub use heat::{Fabric, OldWeights, fill_weights, heat_weights, reskin_locally, reskin_piece};
 pub use ik::{Grab, drag, turn};
-pub use pose::{BonePose, Pose, Stance};
-pub use reskin::{OldWeights, reskin_locally, reskin_piece};
+pub use orient::bend_of;
+pub use pose::{BonePose, Pose, Stance, Strain};
 pub use skeleton::{Bone, BoneId, Joint, JointId, Skeleton};
 pub use skinning::{Skinning, dual_quaternion, skin};
 pub use split::split_skeleton;
+pub use traits::{BoneKind, Parentage, Traits};
 pub use weights::{Influence, SkinWeights};
 
 /// The way in which a rig is not valid.
@@ -34,7 +37,7 @@ pub enum Flaw {
     NotATree,
     #[error("two of its bones share an id")]
     RepeatedBone,
-    #[error("a joint has no finite position or radius, or a bone has no length")]
+    #[error("a joint has no finite position or radius, or a bone has no length or a setting out of range")]
     BadJoint,
     #[error("its weights do not match its vertices")]
     WeightCount,

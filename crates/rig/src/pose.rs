@@ -1,8 +1,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use doodlebone_geometry::{Bounds, MirrorPlane, Rigid, Rotation, Vec3, moved};
+use nalgebra::{Matrix3, Matrix3x4};
 use serde::{Deserialize, Serialize};
 
+use crate::skeleton::is_zero;
 use crate::{BoneId, Flaw, JointId, Skeleton};
 
 /// How one bone sits on its parent.
@@ -13,11 +15,28 @@ pub struct BonePose {
     /// Multiplies the bone's length. The bone slides along itself rather than scaling, so that
     /// every transform stays rigid, as dual quaternions and game engines need.
     pub stretch: f64,
+    /// Moves the head, in the axes of the rest pose. Only clips from files have this and the next.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub shift: Vec3,
+    /// Along the axes of the bone's [frame](Skeleton::frame). The bones beyond it are scaled too.
+    #[serde(default = "unscaled", skip_serializing_if = "is_unscaled")]
+    pub scale: Vec3,
 }
+
+fn unscaled() -> Vec3 {
+    Vec3::repeat(1.0)
+}
+
+fn is_unscaled(scale: &Vec3) -> bool {
+    *scale == unscaled()
+}
+
+/// What scaling does to a bone's skin, before the bone's transform moves it.
+pub type Strain = Matrix3x4<f64>;
 
 impl Default for BonePose {
     fn default() -> Self {
-        Self { turn: Rotation::identity(), stretch: 1.0 }
+        Self { turn: Rotation::identity(), stretch: 1.0, shift: Vec3::zeros(), scale: unscaled() }
     }
 }
 
@@ -55,6 +74,8 @@ impl Pose {
                 BonePose {
                     turn: turn(from.turn, to.turn),
                     stretch: from.stretch + (to.stretch - from.stretch) * share,
+                    shift: from.shift + (to.shift - from.shift) * share,
+                    scale: from.scale + (to.scale - from.scale) * share,
                 },
             )
         };
@@ -73,21 +94,69 @@ impl Pose {
         }
     }
 
-    /// For each bone, the transform that takes its skin from rest to this pose.
+    /// For each bone, the transform that takes its skin from rest to this pose, but for its strain.
     pub fn transforms(&self, skeleton: &Skeleton) -> Vec<Rigid> {
+        if self.has_scale() {
+            self.scaled(skeleton).into_iter().map(|bone| bone.0).collect()
+        } else {
+            self.unscaled_transforms(skeleton)
+        }
+    }
+
+    /// `None` if nothing is scaled.
+    pub fn strains(&self, skeleton: &Skeleton) -> Option<Vec<Strain>> {
+        self.has_scale().then(|| self.scaled(skeleton).into_iter().map(|bone| bone.1).collect())
+    }
+
+    fn has_scale(&self) -> bool {
+        !self.bones.values().all(|bone| is_unscaled(&bone.scale))
+    }
+
+    /// A bone's transform on its parent.
+    fn local(&self, skeleton: &Skeleton, bone: usize) -> Rigid {
+        let (BonePose { turn, stretch, shift, .. }, [head, tail]) =
+            (self.bone(skeleton.bones()[bone].id), skeleton.segment(bone));
+        Rigid::from_parts((head + shift + turn * ((tail - head) * (stretch - 1.0) - head)).into(), turn)
+    }
+
+    /// What [`Self::transforms`] would be if no bone were scaled.
+    pub fn unscaled_transforms(&self, skeleton: &Skeleton) -> Vec<Rigid> {
         let mut transforms: Vec<Rigid> = Vec::with_capacity(skeleton.bones().len());
-        for (index, bone) in skeleton.bones().iter().enumerate() {
-            let (BonePose { turn, stretch }, [head, tail]) = (self.bone(bone.id), skeleton.segment(index));
-            let local = Rigid::from_parts((head + turn * ((tail - head) * (stretch - 1.0) - head)).into(), turn);
-            transforms.push(skeleton.parent(index).map_or(self.root, |parent| transforms[parent]) * local);
+        for bone in 0..skeleton.bones().len() {
+            transforms.push(
+                skeleton.parent(bone).map_or(self.root, |parent| transforms[parent]) * self.local(skeleton, bone),
+            );
         }
         transforms
     }
 
+    /// Each bone's transform, which puts its head where the scaling does, and its strain about that.
+    fn scaled(&self, skeleton: &Skeleton) -> Vec<(Rigid, Strain)> {
+        let mut bones: Vec<(Rigid, Strain)> = Vec::with_capacity(skeleton.bones().len());
+        for (index, bone) in skeleton.bones().iter().enumerate() {
+            let (carrier, strain) =
+                skeleton.parent(index).map_or((self.root, Strain::identity()), |parent| bones[parent]);
+            let (local, head) = (self.local(skeleton, index), skeleton.segment(index)[0]);
+            let [turn, frame] =
+                [local.rotation, skeleton.frame(index)].map(|turn| turn.to_rotation_matrix().into_inner());
+            let own = frame * Matrix3::from_diagonal(&self.bone(bone.id).scale) * frame.transpose();
+            let linear = turn.transpose() * strain.fixed_columns::<3>(0) * turn * own;
+            let (rotation, mut strain_here) = (carrier.rotation * local.rotation, linear.insert_column(3, 0.0));
+            strain_here.set_column(3, &(head - linear * head));
+            let place = moved(&carrier, strain * moved(&local, head).push(1.0));
+            bones.push((Rigid::from_parts((place - rotation * head).into(), rotation), strain_here));
+        }
+        bones
+    }
+
     /// Where each joint is.
     pub fn joints(&self, skeleton: &Skeleton) -> Vec<Vec3> {
-        let carriers = std::iter::once(self.root).chain(self.transforms(skeleton));
-        carriers.zip(skeleton.joints()).map(|(carrier, joint)| moved(&carrier, joint.position)).collect()
+        let (carriers, strains) = (self.transforms(skeleton), self.strains(skeleton));
+        let tail = |bone: usize| {
+            let rest = skeleton.segment(bone)[1];
+            moved(&carriers[bone], strains.as_ref().map_or(rest, |strains| strains[bone] * rest.push(1.0)))
+        };
+        std::iter::once(moved(&self.root, skeleton.joints()[0].position)).chain((0..carriers.len()).map(tail)).collect()
     }
 
     /// The box round a ball at each joint, of `girth` times the joint's radius. It stands in for the
@@ -103,8 +172,11 @@ impl Pose {
             return self.clone();
         }
         let root = Rigid::from_parts((self.root.translation.vector * scale).into(), self.root.rotation);
-        let carry =
-            |bone: &BonePose| BonePose { turn: motion.rotation * bone.turn * motion.rotation.inverse(), ..*bone };
+        let carry = |bone: &BonePose| BonePose {
+            turn: motion.rotation * bone.turn * motion.rotation.inverse(),
+            shift: motion.rotation * bone.shift * scale,
+            ..*bone
+        };
         Self {
             root: motion * root * motion.inverse(),
             bones: self.bones.iter().map(|(&id, bone)| (id, carry(bone))).collect(),
@@ -113,11 +185,11 @@ impl Pose {
     }
 
     /// The same pose for a skeleton that has been reflected.
-    pub fn mirrored(&self, MirrorPlane { point, normal }: MirrorPlane) -> Self {
+    pub fn mirrored(&self, mirror: MirrorPlane) -> Self {
         if self.is_rest() {
             return self.clone();
         }
-        let flip = |vector: Vec3| vector - normal * (2.0 * normal.dot(&vector));
+        let (point, flip) = (mirror.point, |vector: Vec3| mirror.flip(vector));
         let flip_turn =
             |turn: Rotation| Rotation::new_unchecked(nalgebra::Quaternion::from_parts(turn.w, -flip(turn.imag())));
         let turn = flip_turn(self.root.rotation);
@@ -127,7 +199,7 @@ impl Pose {
             bones: self
                 .bones
                 .iter()
-                .map(|(&id, bone)| (id, BonePose { turn: flip_turn(bone.turn), ..*bone }))
+                .map(|(&id, bone)| (id, BonePose { turn: flip_turn(bone.turn), shift: flip(bone.shift), ..*bone }))
                 .collect(),
             pins: self.pins.clone(),
         }
@@ -137,7 +209,7 @@ impl Pose {
         skeleton
             .bones()
             .iter()
-            .zip(self.transforms(skeleton))
+            .zip(self.unscaled_transforms(skeleton))
             .map(|(bone, transform)| (bone.id, (transform, self.bone(bone.id).stretch)))
     }
 
@@ -156,16 +228,19 @@ impl Pose {
                 pose.root = stances[&old.bones()[nearest].id].0;
             }
         }
-        let mut turns: Vec<Rotation> = Vec::new();
+        let has_shifts = !self.bones.values().all(|bone| is_zero(&bone.shift));
+        let mut transforms: Vec<Rigid> = Vec::new();
         for (index, bone) in new.bones().iter().enumerate() {
-            let carrier = new.parent(index).map_or(pose.root.rotation, |parent| turns[parent]);
-            let (turn, stretch) =
-                stances.get(&bone.id).map_or((carrier, 1.0), |(transform, stretch)| (transform.rotation, *stretch));
-            let own = BonePose { turn: carrier.inverse() * turn, stretch };
-            if own.turn.imag().norm() > STILL || stretch != 1.0 {
+            let carrier = new.parent(index).map_or(pose.root, |parent| transforms[parent]);
+            let (transform, stretch) = stances.get(&bone.id).copied().unwrap_or((carrier, 1.0));
+            let (local, [head, tail]) = (carrier.inv_mul(&transform), new.segment(index));
+            let slack = moved(&local, head) - head - local.rotation * (tail - head) * (stretch - 1.0);
+            let shift = if has_shifts && slack.norm() > STILL * (tail - head).norm() { slack } else { Vec3::zeros() };
+            let own = BonePose { turn: local.rotation, stretch, shift, scale: self.bone(bone.id).scale };
+            if own.turn.imag().norm() > STILL || own != (BonePose { turn: own.turn, ..BonePose::default() }) {
                 pose.bones.insert(bone.id, own);
             }
-            turns.push(turn);
+            transforms.push(transform);
         }
         let pinned = self.pins.iter().filter_map(|&pin| old.joint_index(pin)).map(|joint| old.joints()[joint].position);
         pose.pins = pinned
@@ -177,7 +252,11 @@ impl Pose {
 
     pub fn check(&self, skeleton: &Skeleton) -> Result<(), Flaw> {
         let is_unit = |turn: &Rotation| (turn.coords.norm() - 1.0).abs() < 1e-6;
-        let is_sound = |bone: &BonePose| is_unit(&bone.turn) && bone.stretch > 0.0 && bone.stretch.is_finite();
+        let is_sound = |bone: &BonePose| {
+            is_unit(&bone.turn)
+                && bone.stretch > 0.0
+                && (bone.stretch + bone.shift.norm() + bone.scale.norm()).is_finite()
+        };
         if self.bones.keys().any(|&id| skeleton.bone_index(id).is_none())
             || self.pins.iter().any(|&id| skeleton.joint_index(id).is_none())
         {

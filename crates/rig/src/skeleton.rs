@@ -1,9 +1,9 @@
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use doodlebone_geometry::{Vec3, polyline};
 use serde::{Deserialize, Serialize};
 
-use crate::Flaw;
+use crate::{BoneKind, Flaw, Traits};
 
 /// Names a bone within its skeleton, for as long as the bone exists. Never reused.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -22,6 +22,24 @@ pub struct Joint {
     pub position: Vec3,
     /// Half the body's width here.
     pub radius: f64,
+    /// From the joint to its range handle, where the influence of one bone gives way to the next's.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub handle: Vec3,
+}
+
+pub(crate) fn is_zero(vector: &Vec3) -> bool {
+    *vector == Vec3::zeros()
+}
+
+impl Joint {
+    pub fn new(position: Vec3, radius: f64) -> Self {
+        Self { position, radius, handle: Vec3::zeros() }
+    }
+
+    /// Where its range handle is.
+    pub fn range(&self) -> Vec3 {
+        self.position + self.handle
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -30,6 +48,8 @@ pub struct Bone {
     pub name: String,
     /// The index of the joint that the bone turns about.
     pub head: usize,
+    #[serde(default, skip_serializing_if = "Traits::is_usual")]
+    pub traits: Traits,
 }
 
 /// A tree of bones at rest.
@@ -59,10 +79,19 @@ impl Skeleton {
 
     /// [`Self::bone_index`] for loops over every vertex.
     pub fn bone_lookup(&self) -> impl Fn(BoneId) -> Option<usize> + use<> {
-        let mut sorted: Vec<(BoneId, usize)> =
-            self.bones.iter().enumerate().map(|(index, bone)| (bone.id, index)).collect();
-        sorted.sort_unstable();
-        move |id| sorted.binary_search_by_key(&id, |entry| entry.0).ok().map(|at| sorted[at].1)
+        /// Ids are handed out in order, so they are nearly always this small.
+        const TABLE: usize = 4096;
+        let mut table = vec![None; TABLE.min(self.next_id as usize)];
+        let mut others = BTreeMap::new();
+        for (index, bone) in self.bones.iter().enumerate() {
+            match table.get_mut(bone.id.0 as usize) {
+                Some(entry) => *entry = Some(index as u32),
+                None => _ = others.insert(bone.id, index),
+            }
+        }
+        move |id| {
+            table.get(id.0 as usize).map_or_else(|| others.get(&id).copied(), |entry| entry.map(|index| index as usize))
+        }
     }
 
     pub fn joint_id(&self, joint: usize) -> JointId {
@@ -112,10 +141,7 @@ impl Skeleton {
     /// The joint that would stand at a share of the way from a bone's head to its tail.
     pub fn joint_along(&self, bone: usize, share: f64) -> Joint {
         let [head, tail] = self.ends(bone).map(|joint| self.joints[joint]);
-        Joint {
-            position: head.position.lerp(&tail.position, share),
-            radius: head.radius + (tail.radius - head.radius) * share,
-        }
+        Joint::new(head.position.lerp(&tail.position, share), head.radius + (tail.radius - head.radius) * share)
     }
 
     #[inline]
@@ -124,28 +150,80 @@ impl Skeleton {
         polyline::nearest_on_segment(point, head, tail)
     }
 
+    /// Of those that move skin, if there are any.
     pub fn nearest_bone(&self, point: Vec3) -> Option<usize> {
         let distance = |bone: usize| (self.nearest_on_bone(bone, point) - point).norm_squared();
-        (0..self.bones.len()).min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+        let is_idle = |bone: usize| self.bones[bone].traits.kind != BoneKind::Deform;
+        (0..self.bones.len()).min_by(|&a, &b| is_idle(a).cmp(&is_idle(b)).then(distance(a).total_cmp(&distance(b))))
     }
 
     /// The same bones between moved joints, whose radii are multiplied by `scale`.
     pub fn mapped(&self, map: impl Fn(Vec3) -> Vec3, scale: f64) -> Self {
-        let joints =
-            self.joints.iter().map(|joint| Joint { position: map(joint.position), radius: joint.radius * scale });
-        Self { joints: joints.collect(), ..self.clone() }
+        let carry = |from: Vec3, vector: Vec3| map(from + vector) - map(from);
+        let joint = |joint: &Joint| Joint {
+            handle: carry(joint.position, joint.handle),
+            ..Joint::new(map(joint.position), joint.radius * scale)
+        };
+        let mut mapped = Self { joints: self.joints.iter().map(joint).collect(), ..self.clone() };
+        for bone in &mut mapped.bones {
+            let Joint { position, radius, .. } = self.joints[bone.head];
+            bone.traits.up = bone.traits.up.and_then(|up| carry(position, up * radius).try_normalize(0.0));
+        }
+        mapped
+    }
+
+    /// To move a joint or its handle. The bones stay as they are.
+    pub fn joint_mut(&mut self, joint: usize) -> &mut Joint {
+        &mut self.joints[joint]
+    }
+
+    pub fn traits_mut(&mut self, bone: usize) -> &mut Traits {
+        &mut self.bones[bone].traits
+    }
+
+    pub fn rename(&mut self, bone: usize, name: &str) {
+        (self.bones[bone].name, self.bones[bone].traits.is_named) = (name.into(), true);
+    }
+
+    /// The bones that end or start at a joint.
+    pub fn bones_at(&self, joint: usize) -> impl Iterator<Item = usize> {
+        joint.checked_sub(1).into_iter().chain(self.bones_from(joint))
+    }
+
+    /// The joints from one to another, both included.
+    pub fn path(&self, from: usize, to: usize) -> Vec<usize> {
+        let (mut up, mut down) = (vec![from], vec![to]);
+        // A joint comes after the one that it hangs from.
+        while let (a, b) = (up[up.len() - 1], down[down.len() - 1])
+            && a != b
+        {
+            if a > b { &mut up } else { &mut down }.push(self.bones[a.max(b) - 1].head);
+        }
+        up.extend(down.into_iter().rev().skip(1));
+        up
+    }
+
+    /// For each bone, whether it or any bone beyond it moves skin.
+    pub fn bearing(&self) -> Vec<bool> {
+        let mut bears: Vec<bool> = self.bones.iter().map(|bone| bone.traits.kind == BoneKind::Deform).collect();
+        for bone in (0..bears.len()).rev() {
+            self.parent(bone).into_iter().for_each(|parent| bears[parent] |= bears[bone]);
+        }
+        bears
     }
 
     pub fn check(&self) -> Result<(), Flaw> {
         let in_order = self.bones.iter().enumerate().all(|(index, bone)| bone.head <= index);
         let ids: BTreeSet<BoneId> = self.bones.iter().map(|bone| bone.id).filter(|id| id.0 < self.next_id).collect();
         let is_sound =
-            |joint: &Joint| joint.position.norm().is_finite() && joint.radius.is_finite() && joint.radius > 0.0;
+            |joint: &Joint| joint.range().norm().is_finite() && joint.radius.is_finite() && joint.radius > 0.0;
         if self.bones.is_empty() || self.joints.len() != self.bones.len() + 1 || !in_order {
             Err(Flaw::NotATree)
         } else if ids.len() < self.bones.len() || self.next_id > u32::MAX / 2 {
             Err(Flaw::RepeatedBone)
-        } else if !self.joints.iter().all(is_sound) || (0..self.bones.len()).any(|bone| self.span(bone).norm() == 0.0) {
+        } else if !self.joints.iter().all(is_sound)
+            || (0..self.bones.len()).any(|bone| self.span(bone).norm() == 0.0 || !self.bones[bone].traits.is_valid())
+        {
             Err(Flaw::BadJoint)
         } else {
             Ok(())

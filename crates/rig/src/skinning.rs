@@ -30,13 +30,21 @@ pub fn skin(surface: &Surface, skeleton: &Skeleton, weights: &SkinWeights, pose:
         return surface.clone();
     }
     let transforms = pose.transforms(skeleton);
+    let strains = pose.strains(skeleton);
     let duals: Vec<_> = transforms.iter().map(dual_quaternion).collect();
     let positions = surface.positions.iter().zip(weights.top_four(skeleton)).map(|(&position, (bones, amounts))| {
         let total: f64 = amounts.iter().map(|&amount| f64::from(amount)).sum();
         let shares = [0, 1, 2, 3].map(|place| (bones[place] as usize, f64::from(amounts[place]) / total));
+        let strained = |bone: usize| strains.as_ref().map_or(position, |strains| strains[bone] * position.push(1.0));
         match skinning {
-            Skinning::Linear => shares.iter().map(|&(bone, share)| moved(&transforms[bone], position) * share).sum(),
-            Skinning::DualQuaternion => blend_duals(shares.map(|(bone, share)| (duals[bone], share)), position),
+            Skinning::Linear => {
+                shares.iter().map(|&(bone, share)| moved(&transforms[bone], strained(bone)) * share).sum()
+            }
+            // Dual quaternions cannot scale, so the strains are blended first.
+            Skinning::DualQuaternion => blend_duals(
+                shares.map(|(bone, share)| (duals[bone], share)),
+                shares.iter().map(|&(bone, share)| strained(bone) * share).sum(),
+            ),
         }
     });
     Surface { positions: positions.collect(), triangles: surface.triangles.clone() }

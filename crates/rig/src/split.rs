@@ -74,7 +74,7 @@ pub fn split_skeleton(skeleton: &Skeleton, pieces: &[&Surface]) -> Vec<Skeleton>
 /// Draws in the joints that the cut passed right through.
 fn set_back_joints(graph: &mut SkeletonGraph, whole: &SkeletonGraph, index: &SurfaceIndex) {
     for joint in 0..whole.joints.len() {
-        let Joint { position, radius } = graph.joints[joint];
+        let Joint { position, radius, .. } = graph.joints[joint];
         let Some((_, room)) = index.nearest(position).filter(|_| graph.degree(joint) > 0) else { continue };
         if index.contains(position) && (room > 0.1 * SETBACK * radius || graph.degree(joint) == whole.degree(joint)) {
             continue;
@@ -89,7 +89,7 @@ fn set_back_joints(graph: &mut SkeletonGraph, whole: &SkeletonGraph, index: &Sur
 }
 
 /// A bone for a piece that has none: through its roomiest place, along its longest way.
-fn lone_bone(piece: &Surface, index: &SurfaceIndex) -> [Joint; 2] {
+pub(crate) fn lone_bone(piece: &Surface, index: &SurfaceIndex) -> [Joint; 2] {
     const TRIES: usize = 48;
     let room = |point: Vec3| index.nearest(point).map_or(0.0, |(_, distance)| distance);
     // Half way from a face to the far side is inside, however the piece is bent.
@@ -107,8 +107,12 @@ fn lone_bone(piece: &Surface, index: &SurfaceIndex) -> [Joint; 2] {
     let farthest =
         piece.positions.iter().map(|position| position - middle).max_by(|a, b| a.norm().total_cmp(&b.norm()));
     let along = farthest.and_then(|offset| offset.try_normalize(0.0)).unwrap_or_else(Vec3::y);
-    [-along, along].map(|direction| Joint {
-        position: middle + direction * (index.cast(middle, direction, f64::MAX).map_or(radius, |hit| hit.1) / 2.0),
-        radius,
+    [-along, along].map(|direction| {
+        Joint::new(
+            middle
+                + direction
+                    * (index.cast(middle, direction, f64::MAX).map_or(radius, |hit| hit.1) / 2.0).max(0.1 * radius),
+            radius,
+        )
     })
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::{BoneId, Flaw, Skeleton};
 
 /// Smaller weights are dropped. Every weight is lowered by this much, so that no step is left.
-const NEGLIGIBLE: f64 = 1e-3;
+const NEGLIGIBLE: f64 = 3e-3;
 
 /// One bone's share of one vertex.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
@@ -24,6 +24,16 @@ impl SkinWeights {
     pub fn of(&self, vertex: usize) -> &[Influence] {
         let start = vertex.checked_sub(1).map_or(0, |before| self.ends[before]);
         &self.influences[start as usize..self.ends[vertex] as usize]
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// One bone's weight at a vertex.
+    #[inline]
+    pub fn weight(&self, vertex: usize, bone: BoneId) -> f64 {
+        self.of(vertex).iter().find(|influence| influence.0 == bone).map_or(0.0, |influence| influence.1)
     }
 
     pub fn vertices(&self) -> impl Iterator<Item = &[Influence]> {
@@ -95,14 +105,32 @@ impl SkinWeights {
 
     /// Adds a vertex, from weights that sum to about 1 and name each bone once.
     pub fn push_normalised(&mut self, weights: impl IntoIterator<Item = Influence>) {
+        self.push_scaled(weights.into_iter().map(|Influence(bone, weight)| Influence(bone, weight - NEGLIGIBLE)));
+    }
+
+    /// Adds a vertex, from weights that name each bone once. The positive ones are scaled to sum to 1.
+    pub fn push_scaled(&mut self, weights: impl IntoIterator<Item = Influence>) {
         let start = self.influences.len();
-        let lowered = weights.into_iter().map(|Influence(bone, weight)| Influence(bone, weight - NEGLIGIBLE));
-        self.influences.extend(lowered.filter(|influence| influence.1 > 0.0));
+        weights.into_iter().filter(|influence| influence.1 > 0.0).for_each(|influence| self.influences.push(influence));
         let added = &mut self.influences[start..];
         added.sort_by(|a, b| b.1.total_cmp(&a.1));
         let total: f64 = added.iter().map(|influence| influence.1).sum();
         added.iter_mut().for_each(|influence| influence.1 /= total);
         self.ends.push(self.influences.len() as u32);
+    }
+
+    /// Adds a vertex, from a blend of other vertices' weights, each given with its share.
+    pub fn push_blend<'a>(&mut self, shares: impl IntoIterator<Item = (&'a [Influence], f64)>) {
+        let mut pooled: Vec<Influence> = Vec::new();
+        for (influences, share) in shares {
+            for &Influence(bone, weight) in influences {
+                match pooled.iter_mut().find(|known| known.0 == bone) {
+                    Some(known) => known.1 += weight * share.max(0.0),
+                    None => pooled.push(Influence(bone, weight * share.max(0.0))),
+                }
+            }
+        }
+        self.push_scaled(pooled);
     }
 
     /// What a GPU or a game engine takes: four bone indices and weights for each vertex. An
@@ -111,7 +139,11 @@ impl SkinWeights {
     /// Each weight is lowered by the fifth largest. So a bone has faded to nothing where it drops
     /// out of the four, and the cut leaves no crease.
     pub fn top_four(&self, skeleton: &Skeleton) -> Vec<([u32; 4], [f32; 4])> {
-        let index_of = skeleton.bone_lookup();
+        self.top_four_by(skeleton.bone_lookup())
+    }
+
+    /// [`Self::top_four`], with any numbers for the bones.
+    pub fn top_four_by(&self, index_of: impl Fn(BoneId) -> Option<usize>) -> Vec<([u32; 4], [f32; 4])> {
         self.vertices()
             .map(|influences| {
                 // Five equal weights would all fall to zero.
@@ -154,8 +186,10 @@ impl SkinWeights {
 /// Copies vertices' weights exactly.
 impl<'a> FromIterator<&'a [Influence]> for SkinWeights {
     fn from_iter<I: IntoIterator<Item = &'a [Influence]>>(vertices: I) -> Self {
-        let mut weights = Self::default();
-        vertices.into_iter().for_each(|influences| weights.push_exact(influences));
+        let vertices = vertices.into_iter();
+        let count = vertices.size_hint().0;
+        let mut weights = Self { ends: Vec::with_capacity(count), influences: Vec::with_capacity(4 * count) };
+        vertices.for_each(|influences| weights.push_exact(influences));
         weights
     }
 }

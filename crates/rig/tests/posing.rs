@@ -9,10 +9,10 @@ use proptest::prelude::*;
 /// Straight limbs of length 1 from a root at the origin, each with `bones` bones.
 fn limbs(directions: &[Vec3], bones: usize) -> Skeleton {
     let mut graph = SkeletonGraph::default();
-    let root = graph.add_joint(Joint { position: Vec3::zeros(), radius: 0.01 });
+    let root = graph.add_joint(Joint::new(Vec3::zeros(), 0.01));
     for direction in directions {
         (1..=bones).fold(root, |last, step| {
-            let joint = graph.add_joint(Joint { position: direction * step as f64 / bones as f64, radius: 0.01 });
+            let joint = graph.add_joint(Joint::new(direction * step as f64 / bones as f64, 0.01));
             graph.add_bone(last, joint);
             joint
         });

@@ -7,7 +7,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use doodlebone_creature::{Document, Part, PartId};
 use doodlebone_paint::Colour;
-use doodlebone_rig::Skinning;
+use doodlebone_rig::{BoneId, Skinning};
 
 use crate::ShownPose;
 
@@ -37,11 +37,28 @@ shared_component!(Skeleton, doodlebone_rig::Skeleton);
 shared_component!(SkinWeights, doodlebone_rig::SkinWeights);
 shared_component!(Acting, doodlebone_creature::Acting);
 shared_component!(Paint, doodlebone_paint::Paint);
+shared_component!(Look, doodlebone_paint::Look);
 shared_component!(Pose, doodlebone_rig::Pose);
 
 /// The document's choice of skinning.
 #[derive(Resource, Debug, Clone, Copy, Default, PartialEq)]
 pub struct Blending(pub Skinning);
+
+/// The bone whose weights are shown, and that the Rig tab's card acts on. It need not exist.
+#[derive(Resource, Debug, Clone, Copy, Default, PartialEq)]
+pub struct ChosenBone(pub Option<(PartId, BoneId)>);
+
+impl ChosenBone {
+    /// The part, and the bone's index.
+    pub fn find<'a>(&self, document: &'a Document) -> Option<(&'a Part, usize)> {
+        let part = document.part(&self.0?.0.into()).ok()?;
+        Some((part, self.index_in(part.id, &part.skeleton)?))
+    }
+
+    pub fn index_in(&self, part: PartId, skeleton: &doodlebone_rig::Skeleton) -> Option<usize> {
+        skeleton.bone_index(self.0.filter(|chosen| chosen.0 == part)?.1)
+    }
+}
 
 /// What is on the stage but not alive yet.
 #[derive(Resource, Debug, Clone, Default, Deref)]
@@ -58,6 +75,7 @@ type Components = (
     &'static Pose,
     &'static Acting,
     Option<&'static Paint>,
+    Option<&'static Look>,
 );
 
 /// Reads the entities as a document.
@@ -74,7 +92,8 @@ impl Parts<'_, '_> {
     /// Cheap: it shares the large values.
     pub fn document(&self) -> Document {
         let mut parts: Vec<Part> = (self.parts.iter())
-            .map(|(info, surface, skeleton, weights, pose, acting, paint)| Part {
+            .map(|(info, surface, skeleton, weights, pose, acting, paint, look)| Part {
+                look: look.map(|look| look.0.clone()),
                 acting: acting.0.clone(),
                 paint: paint.map(|paint| paint.0.clone()),
                 id: info.id,
@@ -107,6 +126,12 @@ pub(crate) fn write_back(world: &mut World, document: &Document) {
             entity.insert(component);
         }
     }
+    fn update_optional<C: Component + PartialEq>(entity: &mut EntityWorldMut, component: Option<C>) {
+        match component {
+            Some(component) => update(entity, component),
+            None => _ = entity.remove::<C>(),
+        }
+    }
     let mut entities: BTreeMap<PartId, Entity> =
         world.query::<(&PartInfo, Entity)>().iter(world).map(|(info, entity)| (info.id, entity)).collect();
     for part in &document.parts {
@@ -120,10 +145,8 @@ pub(crate) fn write_back(world: &mut World, document: &Document) {
         update(&mut entity, SkinWeights(part.weights.clone()));
         update(&mut entity, Pose(part.pose.clone()));
         update(&mut entity, Acting(part.acting.clone()));
-        match &part.paint {
-            Some(paint) => update(&mut entity, Paint(paint.clone())),
-            None => _ = entity.remove::<Paint>(),
-        }
+        update_optional(&mut entity, part.paint.clone().map(Paint));
+        update_optional(&mut entity, part.look.clone().map(Look));
     }
     for entity in entities.into_values() {
         world.despawn(entity);

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::mem::discriminant;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use bevy::ecs::system::SystemState;
 use bevy::prelude::*;
@@ -40,6 +41,8 @@ pub enum Notice {
     Opened(PathBuf),
     Saved(PathBuf),
     Exported(PathBuf),
+    /// It worked, but not all as the user may think.
+    Note(String),
     Failed(String),
 }
 
@@ -106,6 +109,22 @@ impl Editor {
     /// Whether the entities do not yet show all that was asked.
     pub fn is_busy(&self) -> bool {
         self.running.is_some() || !self.waiting.is_empty() || self.initial.is_some()
+    }
+
+    /// How much is done of work that has kept the user waiting, and can be stopped.
+    pub fn long_work(&self) -> Option<f64> {
+        const PATIENCE: Duration = Duration::from_millis(400);
+        self.running
+            .as_ref()
+            .filter(|job| job.can_stop && job.since.elapsed() > PATIENCE)
+            .map(|job| job.progress.share())
+    }
+
+    /// Abandons any long work. The creature stays as it was before that.
+    pub fn stop(&mut self) {
+        if let Some(job) = self.long_work().and_then(|_| self.running.take()) {
+            job.progress.cancel();
+        }
     }
 
     pub fn can_undo(&self) -> bool {
@@ -202,11 +221,16 @@ pub(crate) fn advance(world: &mut World, parts: &mut SystemState<Parts>) -> Resu
     let shown = parts.get(world)?.document();
     let mut editor = world.resource_mut::<Editor>();
     let mut document = editor.initial.take().unwrap_or(shown);
-    let mut notice = None;
-    if let Some(outcome) = editor.running.as_mut().and_then(check_ready) {
+    let mut notices = Vec::new();
+    if let Some(outcome) = editor.running.as_mut().and_then(|job| check_ready(&mut job.task)) {
         editor.running = None;
-        notice =
-            outcome.map_or_else(|message| Some(Notice::Failed(message)), |done| editor.finish(done, &mut document));
+        match outcome {
+            Ok((done, notes)) => {
+                notices.extend(editor.finish(done, &mut document));
+                notices.extend((!notes.is_empty()).then(|| Notice::Note(notes.join("; "))));
+            }
+            Err(message) => notices.push(Notice::Failed(message)),
+        }
     }
     while editor.running.is_none()
         && let Some(request) = editor.waiting.pop_front()
@@ -214,6 +238,6 @@ pub(crate) fn advance(world: &mut World, parts: &mut SystemState<Parts>) -> Resu
         editor.start(request, &mut document);
     }
     write_back(world, &document);
-    world.write_message_batch(notice);
+    world.write_message_batch(notices);
     Ok(())
 }

@@ -2,13 +2,21 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use bevy::tasks::{AsyncComputeTaskPool, Task};
 use doodlebone_creature::{Document, Edit, Moment, Show};
 use doodlebone_formats::Format;
+use doodlebone_geometry::Progress;
 
-/// What a job gave, or the message that says why it gave nothing.
-pub(crate) type Job = Task<Result<Done, String>>;
+pub(crate) struct Job {
+    /// What it gave and what the user should know of that, or the message that says why it gave nothing.
+    pub task: Task<Result<(Done, Vec<String>), String>>,
+    pub progress: Progress,
+    pub since: Instant,
+    /// A job that writes a file is always seen through.
+    pub can_stop: bool,
+}
 
 pub(crate) enum Done {
     Edited(Document),
@@ -18,40 +26,65 @@ pub(crate) enum Done {
 }
 
 pub(crate) fn edit(document: Document, mut edit: Edit, moment: Option<Moment>) -> Job {
-    spawn(move || -> Result<Done, Box<dyn std::error::Error>> {
+    spawn(true, move |progress| -> Result<_, Box<dyn std::error::Error>> {
         doodlebone_formats::load_files(&mut edit, Path::new(""))?;
-        Ok(Done::Edited(
-            moment.map_or_else(|| edit.apply(&document), |moment| edit.apply_during(&document, &moment))?.document,
-        ))
+        let edited = moment.map_or_else(
+            || edit.apply_watched(&document, progress),
+            |moment| edit.apply_during(&document, &moment, progress),
+        )?;
+        Ok((Done::Edited(ready_to_show(edited.document)), edited.notes))
     })
 }
 
 pub(crate) fn open(path: PathBuf) -> Job {
-    spawn(move || doodlebone_formats::read(&path).map(|(document, _)| Done::Opened(document, path)))
+    spawn(true, move |progress| {
+        let (document, steps) = doodlebone_formats::read_watched(&path, progress)?;
+        Ok::<_, doodlebone_formats::Error>((
+            Done::Opened(ready_to_show(document), path),
+            steps.into_iter().flat_map(|step| step.notes).collect(),
+        ))
+    })
+}
+
+/// Unpacks the textures here, so that no frame has to.
+fn ready_to_show(document: Document) -> Document {
+    for look in document.parts.iter().filter_map(|part| part.look.as_ref()) {
+        look.patches.iter().filter_map(|patch| look.base_texture(patch)).for_each(|texture| _ = texture.picture());
+    }
+    document
 }
 
 pub(crate) fn save(document: Document, path: PathBuf) -> Job {
-    spawn(move || doodlebone_formats::write(&document, &path).map(|()| Done::Saved(document, path)))
+    spawn(false, move |_| {
+        doodlebone_formats::write(&document, &path).map(|()| (Done::Saved(document, path), Vec::new()))
+    })
 }
 
 /// A format with no bones gets the pose that is seen.
 pub(crate) fn export(mut document: Document, path: PathBuf, moment: Option<Moment>) -> Job {
-    spawn(move || {
+    spawn(false, move |_| {
         let is_surface = [Format::Obj, Format::Stl].iter().any(|format| format.matches(&path));
         if let Some((clip, seconds)) =
             moment.filter(|_| is_surface).and_then(|moment| Some((document.clip(&moment.clip).ok()?, moment.seconds)))
         {
             document = document.posed(Show::new(&document, clip).poses_at(seconds / clip.seconds));
         }
-        doodlebone_formats::write(&document, &path).map(|()| Done::Exported(path))
+        let notes = doodlebone_formats::export_notes(&document, &path);
+        doodlebone_formats::write(&document, &path).map(|()| (Done::Exported(path), notes))
     })
 }
 
 /// A job works on its own snapshot, so even a panic in it leaves the creature as it was.
-fn spawn<E: ToString>(work: impl FnOnce() -> Result<Done, E> + Send + 'static) -> Job {
-    AsyncComputeTaskPool::get().spawn(async move {
-        let outcome = catch_unwind(AssertUnwindSafe(work))
+fn spawn<E: ToString>(
+    can_stop: bool,
+    work: impl FnOnce(&Progress) -> Result<(Done, Vec<String>), E> + Send + 'static,
+) -> Job {
+    let progress = Progress::default();
+    let watched = progress.clone();
+    let task = AsyncComputeTaskPool::get().spawn(async move {
+        let outcome = catch_unwind(AssertUnwindSafe(|| work(&watched)))
             .map_err(|_| "that did not work, but your creature is safe".to_owned())?;
         outcome.map_err(|error| error.to_string())
-    })
+    });
+    Job { task, progress, since: Instant::now(), can_stop }
 }

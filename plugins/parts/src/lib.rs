@@ -11,7 +11,9 @@ mod playback;
 
 use bevy::prelude::*;
 
-pub use crate::components::{Blending, Easel, Paint, PartInfo, Parts, Pose, Skeleton, SkinWeights, Surface};
+pub use crate::components::{
+    Blending, ChosenBone, Easel, Look, Paint, PartInfo, Parts, Pose, Skeleton, SkinWeights, Surface,
+};
 pub use crate::editor::{Editor, Notice, Request};
 pub use crate::playback::{Playback, ShownPose};
 
@@ -34,6 +36,7 @@ impl Plugin for PartsPlugin {
     fn build(&self, app: &mut App) {
         app.init_resource::<Editor>()
             .init_resource::<Blending>()
+            .init_resource::<ChosenBone>()
             .init_resource::<Easel>()
             .init_resource::<components::Clips>()
             .init_resource::<Playback>()

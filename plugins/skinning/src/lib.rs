@@ -13,9 +13,9 @@ use bevy::render::renderer::{RenderDevice, RenderQueue};
 use bevy::render::{Extract, RenderApp, RenderStartup};
 use doodlebone_creature::PartId;
 use doodlebone_paint::Sheet;
-use doodlebone_parts::{Blending, Paint, PartInfo, ShownPose, Skeleton, SkinWeights, Surface};
+use doodlebone_parts::{Blending, ChosenBone, Look, Paint, PartInfo, ShownPose, Skeleton, SkinWeights, Surface};
 
-pub use crate::skinner::{PosedVertex, SkinnedMesh, Skinner};
+pub use crate::skinner::{PosedVertex, Posing, Run, SkinnedMesh, Skinner};
 
 pub struct SkinningPlugin;
 
@@ -52,39 +52,53 @@ fn set_up(mut commands: Commands, device: Res<RenderDevice>, queue: Res<RenderQu
 }
 
 type Rig = (
-    &'static PartInfo,
+    Ref<'static, PartInfo>,
     Ref<'static, Surface>,
     Ref<'static, Skeleton>,
     Ref<'static, SkinWeights>,
     Ref<'static, ShownPose>,
     Option<&'static Paint>,
+    Option<&'static Look>,
 );
 
-fn skin_changed_parts(rigs: Extract<Query<Rig>>, blending: Extract<Res<Blending>>, skinned: If<ResMut<SkinnedParts>>) {
-    let SkinnedParts { skinner, parts } = skinned.0.into_inner();
-    let mut old = std::mem::take(parts);
-    let mut to_pose = Vec::new();
-    for (info, surface, skeleton, weights, pose, paint) in &rigs {
+fn skin_changed_parts(
+    rigs: Extract<Query<Rig>>,
+    settings: Extract<(Res<Blending>, Res<ChosenBone>)>,
+    skinned: If<ResMut<SkinnedParts>>,
+) {
+    let (SkinnedParts { skinner, parts }, (blending, chosen)) = (skinned.0.into_inner(), &*settings);
+    let (mut old, mut to_pose) = (std::mem::take(parts), Vec::new());
+    for (info, surface, skeleton, weights, pose, paint, look) in &rigs {
         let has_same_seams = |part: &SkinnedPart| match (&part.painted, paint) {
             (Some((before, _)), Some(paint)) => before.has_layout_of(paint),
             (before, paint) => before.is_none() && paint.is_none(),
         };
-        let kept = old.remove(&info.id).filter(|part| {
-            has_same_seams(part) && !(surface.is_changed() || skeleton.is_changed() || weights.is_changed())
-        });
-        if kept.is_none() || pose.is_changed() || blending.is_changed() {
-            to_pose.push((info.id, pose.transforms(&skeleton)));
-        }
-        let (mesh, sheet) = match kept {
+        // A look never changes without its surface.
+        let kept =
+            old.remove(&info.id).filter(|part| has_same_seams(part) && !surface.is_changed() && !info.is_changed());
+        let is_rebound = kept.is_none() || skeleton.is_changed() || weights.is_changed();
+        let (mut mesh, sheet) = match kept {
             Some(part) => (part.mesh, part.painted.map(|(_, sheet)| sheet)),
             None => {
                 let sheet = paint.map(|paint| paint.sheet(&surface));
-                (skinner.upload(&surface, &skeleton, &weights, sheet.as_ref()), sheet)
+                (skinner.upload(&surface, look.map(|look| &*look.0), sheet.as_ref(), info.colour), sheet)
             }
         };
+        if is_rebound {
+            skinner.bind(&mut mesh, &skeleton, &weights);
+        }
         parts.insert(info.id, SkinnedPart { mesh, painted: paint.cloned().zip(sheet) });
+        if is_rebound || pose.is_changed() || blending.is_changed() || chosen.is_changed() {
+            to_pose.push((info.id, skeleton.into_inner(), pose.into_inner()));
+        }
     }
     if !to_pose.is_empty() {
-        skinner.pose(to_pose.iter().map(|(id, transforms)| (&parts[id].mesh, transforms.as_slice())), blending.0);
+        let posings = to_pose.iter().map(|&(id, skeleton, pose)| Posing {
+            mesh: &parts[&id].mesh,
+            skeleton,
+            pose,
+            marked: chosen.index_in(id, skeleton),
+        });
+        skinner.pose(posings, blending.0);
     }
 }

@@ -1,33 +1,44 @@
 //! The pass itself. It needs only a device, not an app.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use bytemuck::{Pod, Zeroable};
-use doodlebone_geometry::{Rigid, Surface, Vec3};
-use doodlebone_paint::Sheet;
-use doodlebone_rig::{Skeleton, SkinWeights, Skinning, dual_quaternion};
+use doodlebone_geometry::{Surface, Vec3};
+use doodlebone_paint::{Batch, Colour, Look, Sheet, Texture};
+use doodlebone_rig::{Pose, Skeleton, SkinWeights, Skinning, Strain, dual_quaternion};
 use wgpu::BufferUsages;
 use wgpu::util::DeviceExt;
 
-const WORKGROUP_SIZE: u32 = 64;
+const WORKGROUP_SIZE: u32 = 128;
 
-#[repr(C)]
-#[derive(Clone, Copy, Pod, Zeroable)]
-struct RestVertex {
-    position: [f32; 4],
-    normal: [f32; 4],
-    bones: [u32; 4],
-    weights: [f32; 4],
-}
-
-/// What the pass writes for each vertex. The normal is not of unit length, and the two fourth
-/// numbers are the texture coordinates.
+/// What the pass reads and writes for each vertex. The fourth numbers of the first two are the
+/// texture coordinates. The normal is not of unit length, and is zero where faces are shaded flat.
 #[repr(C)]
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 pub struct PosedVertex {
     pub position: [f32; 4],
     pub normal: [f32; 4],
+    /// In linear light; and once posed, the weight of the marked bone.
+    pub colour: [f32; 4],
 }
 
-type GpuBone = [[f32; 4]; 2];
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Binding {
+    bones: [u32; 4],
+    weights: [f32; 4],
+}
+
+/// A dual quaternion, the three rows of a strain, and the mark.
+type GpuBone = [[f32; 4]; 6];
+
+/// Triangles that share a picture.
+pub struct Run {
+    pub indices: Range<u32>,
+    /// An imported texture, and whether its alpha makes holes. Without one, the part's paint, if any.
+    pub texture: Option<(Arc<Texture>, bool)>,
+}
 
 /// One part on the GPU.
 pub struct SkinnedMesh {
@@ -35,10 +46,23 @@ pub struct SkinnedMesh {
     pub vertices: wgpu::Buffer,
     /// `u32`s, three for each triangle.
     pub indices: wgpu::Buffer,
-    pub index_count: u32,
-    vertex_count: u32,
-    bones: wgpu::Buffer,
-    bindings: wgpu::BindGroup,
+    pub runs: Vec<Run>,
+    /// An imported mesh may be open, or wound either way.
+    pub is_two_sided: bool,
+    rest: wgpu::Buffer,
+    /// For each vertex, the surface's.
+    sources: Vec<usize>,
+    /// The bones, and all the pass's buffers. `None` until [`Skinner::bind`].
+    rig: Option<(wgpu::Buffer, wgpu::BindGroup)>,
+}
+
+/// One mesh's share of [`Skinner::pose`].
+pub struct Posing<'a> {
+    pub mesh: &'a SkinnedMesh,
+    pub skeleton: &'a Skeleton,
+    pub pose: &'a Pose,
+    /// The index of the bone whose weights are wanted.
+    pub marked: Option<usize>,
 }
 
 pub struct Skinner {
@@ -64,7 +88,7 @@ impl Skinner {
         };
         let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
             label: Some("skinning"),
-            entries: &[storage(0, true), storage(1, true), storage(2, false)],
+            entries: &[storage(0, true), storage(1, true), storage(2, true), storage(3, false)],
         });
         let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             bind_group_layouts: &[Some(&layout)],
@@ -83,78 +107,100 @@ impl Skinner {
         Self { device: device.clone(), queue: queue.clone(), layout, dual_quaternion, linear }
     }
 
-    /// With a sheet, the mesh has the sheet's vertices; without, the surface's own.
-    pub fn upload(
-        &self,
-        surface: &Surface,
-        skeleton: &Skeleton,
-        weights: &SkinWeights,
-        sheet: Option<&Sheet>,
-    ) -> SkinnedMesh {
-        let (normals, top_four) = (surface.normals(), weights.top_four(skeleton));
-        let rest_vertex = |(vertex, [u, v]): (usize, [f32; 2])| {
-            let single = |vector: Vec3, last: f32| vector.cast().push(last).into();
-            RestVertex {
-                position: single(surface.positions[vertex], u),
-                normal: single(normals[vertex], v),
-                bones: top_four[vertex].0,
-                weights: top_four[vertex].1,
+    fn filled(&self, contents: &[u8], usage: BufferUsages) -> wgpu::Buffer {
+        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
+    }
+
+    fn empty(&self, size: usize, usage: BufferUsages) -> wgpu::Buffer {
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: None,
+            size: size as u64,
+            usage,
+            mapped_at_creation: false,
+        })
+    }
+
+    /// With a sheet, the mesh shows that paint; without, its look, or else its plain colour.
+    pub fn upload(&self, surface: &Surface, look: Option<&Look>, sheet: Option<&Sheet>, plain: Colour) -> SkinnedMesh {
+        let (smooth, mut rest, mut sources, mut indices, mut runs) =
+            (surface.normals(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for batch in Batch::all(surface, look, sheet, |_| true) {
+            let (own, first) = (look.zip(batch.patch).filter(|_| !batch.is_painted), indices.len() as u32);
+            let (tints, normals) = (own.map(|(look, patch)| look.tints(patch, plain)), batch.normals(&smooth));
+            let colour = if batch.is_painted { [1.0; 3] } else { plain.linear() };
+            indices.extend(batch.triangles.as_flattened().iter().map(|vertex| vertex + rest.len() as u32));
+            for (place, (vertex, position)) in batch.vertices.iter().zip(batch.positions(surface)).enumerate() {
+                let ([u, v], [red, green, blue]) =
+                    tints.as_ref().map_or((vertex.uv, colour), |tints| tints(vertex.own));
+                let normal = normals.as_ref().map_or_else(Vec3::zeros, |normals| normals[place]);
+                rest.push(PosedVertex {
+                    position: position.cast().push(u).into(),
+                    normal: normal.cast().push(v).into(),
+                    colour: [red, green, blue, 0.0],
+                });
+                sources.push(vertex.source);
             }
-        };
-        let (rest, triangles): (Vec<RestVertex>, _) = match sheet {
-            Some(sheet) => (sheet.vertices.iter().copied().map(rest_vertex).collect(), &sheet.triangles),
-            None => ((0..normals.len()).map(|vertex| rest_vertex((vertex, [0.0; 2]))).collect(), &surface.triangles),
-        };
-        let filled = |contents: &[u8], usage| {
-            self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
-        };
-        let empty = |size: usize, usage| {
-            self.device.create_buffer(&wgpu::BufferDescriptor {
-                label: None,
-                size: size as u64,
-                usage,
-                mapped_at_creation: false,
-            })
-        };
-        let bones =
-            empty(skeleton.bones().len() * size_of::<GpuBone>(), BufferUsages::STORAGE | BufferUsages::COPY_DST);
-        let vertices = empty(
-            rest.len() * size_of::<PosedVertex>(),
-            BufferUsages::STORAGE | BufferUsages::VERTEX | BufferUsages::COPY_SRC,
-        );
-        let buffers = [&filled(bytemuck::cast_slice(&rest), BufferUsages::STORAGE), &bones, &vertices];
-        let entries = [0, 1, 2]
-            .map(|binding| wgpu::BindGroupEntry { binding, resource: buffers[binding as usize].as_entire_binding() });
+            let texture = own.and_then(|(look, patch)| {
+                Some((look.base_texture(patch)?.clone(), look.materials[patch.material?].has_holes()))
+            });
+            runs.push(Run { indices: first..indices.len() as u32, texture });
+        }
         SkinnedMesh {
-            bindings: self.device.create_bind_group(&wgpu::BindGroupDescriptor {
-                label: None,
-                layout: &self.layout,
-                entries: &entries,
-            }),
-            indices: filled(bytemuck::cast_slice(triangles), BufferUsages::INDEX),
-            index_count: 3 * surface.triangles.len() as u32,
-            vertex_count: rest.len() as u32,
-            vertices,
-            bones,
+            vertices: self
+                .empty(size_of_val(&rest[..]), BufferUsages::STORAGE | BufferUsages::VERTEX | BufferUsages::COPY_SRC),
+            indices: self.filled(bytemuck::cast_slice(&indices), BufferUsages::INDEX),
+            rest: self.filled(bytemuck::cast_slice(&rest), BufferUsages::STORAGE),
+            is_two_sided: look.is_some(),
+            rig: None,
+            runs,
+            sources,
         }
     }
 
-    /// Poses each mesh by its bones' transforms, in one submission.
-    pub fn pose<'a>(&self, meshes: impl IntoIterator<Item = (&'a SkinnedMesh, &'a [Rigid])>, skinning: Skinning) {
+    /// Ties a mesh to a skeleton. Nothing else is uploaded again when only the weights change.
+    pub fn bind(&self, mesh: &mut SkinnedMesh, skeleton: &Skeleton, weights: &SkinWeights) {
+        let top_four = weights.top_four(skeleton);
+        let bindings: Vec<Binding> = mesh
+            .sources
+            .iter()
+            .map(|&source| top_four[source])
+            .map(|(bones, weights)| Binding { bones, weights })
+            .collect();
+        let bones =
+            self.empty(skeleton.bones().len() * size_of::<GpuBone>(), BufferUsages::STORAGE | BufferUsages::COPY_DST);
+        let buffers =
+            [&mesh.rest, &self.filled(bytemuck::cast_slice(&bindings), BufferUsages::STORAGE), &bones, &mesh.vertices];
+        let entries = [0, 1, 2, 3]
+            .map(|binding| wgpu::BindGroupEntry { binding, resource: buffers[binding as usize].as_entire_binding() });
+        let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout: &self.layout,
+            entries: &entries,
+        });
+        mesh.rig = Some((bones, group));
+    }
+
+    /// Poses the meshes, in one submission.
+    pub fn pose<'a>(&self, meshes: impl IntoIterator<Item = Posing<'a>>, skinning: Skinning) {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let mut pass = encoder.begin_compute_pass(&Default::default());
         pass.set_pipeline(match skinning {
             Skinning::DualQuaternion => &self.dual_quaternion,
             Skinning::Linear => &self.linear,
         });
-        for (mesh, transforms) in meshes {
-            let bones: Vec<GpuBone> = transforms
-                .iter()
-                .map(|transform| dual_quaternion(transform).map(|part| part.coords.cast().into()))
-                .collect();
-            self.queue.write_buffer(&mesh.bones, 0, bytemuck::cast_slice(&bones));
-            pass.set_bind_group(0, &mesh.bindings, &[]);
-            pass.dispatch_workgroups(mesh.vertex_count.div_ceil(WORKGROUP_SIZE), 1, 1);
+        for Posing { mesh, skeleton, pose, marked } in meshes {
+            let Some((buffer, group)) = &mesh.rig else { continue };
+            let strains = pose.strains(skeleton);
+            let bone = |(bone, transform): (usize, &doodlebone_geometry::Rigid)| -> GpuBone {
+                let [real, dual] = dual_quaternion(transform).map(|part| part.coords.cast().into());
+                let strain = strains.as_ref().map_or_else(Strain::identity, |strains: &Vec<Strain>| strains[bone]);
+                let [x, y, z] = strain.transpose().cast().into();
+                [real, dual, x, y, z, [f32::from(marked == Some(bone)); 4]]
+            };
+            let bones: Vec<GpuBone> = pose.transforms(skeleton).iter().enumerate().map(bone).collect();
+            self.queue.write_buffer(buffer, 0, bytemuck::cast_slice(&bones));
+            pass.set_bind_group(0, group, &[]);
+            pass.dispatch_workgroups((mesh.sources.len() as u32).div_ceil(WORKGROUP_SIZE), 1, 1);
         }
         drop(pass);
         self.queue.submit([encoder.finish()]);

@@ -4,7 +4,7 @@ use bevy::tasks::block_on;
 use doodlebone_creature::{Document, Edit, Part, Sketch};
 use doodlebone_geometry::{Rotation, Vec3};
 use doodlebone_rig::{Grab, Pose, Skinning};
-use doodlebone_skinning::{PosedVertex, Skinner};
+use doodlebone_skinning::{PosedVertex, Posing, Skinner};
 
 const RADIUS: f64 = 0.1;
 
@@ -19,8 +19,9 @@ fn skinned_on_gpu(part: &Part, pose: &Pose, skinning: Skinning) -> Vec<[Vec3; 2]
     let adapter = block_on(instance.request_adapter(&Default::default())).expect("a graphics adapter");
     let (device, queue) = block_on(adapter.request_device(&Default::default())).unwrap();
     let skinner = Skinner::new(&device, &queue);
-    let mesh = skinner.upload(&part.surface, &part.skeleton, &part.weights, None);
-    skinner.pose([(&mesh, pose.transforms(&part.skeleton).as_slice())], skinning);
+    let mut mesh = skinner.upload(&part.surface, None, None, part.colour);
+    skinner.bind(&mut mesh, &part.skeleton, &part.weights);
+    skinner.pose([Posing { mesh: &mesh, skeleton: &part.skeleton, pose, marked: None }], skinning);
 
     let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
     let copy = device.create_buffer(&wgpu::BufferDescriptor {
@@ -52,6 +53,8 @@ fn the_gpu_matches_the_cpu_for_both_methods() {
     }
     // More than a half turn gives a quaternion on the far side of its neighbours'.
     pose = doodlebone_rig::turn(&part.skeleton, &pose, 1, Rotation::from_scaled_axis(Vec3::z() * 5.0));
+    let last = part.skeleton.bones()[part.skeleton.bones().len() - 1].id;
+    pose.bones.entry(last).or_default().scale = Vec3::new(1.3, 0.8, 1.1);
     let [dual, linear] = [Skinning::DualQuaternion, Skinning::Linear].map(|skinning| {
         let (gpu, cpu) = (
             skinned_on_gpu(&part, &pose, skinning),

@@ -19,6 +19,7 @@ use doodlebone_parts::Phase;
 pub use crate::input::{Covered, StageEvent};
 pub use crate::look::{Selection, is_popping};
 pub use crate::picking::{Hit, Picker};
+pub use crate::render::weight_colour;
 pub use crate::studio::{Film, Shoot, StudioError};
 pub use crate::view::{View, ViewCommand};
 

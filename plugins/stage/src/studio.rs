@@ -5,12 +5,12 @@ use std::f64::consts::TAU;
 use bevy::core_pipeline::core_3d::CORE_3D_DEPTH_FORMAT;
 use bevy::tasks::block_on;
 use doodlebone_creature::{Document, EditError, Show};
-use doodlebone_geometry::{Bounds, Vec2};
+use doodlebone_geometry::{Bounds, Progress, Vec2};
 use doodlebone_paint::Picture;
-use doodlebone_skinning::Skinner;
+use doodlebone_skinning::{Posing, Skinner};
 
 use crate::View;
-use crate::render::{Figure, Frame, Painter, Tint};
+use crate::render::{Figure, Frame, Painter, Tint, Wardrobe};
 
 const FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::Rgba8UnormSrgb;
 const SAMPLES: u32 = 4;
@@ -54,8 +54,7 @@ pub enum StudioError {
 }
 
 impl Shoot {
-    /// `progress` is told the share that is done.
-    pub fn film(&self, document: &Document, mut progress: impl FnMut(f64)) -> Result<Film, StudioError> {
+    pub fn film(&self, document: &Document, progress: &Progress) -> Result<Film, StudioError> {
         let clip = self.clip.as_deref().map(|name| document.clip(name)).transpose()?;
         let show = clip.map(|clip| Show::new(document, clip));
         // A turntable takes a whole number of loops.
@@ -99,35 +98,37 @@ impl Shoot {
                 .as_ref()
                 .zip(sheet.as_ref())
                 .map(|(paint, sheet)| painter.textures.of_paint(paint, sheet, None));
-            (
-                skinner.upload(&part.surface, &part.skeleton, &part.weights, sheet.as_ref()),
-                Tint::new(paint.is_none().then_some(part.colour)),
-                paint,
-            )
+            let mut mesh = skinner.upload(&part.surface, part.look.as_deref(), sheet.as_ref(), part.colour);
+            skinner.bind(&mut mesh, &part.skeleton, &part.weights);
+            (mesh, paint)
         };
-        let uploaded: Vec<_> = document.parts.iter().map(upload).collect();
+        let (uploaded, mut wardrobe): (Vec<_>, _) =
+            (document.parts.iter().map(upload).collect(), Wardrobe::new(&painter.textures));
+        wardrobe.stock(&painter.textures, uploaded.iter().map(|part| &part.0));
         let figures: Vec<Figure> = uploaded
             .iter()
-            .map(|(mesh, tint, paint)| Figure {
+            .map(|(mesh, paint)| Figure {
                 mesh,
-                paint: paint.as_ref().map(|paint| &paint.texture),
-                tint: *tint,
+                pictures: wardrobe.pictures(mesh, paint.as_ref(), false),
+                tint: Tint::default(),
                 outlined: false,
             })
             .collect();
         let mut frames = Vec::new();
         for (turn, posed) in &takes {
-            let transforms: Vec<_> = posed.parts.iter().map(|part| part.pose.transforms(&part.skeleton)).collect();
-            skinner.pose(
-                figures.iter().zip(&transforms).map(|(figure, transforms)| (figure.mesh, transforms.as_slice())),
-                document.skinning,
-            );
+            let posings = figures.iter().zip(&posed.parts).map(|(figure, part)| Posing {
+                mesh: figure.mesh,
+                skeleton: &part.skeleton,
+                pose: &part.pose,
+                marked: None,
+            });
+            skinner.pose(posings, document.skinning);
             frames.push(studio.expose(
                 &painter,
                 &Frame::new(&view.turned(*turn, reach.centre()), Some(reach), ground, None),
                 &figures,
             )?);
-            progress(frames.len() as f64 / count);
+            progress.reach(frames.len() as f64 / count).map_err(EditError::from)?;
         }
         Ok(Film { frames, seconds })
     }

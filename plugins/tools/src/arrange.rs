@@ -33,7 +33,7 @@ impl Hold {
         let (view, pivot) = (scene.view, scene.view.to_screen(self.middle));
         let still = Transform { about: Some(self.middle), ..Transform::new(self.part) };
         match self.grip {
-            Grip::Pull | Grip::Record => {
+            Grip::Pull | Grip::Record | Grip::Range | Grip::Up => {
                 Transform { shift: view.to_world(to, self.middle) - view.to_world(self.from, self.middle), ..still }
             }
             Grip::Turn => Transform {
@@ -156,9 +156,9 @@ impl Machine for Arrange {
             }
         };
         let hint = match grip {
-            Some(Grip::Pull | Grip::Record) => "Drag to move this part",
             Some(Grip::Turn) => "Drag round to turn it",
             Some(Grip::Scale) => "Drag to make it bigger or smaller",
+            Some(_) => "Drag to move this part",
             None => scene.or_empty("Tap a part to pick it up"),
         };
         Overlay { hint, marks }

@@ -3,9 +3,12 @@
 //! Each tool is a state machine. One gesture commits or aborts as a whole, and what the tool shows
 //! (its [`Overlay`]) is derived from its state afresh on every frame.
 
+mod align;
 mod arrange;
 mod brush;
 mod draw;
+mod handles;
+mod joints;
 mod overlay;
 mod pose;
 mod scene;
@@ -17,14 +20,14 @@ use std::collections::VecDeque;
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
-use doodlebone_parts::{Editor, Parts, Phase, Playback, Request};
+use doodlebone_parts::{ChosenBone, Editor, Parts, Phase, Playback, Request};
 use doodlebone_stage::{Picker, Selection, StageEvent, View};
 
 use crate::brush::{Bristles, Brush};
 use crate::draw::{Draw, Purpose};
 pub use crate::overlay::{Grip, Mark, Overlay};
 use crate::scene::Scene;
-pub use crate::settings::{DoodleMode, Pen, Settings};
+pub use crate::settings::{DoodleMode, Pen, RigSettings, Settings};
 use crate::tap::Tap;
 
 /// The tool in hand.
@@ -54,8 +57,17 @@ pub enum Tool {
     Pin,
     /// Says what a limb is for.
     Role,
+    MoveJoint,
+    AddBone,
     SplitBone,
+    /// Takes out a joint, or a bone.
     DeleteBone,
+    Align,
+    /// Turns a bone's up-vector.
+    Up,
+    Root,
+    /// Sets how a bone holds the skin.
+    Skin,
 }
 
 impl Tool {
@@ -77,6 +89,12 @@ impl Tool {
             (Self::Twist, _) => Box::new(turn::Turn::Idle(turn::Way::Twist)),
             (Self::Pin, _) => Box::new(Tap::Pin),
             (Self::Role, _) => Box::new(Tap::Role),
+            (Self::MoveJoint, _) => Box::new(joints::Joints::Idle(joints::Deed::Move)),
+            (Self::AddBone, _) => Box::new(joints::Joints::Idle(joints::Deed::Grow)),
+            (Self::Align, _) => Box::<align::Align>::default(),
+            (Self::Up, _) => Box::new(handles::Handles::Idle(handles::Kind::Up)),
+            (Self::Skin, _) => Box::new(handles::Handles::Idle(handles::Kind::Range)),
+            (Self::Root, _) => Box::new(Tap::Root),
             (Self::SplitBone, _) => Box::new(Tap::SplitBone),
             (Self::DeleteBone, _) => Box::new(Tap::DeleteBone),
         }
@@ -95,11 +113,17 @@ trait Machine: Send + Sync {
 struct Effects<'w> {
     editor: ResMut<'w, Editor>,
     selection: ResMut<'w, Selection>,
+    chosen: ResMut<'w, ChosenBone>,
     settings: ResMut<'w, Settings>,
     playback: ResMut<'w, Playback>,
 }
 
 impl Effects<'_> {
+    /// Chooses a bone, by its index, or none.
+    fn choose(&mut self, bone: Option<(&doodlebone_creature::Part, usize)>) {
+        self.chosen.set_if_neq(ChosenBone(bone.map(|(part, bone)| (part.id, part.skeleton.bones()[bone].id))));
+    }
+
     /// Ends a gesture as the event asks.
     fn finish(&mut self, event: StageEvent) {
         self.editor.send(if event == StageEvent::Cancel { Request::Abort } else { Request::Commit });
@@ -158,6 +182,7 @@ impl Sights<'_, '_> {
             settings: *effects.settings,
             pointer: hand.pointer,
             selected: effects.selection.0,
+            chosen: *effects.chosen,
             is_busy: effects.editor.is_busy(),
         }
     }
@@ -172,7 +197,10 @@ fn feed(
 ) {
     let scene = sights.scene(&hand, &effects);
     if hand.tool != (*tool, scene.settings.doodle) {
+        // To an idle tool, Escape would mean "choose nothing"; a change of tool does not.
+        let chosen = *effects.chosen;
         hand.machine.handle(StageEvent::Cancel, &scene, &mut effects);
+        effects.chosen.set_if_neq(chosen);
         (hand.tool, hand.machine) = ((*tool, scene.settings.doodle), tool.machine(scene.settings.doodle));
     }
     hand.waiting.extend(events.read());

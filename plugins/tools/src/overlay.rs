@@ -28,6 +28,14 @@ pub enum Mark {
         at: Vec2,
         lit: bool,
     },
+    /// A joint among others that are too close for it to be drawn at full size.
+    SmallJoint(Vec2),
+    /// The ring round the root joint.
+    Root(Vec2),
+    /// A bone that moves no skin.
+    Idle(Vec2, Vec2),
+    /// A line from a handle to what it moves.
+    Tie(Vec<Vec2>),
     Pin {
         at: Vec2,
         lit: bool,
@@ -60,6 +68,8 @@ pub enum Grip {
     Turn,
     Scale,
     Record,
+    Range,
+    Up,
 }
 
 impl Grip {

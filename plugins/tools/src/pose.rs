@@ -101,7 +101,7 @@ impl Machine for PoseByDrag {
             |part, bone| chain.as_ref().is_some_and(|(id, bones)| *id == part && bones.contains(&bone)),
             |_, _| false,
         );
-        marks.retain(|mark| scene.settings.show_bones || matches!(mark, Mark::Pin { .. }));
+        marks.retain(|mark| scene.settings.show_bones || scene.chosen().is_some() || matches!(mark, Mark::Pin { .. }));
         if let (Some(grip), Some((part, grab, at))) = (grip, held) {
             let spot = scene.view.to_screen(grab.position(&part.skeleton, &part.pose));
             marks.extend([Mark::Guide(vec![spot, at]), Mark::Handle { at, grip, lit: true }]);

@@ -3,7 +3,8 @@
 use doodlebone_creature::{Document, Part, PartId};
 use doodlebone_geometry::{Vec2, Vec3, polyline};
 use doodlebone_paint::Colour;
-use doodlebone_rig::Grab;
+use doodlebone_parts::ChosenBone;
+use doodlebone_rig::{BoneKind, Grab};
 use doodlebone_stage::{Picker, View};
 
 use crate::{Mark, Settings};
@@ -11,6 +12,10 @@ use crate::{Mark, Settings};
 /// How near, in pixels, the pointer must be to a joint or a bone.
 const JOINT_REACH: f64 = 22.0;
 const BONE_REACH: f64 = 12.0;
+/// What moves no skin counts as this many pixels further off.
+const IDLE_HANDICAP: f64 = 6.0;
+/// A joint is drawn small if its bones are all shorter than this many pixels.
+const CROWDED: f64 = 16.0;
 /// A press becomes a drag after this many pixels.
 pub(crate) const DRAG_START: f64 = 4.0;
 
@@ -21,6 +26,7 @@ pub(crate) struct Scene<'a> {
     pub settings: Settings,
     pub pointer: Option<Vec2>,
     pub selected: Option<PartId>,
+    pub chosen: ChosenBone,
     /// Whether an edit is on its way.
     pub is_busy: bool,
     /// If a clip is shown, whether it is playing.
@@ -38,6 +44,26 @@ pub(crate) struct Touch<'a> {
 impl Scene<'_> {
     pub fn part(&self, id: PartId) -> Option<&Part> {
         self.document.part(&id.into()).ok()
+    }
+
+    /// The chosen bone's part, and its index.
+    pub fn chosen(&self) -> Option<(&Part, usize)> {
+        self.chosen.find(&self.document)
+    }
+
+    /// A point, moved towards or away from the viewer into the middle of the nearest stretch of a
+    /// part's body. It stays where it is if there is none.
+    pub fn within_limb(&self, part: PartId, point: Vec3) -> Vec3 {
+        let (towards, Some(shape)) = (self.view.towards_viewer(), self.picker.shape(part)) else { return point };
+        let (mut depth, mut entry, mut nearest) = (0, 0.0, None::<[f64; 2]>);
+        for (t, is_entering) in shape.crossings(point, towards) {
+            (entry, depth) = (if depth == 0 { t } else { entry }, (depth + if is_entering { 1 } else { -1 }).max(0));
+            let gap = |[from, to]: [f64; 2]| from.max(-to).max(0.0);
+            if depth == 0 && t > entry && nearest.is_none_or(|nearest| gap([entry, t]) < gap(nearest)) {
+                nearest = Some([entry, t]);
+            }
+        }
+        nearest.map_or(point, |[from, to]| point + towards * ((from + to) / 2.0))
     }
 
     /// `hint`, unless there is nothing to use the tool on.
@@ -91,7 +117,15 @@ impl Scene<'_> {
     pub fn joint_at(&self, pixel: Vec2) -> Option<(&Part, usize)> {
         self.nearest(JOINT_REACH, |part| {
             let joints = part.pose.joints(&part.skeleton).into_iter();
-            joints.map(|joint| ((self.view.to_screen(joint) - pixel).norm(), joint)).collect()
+            let is_idle = |joint: usize| {
+                part.skeleton.bones_at(joint).all(|bone| part.skeleton.bones()[bone].traits.kind != BoneKind::Deform)
+            };
+            joints
+                .enumerate()
+                .map(|(index, joint)| {
+                    ((self.view.to_screen(joint) - pixel).norm() + IDLE_HANDICAP * f64::from(is_idle(index)), joint)
+                })
+                .collect()
         })
     }
 
@@ -102,7 +136,12 @@ impl Scene<'_> {
             let measure = |bone: usize| {
                 let [head, tail] = part.skeleton.ends(bone).map(|joint| joints[joint]);
                 (
-                    polyline::distance_to_segment(pixel, self.view.to_screen(head), self.view.to_screen(tail)),
+                    polyline::distance_to_segment(pixel, self.view.to_screen(head), self.view.to_screen(tail))
+                        + match part.skeleton.bones()[bone].traits.kind {
+                            BoneKind::Deform => 0.0,
+                            BoneKind::Control => IDLE_HANDICAP,
+                            BoneKind::Link => f64::INFINITY,
+                        },
                     (head + tail) / 2.0,
                 )
             };
@@ -138,17 +177,41 @@ impl Scene<'_> {
             let joints = self.joints_on_screen(part);
             marks.extend((0..joints.len() - 1).map(|bone| {
                 let [head, tail] = part.skeleton.ends(bone).map(|joint| joints[joint]);
-                Mark::Bone { head, tail, lit: lit_bone(part.id, bone) }
+                let lit = lit_bone(part.id, bone);
+                if lit || part.skeleton.bones()[bone].traits.kind == BoneKind::Deform {
+                    Mark::Bone { head, tail, lit }
+                } else {
+                    Mark::Idle(head, tail)
+                }
             }));
             marks.extend(joints.iter().enumerate().map(|(joint, &at)| {
                 let lit = lit_joint(part.id, joint);
                 if part.pose.pins.contains(&part.skeleton.joint_id(joint)) {
                     Mark::Pin { at, lit }
+                } else if !lit
+                    && part.skeleton.bones_at(joint).all(|bone| {
+                        let [head, tail] = part.skeleton.ends(bone).map(|end| joints[end]);
+                        (tail - head).norm() < CROWDED || part.skeleton.bones()[bone].traits.kind != BoneKind::Deform
+                    })
+                {
+                    Mark::SmallJoint(at)
                 } else {
                     Mark::Joint { at, lit }
                 }
             }));
         }
+        marks
+    }
+
+    /// [`Self::skeletons`] for the Rig tab: with the chosen bone lit, and the roots ringed.
+    pub fn rigs(
+        &self,
+        lit_bone: impl Fn(PartId, usize) -> bool,
+        lit_joint: impl Fn(PartId, usize) -> bool,
+    ) -> Vec<Mark> {
+        let chosen = self.chosen().map(|(part, bone)| (part.id, bone));
+        let mut marks = self.skeletons(|part, bone| chosen == Some((part, bone)) || lit_bone(part, bone), lit_joint);
+        marks.extend(self.document.parts.iter().map(|part| Mark::Root(self.joints_on_screen(part)[0])));
         marks
     }
 

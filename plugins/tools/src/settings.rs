@@ -28,6 +28,17 @@ pub struct Settings {
     pub role: Role,
     /// Shows the skeleton through the skin, whatever the tool.
     pub show_bones: bool,
+    pub rig: RigSettings,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct RigSettings {
+    /// Whether a dragged joint keeps to the middle of its limb.
+    pub snaps: bool,
+    /// Whether each change is made to the twin too.
+    pub mirrors: bool,
+    /// Whether moving a joint changes the weights.
+    pub reskins: bool,
 }
 
 impl Default for Settings {
@@ -47,6 +58,7 @@ impl Default for Settings {
             paints_through: false,
             role: Role::Leg,
             show_bones: false,
+            rig: RigSettings { snaps: true, mirrors: false, reskins: true },
         }
     }
 }

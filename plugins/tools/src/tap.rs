@@ -1,6 +1,8 @@
 //! The tools that act on one tap, and so have no state.
 
-use doodlebone_creature::{DeleteBone, Edit, Eyes, Fill, Ink, Part, Pick, Pin, SetRole, SplitBone};
+use doodlebone_creature::{
+    DeleteBone, DeleteJoint, Edit, Eyes, Fill, Ink, Part, Pick, Pin, SetRole, SetRoot, SplitBone,
+};
 use doodlebone_geometry::{Vec2, polyline};
 use doodlebone_motion::BodyPlan;
 use doodlebone_stage::StageEvent;
@@ -17,6 +19,14 @@ pub(crate) enum Tap {
     Role,
     SplitBone,
     DeleteBone,
+    Root,
+}
+
+/// A tap this many pixels from a joint is on it, rather than on one of its bones.
+const ON_JOINT: f64 = 9.0;
+
+fn joint_under<'a>(pixel: Vec2, scene: &'a Scene) -> Option<(&'a Part, usize)> {
+    scene.joint_at(pixel).filter(|&(part, joint)| (scene.joints_on_screen(part)[joint] - pixel).norm() < ON_JOINT)
 }
 
 /// The bone at a pixel, the share of the way along it that would be split, and where that is drawn.
@@ -96,11 +106,30 @@ impl Tap {
                 )
             }
             Self::SplitBone => split_at(pixel, scene).map(|(part, bone, share, _)| {
-                SplitBone { part: part.id.into(), bone: pick(part, bone), at: Some(share) }.into()
+                SplitBone {
+                    part: part.id.into(),
+                    bone: pick(part, bone),
+                    at: Some(share),
+                    mirror: settings.rig.mirrors,
+                }
+                .into()
             }),
-            Self::DeleteBone => scene
-                .bone_at(pixel)
-                .map(|(part, bone)| DeleteBone { part: part.id.into(), bone: pick(part, bone) }.into()),
+            Self::DeleteBone => match joint_under(pixel, scene) {
+                Some((part, joint)) => Some(
+                    DeleteJoint {
+                        part: part.id.into(),
+                        joint: Pick::Id(part.skeleton.joint_id(joint)),
+                        mirror: settings.rig.mirrors,
+                    }
+                    .into(),
+                ),
+                None => scene.bone_at(pixel).map(|(part, bone)| {
+                    DeleteBone { part: part.id.into(), bone: pick(part, bone), mirror: settings.rig.mirrors }.into()
+                }),
+            },
+            Self::Root => scene.joint_at(pixel).map(|(part, joint)| {
+                SetRoot { part: part.id.into(), joint: Pick::Id(part.skeleton.joint_id(joint)) }.into()
+            }),
         }
     }
 }
@@ -118,14 +147,25 @@ impl Machine for Tap {
 
     fn show(&self, scene: &Scene) -> Overlay {
         let mut marks = match self {
-            Self::Pin => {
+            Self::Pin | Self::Root => {
                 let lit =
                     scene.pointer.and_then(|pointer| scene.joint_at(pointer)).map(|(part, joint)| (part.id, joint));
-                scene.skeletons(|_, _| false, |part, joint| lit == Some((part, joint)))
+                let is_lit = |part, joint| lit == Some((part, joint));
+                if *self == Self::Root {
+                    scene.rigs(|_, _| false, is_lit)
+                } else {
+                    scene.skeletons(|_, _| false, is_lit)
+                }
             }
             Self::SplitBone | Self::DeleteBone => {
-                let lit = scene.pointer.and_then(|pointer| scene.bone_at(pointer)).map(|(part, bone)| (part.id, bone));
-                scene.skeletons(|part, bone| lit == Some((part, bone)), |_, _| false)
+                let under = |pointer| joint_under(pointer, scene).filter(|_| *self == Self::DeleteBone);
+                let joint = scene.pointer.and_then(under).map(|(part, joint)| (part.id, joint));
+                let bone = scene
+                    .pointer
+                    .filter(|_| joint.is_none())
+                    .and_then(|pointer| scene.bone_at(pointer))
+                    .map(|(part, bone)| (part.id, bone));
+                scene.rigs(|part, own| bone == Some((part, own)), |part, own| joint == Some((part, own)))
             }
             Self::Role => body_plans(scene),
             _ => scene.skeletons_if_shown(),
@@ -151,7 +191,8 @@ impl Machine for Tap {
             }
             Self::Pin => "Tap a joint to pin it, and it stays put",
             Self::SplitBone => "Tap a bone to put a new joint in it",
-            Self::DeleteBone => "Tap a bone to take it out",
+            Self::DeleteBone => "Tap a joint or a bone to take it out",
+            Self::Root => "Tap the joint that all the others should hang from",
         };
         Overlay { hint: scene.or_empty(hint), marks }
     }

@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::{Message, MessageReader, MessageWriter, Res, ResMut};
-use doodlebone_creature::{Add, Delete, Document, Doodle, Duplicate, Edit, Mirror, PartId, PictureUse, UsePicture};
+use doodlebone_creature::{
+    Add, Delete, Document, Doodle, Duplicate, Edit, Import, Mirror, PartId, PictureUse, UsePicture,
+};
 use doodlebone_formats::Format;
 use doodlebone_geometry::{Bounds, Vec2, Vec3};
-use doodlebone_parts::{Editor, Notice, Parts, Playback, Request};
+use doodlebone_parts::{ChosenBone, Editor, Notice, Parts, Playback, Request};
 use doodlebone_stage::{Picker, Selection, Shoot, StageEvent, View, ViewCommand};
 use doodlebone_tools::{DoodleMode, Settings, Tool};
 
@@ -50,6 +52,10 @@ pub(crate) enum Action {
     Seek(f64),
     Film(Reel, PathBuf),
     Edit(Box<Edit>),
+    /// As one undo step.
+    Edits(Vec<Edit>),
+    /// Abandons long work.
+    Stop,
     /// One step of a drag on a control, and the end of it.
     Preview(Box<Edit>),
     Commit,
@@ -78,6 +84,7 @@ pub(crate) struct Performer<'w, 's> {
     filming: ResMut<'w, Filming>,
     playback: ResMut<'w, Playback>,
     selection: ResMut<'w, Selection>,
+    chosen: ResMut<'w, ChosenBone>,
     tab: ResMut<'w, Tab>,
     tool: ResMut<'w, Tool>,
     settings: ResMut<'w, Settings>,
@@ -98,6 +105,7 @@ impl Performer<'_, '_> {
         match action {
             Action::Start(document) => {
                 let look = if document.parts.is_empty() { ViewCommand::Front } else { ViewCommand::ShowOff };
+                self.chosen.0 = None;
                 self.editor.send(Request::New(document));
                 self.playback.show(None, false);
                 self.view_commands.write_batch([look, ViewCommand::Frame]);
@@ -105,7 +113,11 @@ impl Performer<'_, '_> {
             Action::Ask(purpose) => self.chooser.ask(purpose, self.editor.file()),
             Action::Open(file) => self.open(file),
             Action::AddParts(file) => {
-                self.editor.apply(Add { file, ..Add::default() });
+                self.editor.apply(if Format::Saved.matches(&file) {
+                    Edit::from(Add { file, ..Add::default() })
+                } else {
+                    Import::new(file).into()
+                });
                 self.view_commands.write(ViewCommand::Frame);
             }
             Action::Save => match self.editor.file().map(ToOwned::to_owned) {
@@ -119,7 +131,9 @@ impl Performer<'_, '_> {
                 self.stage.write(StageEvent::Cancel);
                 self.editor.send(if action == Action::Undo { Request::Undo } else { Request::Redo });
             }
-            Action::Tab(tab) => (*self.tab, *self.tool, self.selection.0) = (tab, tab.tools()[0], None),
+            Action::Tab(tab) => {
+                (*self.tab, *self.tool, self.selection.0, self.chosen.0) = (tab, tab.tools()[0], None, None)
+            }
             Action::Tool(tool) => (*self.tool, self.selection.0) = (tool, None),
             Action::View(command) => _ = self.view_commands.write(command),
             Action::ToggleBones => self.settings.show_bones ^= true,
@@ -178,6 +192,14 @@ impl Performer<'_, '_> {
             Action::Preview(edit) => self.editor.send(Request::Preview(*edit)),
             Action::Commit => self.editor.send(Request::Commit),
             Action::Edit(edit) => self.editor.apply(*edit),
+            Action::Edits(edits) => {
+                edits.into_iter().for_each(|edit| self.editor.push(edit));
+                self.editor.send(Request::Commit);
+            }
+            Action::Stop => {
+                self.editor.stop();
+                self.filming.stop();
+            }
             Action::Several(actions) => actions.into_iter().for_each(|action| self.perform(action)),
         }
     }
@@ -187,7 +209,8 @@ impl Performer<'_, '_> {
         self.view.to_world(pixel, self.picker.middle())
     }
 
-    /// A picture joins what is on the stage, with its cut-out showing. Anything else replaces it.
+    /// A picture joins what is on the stage, with its cut-out showing. Anything else replaces it, and
+    /// a mesh opens in Rig.
     fn open(&mut self, file: PathBuf) {
         if Format::PICTURES.iter().any(|format| format.matches(&file)) {
             let (view, height) = (&self.view, PICTURE_HEIGHT * self.view.size.y);
@@ -203,6 +226,11 @@ impl Performer<'_, '_> {
             });
             (*self.tab, *self.tool) = (Tab::Draw, Tool::Picture);
         } else {
+            self.chosen.0 = None;
+            self.playback.show(None, false);
+            if Format::MODELS.iter().any(|format| format.matches(&file)) {
+                self.perform(Action::Tab(Tab::Rig));
+            }
             self.editor.send(Request::Open(file));
             self.view_commands.write(ViewCommand::Front);
         }

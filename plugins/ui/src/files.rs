@@ -15,6 +15,7 @@ use crate::action::Action;
 pub(crate) enum Purpose {
     Open,
     Picture,
+    Mesh,
     AddParts,
     Write(Format),
     Film(Reel),
@@ -32,7 +33,7 @@ impl Purpose {
     /// The format of the file that is to be written, if one is.
     fn format(self) -> Option<Format> {
         match self {
-            Self::Open | Self::Picture | Self::AddParts => None,
+            Self::Open | Self::Picture | Self::Mesh | Self::AddParts => None,
             Self::Write(format) => Some(format),
             Self::Film(reel) => Some(if reel == Reel::Still { Format::Png } else { Format::Gif }),
         }
@@ -65,11 +66,16 @@ impl Chooser {
             None => {
                 let (title, formats): (_, &[Format]) = match purpose {
                     Purpose::Picture => ("Open a picture", &Format::PICTURES),
-                    Purpose::AddParts => ("Add parts from a creature", &[Format::Saved]),
-                    _ => ("Open a creature or a picture", &Format::READABLE),
+                    Purpose::Mesh => ("Open a mesh", &Format::MODELS),
+                    Purpose::AddParts => ("Add a mesh, or parts from a creature", &Format::MODELS),
+                    _ => ("Open a creature, a mesh or a picture", &Format::READABLE),
                 };
-                let is_offered =
-                    egui_file_dialog::Filter::new(move |path: &Path| formats.iter().any(|format| format.matches(path)));
+                let is_offered = egui_file_dialog::Filter::new(move |path: &Path| {
+                    formats
+                        .iter()
+                        .chain((purpose == Purpose::AddParts).then_some(&Format::Saved))
+                        .any(|format| format.matches(path))
+                });
                 dialog =
                     dialog.title(title).add_file_filter("Usable files", is_offered).default_file_filter("Usable files");
                 dialog.pick_file();
@@ -114,7 +120,7 @@ pub(crate) fn choose(
     match (purpose, named.clone().unwrap_or(path)) {
         // The dialog has not asked about replacing this one. With the full name, it will.
         (_, path) if named.is_some() && path.exists() => chooser.ask(purpose, Some(&path)),
-        (Purpose::Open | Purpose::Picture, path) => _ = actions.write(Action::Open(path)),
+        (Purpose::Open | Purpose::Picture | Purpose::Mesh, path) => _ = actions.write(Action::Open(path)),
         (Purpose::AddParts, path) => _ = actions.write(Action::AddParts(path)),
         (Purpose::Film(reel), path) => _ = actions.write(Action::Film(reel, path)),
         (Purpose::Write(Format::Saved), path) => editor.send(Request::Save(path)),

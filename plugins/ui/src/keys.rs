@@ -47,6 +47,7 @@ fn action_for(key: &Key, held: &Modifiers) -> Option<Action> {
         Key::Delete | Key::Backspace => return Some(Action::OnSelected(PartAction::Delete)),
         Key::ArrowLeft => return Some(Action::View(ViewCommand::Turn(1))),
         Key::ArrowRight => return Some(Action::View(ViewCommand::Turn(-1))),
+        Key::Escape => return Some(Action::Stop),
         Key::Space => return Some(Action::TogglePlaying),
         Key::Home => return Some(Action::View(ViewCommand::Front)),
         _ => return None,

@@ -14,6 +14,7 @@ mod status;
 mod tabs;
 mod theme;
 mod toast;
+mod waiting;
 mod wake;
 mod widgets;
 
@@ -21,13 +22,17 @@ use std::path::PathBuf;
 
 use bevy::prelude::*;
 use bevy_egui::{EguiPlugin, EguiPostUpdateSet, EguiPrimaryContextPass};
+use doodlebone_formats::Format;
 use doodlebone_parts::Phase;
 use doodlebone_stage::is_popping;
+use doodlebone_tools::Tool;
 
 #[derive(Default)]
 pub struct UiPlugin {
     /// A file to keep a JSON description of the window in, for scripts that drive it.
     pub status: Option<PathBuf>,
+    /// The file that the window opens with, which decides the tab and the tool.
+    pub file: Option<PathBuf>,
 }
 
 impl Plugin for UiPlugin {
@@ -46,10 +51,19 @@ impl Plugin for UiPlugin {
             .add_systems(Update, (keys::read, files::open_dropped, action::perform).chain().in_set(Phase::Input))
             .add_systems(
                 Update,
-                (theme::install, gallery::collect, toast::listen, files::name_window).in_set(Phase::Derived),
+                (theme::install, gallery::collect, filming::collect, toast::listen, files::name_window)
+                    .in_set(Phase::Derived),
             )
-            .add_systems(EguiPrimaryContextPass, (panels::show, files::choose, filming::show, toast::show).chain())
+            .add_systems(EguiPrimaryContextPass, (panels::show, files::choose, waiting::show, toast::show).chain())
             .add_systems(Last, is_popping.pipe(wake::while_working));
+        let is_among = |formats: &[Format]| {
+            self.file.as_ref().is_some_and(|file| formats.iter().any(|format| format.matches(file)))
+        };
+        if is_among(&Format::MODELS) {
+            app.insert_resource(tabs::Tab::Rig).insert_resource(Tool::MoveJoint);
+        } else if is_among(&Format::PICTURES) {
+            app.insert_resource(Tool::Picture);
+        }
         if let Some(path) = self.status.clone() {
             app.insert_resource(status::StatusFile::new(path))
                 .add_systems(PostUpdate, status::write.after(EguiPostUpdateSet::EndPass));

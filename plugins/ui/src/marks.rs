@@ -66,6 +66,18 @@ pub(crate) fn paint(painter: &Painter, mark: &Mark) {
             }
         }
         Mark::Joint { at, lit } => drop(painter.circle(pixel(at), if *lit { 12.0 } else { 5.5 }, fill(*lit), edge)),
+        Mark::SmallJoint(at) => drop(painter.circle(pixel(at), 2.6, Color32::WHITE, Stroke::new(1.0, theme::INK))),
+        Mark::Root(at) => drop(painter.circle_stroke(pixel(at), 10.0, Stroke::new(3.0, theme::CORAL))),
+        Mark::Idle(head, tail) => painter.extend(Shape::dashed_line(
+            &[pixel(head), pixel(tail)],
+            Stroke::new(1.2, theme::INK.gamma_multiply(0.55)),
+            3.0,
+            3.0,
+        )),
+        Mark::Tie(points) => {
+            round_line(painter, points, 5.0, theme::INK);
+            round_line(painter, points, 3.0, Color32::WHITE);
+        }
         Mark::Pin { at, lit } => {
             painter.circle(pixel(at), if *lit { 17.0 } else { 14.0 }, theme::CORAL, Stroke::new(2.5, fill(*lit)));
             painter.text(pixel(at), Align2::CENTER_CENTER, icon::PUSH_PIN, theme::icons(17.0), Color32::WHITE);
@@ -82,10 +94,14 @@ pub(crate) fn paint(painter: &Painter, mark: &Mark) {
                 Grip::Turn => icon::ARROW_CLOCKWISE,
                 Grip::Scale => icon::ARROWS_OUT,
                 Grip::Record => icon::RECORD,
+                Grip::Range => icon::ARROWS_OUT_LINE_HORIZONTAL,
+                Grip::Up => icon::COMPASS,
             };
-            painter.circle_filled(pixel(at) + vec2(0.0, 2.5), Grip::RADIUS as f32, theme::SHADOW.color);
-            painter.circle_filled(pixel(at), Grip::RADIUS as f32, fill(*lit));
-            painter.text(pixel(at), Align2::CENTER_CENTER, symbol, theme::icons(24.0), theme::INK);
+            // The Rig tab's handles sit among joints, and must not hide them.
+            let radius = Grip::RADIUS as f32 * if matches!(grip, Grip::Range | Grip::Up) { 0.72 } else { 1.0 };
+            painter.circle_filled(pixel(at) + vec2(0.0, 2.5), radius, theme::SHADOW.color);
+            painter.circle_filled(pixel(at), radius, fill(*lit));
+            painter.text(pixel(at), Align2::CENTER_CENTER, symbol, theme::icons(1.1 * radius), theme::INK);
         }
     }
 }

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use bevy::diagnostic::FrameCount;
 use bevy::prelude::*;
 use doodlebone_creature::Part;
-use doodlebone_parts::{Editor, Parts, Playback};
+use doodlebone_parts::{ChosenBone, Editor, Parts, Playback};
 use doodlebone_stage::{Selection, View};
-use doodlebone_tools::{Hand, Overlay, Tool};
+use doodlebone_tools::{Hand, Mark, Overlay, Tool};
 use serde_json::{Value, json};
 
 use crate::files::Chooser;
@@ -28,7 +28,7 @@ impl StatusFile {
 pub(crate) fn write(
     (file, frame): (Res<StatusFile>, Res<FrameCount>),
     (parts, editor, hand): (Parts, Res<Editor>, Res<Hand>),
-    (view, selection, playback): (Res<View>, Res<Selection>, Res<Playback>),
+    (view, selection, playback, chosen): (Res<View>, Res<Selection>, Res<Playback>, Res<ChosenBone>),
     (tab, tool, overlay): (Res<Tab>, Res<Tool>, Res<Overlay>),
     (toast, chooser, landmarks): (Res<Toast>, Res<Chooser>, Res<Landmarks>),
 ) {
@@ -54,6 +54,11 @@ pub(crate) fn write(
         "tab": format!("{:?}", *tab),
         "tool": format!("{:?}", *tool),
         "hint": overlay.hint,
+        "handles": overlay.marks.iter().filter_map(|mark| if let Mark::Handle { at, .. } = mark { Some(json!(at)) } else { None }).collect::<Value>(),
+        "bone": chosen.find(&document).map(|(part, bone)| {
+            let own = &part.skeleton.bones()[bone];
+            json!({"name": own.name, "weight": (0..part.surface.positions.len()).map(|vertex| part.weights.weight(vertex, own.id)).sum::<f64>()})
+        }),
         "message": toast.text(),
         "dialog": chooser.is_open(),
         "clips": document.clips.iter().map(|clip| clip.name.as_str()).collect::<Value>(),

@@ -49,9 +49,24 @@ impl Tab {
             Self::Draw => &[Tool::Draw, Tool::Doodle, Tool::Picture, Tool::Cut, Tool::Arrange],
             Self::Colour => &[Tool::Brush, Tool::Fill, Tool::Eyes, Tool::Dropper],
             Self::Move => &[Tool::Pose, Tool::Turn, Tool::Twist, Tool::Pin, Tool::Role],
-            Self::Rig => &[Tool::SplitBone, Tool::DeleteBone, Tool::Pose],
+            Self::Rig => &[Tool::MoveJoint, Tool::Skin, Tool::Pose],
             Self::Share => &[Tool::Pose],
         }
+    }
+}
+
+/// The tool on whose tile a tool is: some are ways of another, and are chosen in its card.
+pub(crate) fn tile_of(tool: Tool) -> Tool {
+    match tool {
+        Tool::AddBone | Tool::SplitBone | Tool::DeleteBone | Tool::Align | Tool::Up | Tool::Root => Tool::MoveJoint,
+        own => own,
+    }
+}
+
+pub(crate) fn tile_face(tool: Tool) -> Face {
+    match tool {
+        Tool::MoveJoint => Face(icon::BONE, "Bones", "Move, add and take out joints"),
+        own => tool_face(own),
     }
 }
 
@@ -71,7 +86,13 @@ pub(crate) fn tool_face(tool: Tool) -> Face {
         Tool::Twist => Face(icon::SPIRAL, "Twist", "Roll one bone"),
         Tool::Pin => Face(icon::PUSH_PIN, "Pin", "Hold joints in place"),
         Tool::Role => Face(icon::TAG, "Limbs", "Say which are legs, arms, wings and tails"),
+        Tool::MoveJoint => Face(icon::ARROWS_OUT_CARDINAL, "Drag", "Move a joint"),
+        Tool::AddBone => Face(icon::GIT_BRANCH, "Grow", "Drag a new bone out of a joint"),
+        Tool::Align => Face(icon::RULER, "Align", "Make a limb bend in one plane"),
+        Tool::Up => Face(icon::COMPASS, "Up", "Set which way up a bone is in the exported file"),
+        Tool::Root => Face(icon::ANCHOR_SIMPLE, "Root", "Choose the joint that all the others hang from"),
+        Tool::Skin => Face(icon::DROP_HALF, "Skin", "See and set which skin each bone moves"),
         Tool::SplitBone => Face(icon::PLUS_CIRCLE, "Split", "Put a new joint in a bone"),
-        Tool::DeleteBone => Face(icon::MINUS_CIRCLE, "Delete", "Take a bone out"),
+        Tool::DeleteBone => Face(icon::MINUS_CIRCLE, "Delete", "Take a joint or a bone out"),
     }
 }

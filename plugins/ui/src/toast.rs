@@ -35,9 +35,13 @@ pub(crate) fn listen(mut notices: MessageReader<Notice>, mut toast: ResMut<Toast
             Notice::Opened(path) => format!("Opened {}", name(path)),
             Notice::Saved(path) => format!("Saved {}", name(path)),
             Notice::Exported(path) => format!("Made {}", name(path)),
-            Notice::Failed(cause) => as_sentence(cause),
+            Notice::Note(words) | Notice::Failed(words) => as_sentence(words),
         };
-        toast.0 = Some(Shown { text, is_trouble: matches!(notice, Notice::Failed(_)), since: Instant::now() });
+        toast.0 = Some(Shown {
+            text,
+            is_trouble: matches!(notice, Notice::Note(_) | Notice::Failed(_)),
+            since: Instant::now(),
+        });
     }
 }
 

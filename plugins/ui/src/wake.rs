@@ -36,7 +36,7 @@ pub(crate) fn while_working(
         || hand.is_waiting()
         || gallery.is_loading()
         || playback.is_moving()
-        || filming.is_busy()
+        || filming.share().is_some()
         || toast.text().is_some();
     *quiet_frames = if is_working { 0 } else { quiet_frames.saturating_add(1) };
     if *quiet_frames < FRAMES_TO_SETTLE {

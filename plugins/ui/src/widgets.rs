@@ -46,6 +46,10 @@ impl State {
         if is_chosen { Self::Chosen } else { Self::Usable }
     }
 
+    pub fn marked_if(is_marked: bool) -> Self {
+        if is_marked { Self::Marked } else { Self::Usable }
+    }
+
     pub fn usable_if(is_usable: bool) -> Self {
         if is_usable { Self::Usable } else { Self::Unusable }
     }
@@ -67,6 +71,42 @@ impl Controls {
 
     pub fn toggle(&mut self, ui: &mut Ui, face: Face, value: &mut bool) {
         *value ^= self.clicked(ui, Form::Row, face, State::chosen_if(*value));
+    }
+
+    /// A row of small buttons that share the card's width.
+    pub fn chips<const N: usize>(&mut self, ui: &mut Ui, chips: [(Face, State, Action); N]) {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 0.0;
+            chips
+                .into_iter()
+                .for_each(|(face, state, action)| self.button(ui, Form::Chip(N as u8), face, state, action));
+        });
+    }
+
+    /// A row of small toggles.
+    pub fn switches<const N: usize>(&mut self, ui: &mut Ui, switches: [(Face, &mut bool); N]) {
+        ui.horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 0.0;
+            switches.into_iter().for_each(|(face, value)| {
+                *value ^= self.clicked(ui, Form::Chip(N as u8), face, State::chosen_if(*value))
+            });
+        });
+    }
+
+    /// A name that can be typed over. Gives the new one when the typing is done.
+    pub fn name_field(&mut self, ui: &mut Ui, landmark: &str, name: &str, width: f32) -> Option<String> {
+        let id = egui::Id::new((landmark, name));
+        let mut typed = ui.data(|data| data.get_temp::<String>(id)).unwrap_or_else(|| name.into());
+        let field = egui::TextEdit::singleline(&mut typed)
+            .id(id)
+            .desired_width(width)
+            .margin(vec2(12.0, 12.0))
+            .background_color(theme::PEACH);
+        let response = ui.add(field).on_hover_text("Click to rename");
+        self.landmarks.0.insert(landmark.into(), response.rect);
+        let (new, is_typing) = (typed.trim().to_owned(), response.has_focus());
+        ui.data_mut(|data| if is_typing { _ = data.insert_temp(id, typed) } else { data.remove::<String>(id) });
+        (response.lost_focus() && !new.is_empty() && new != name).then_some(new)
     }
 
     /// A row of values, of which one is chosen.

@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use doodlebone_geometry::polyline;
-use doodlebone_rig::{BoneId, Influence, OldWeights, Pose, SkeletonGraph, SkinWeights, reskin_locally};
+use doodlebone_rig::{BoneId, BoneKind, Influence, OldWeights, Pose, Skeleton, SkeletonGraph, SkinWeights};
 use serde::Deserialize;
 
 use super::within;
+use crate::recall::recall;
 use crate::{Document, EditError, Part, PartRef, Pick};
 
 /// A changed bone's vertices are reskinned where it has at least this weight. The transition band
 /// around them takes care of its fainter reach.
-const TOUCHED: f64 = 0.4;
+const TOUCHED: f64 = 0.3;
 
 /// Puts a new joint into a bone.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -22,6 +23,9 @@ pub struct SplitBone {
     /// The share of the way from the bone's head. Without it, the place nearest to the point that
     /// picked the bone, or else the middle.
     pub at: Option<f64>,
+    /// Also splits its twin.
+    #[serde(default)]
+    pub mirror: bool,
 }
 
 impl SplitBone {
@@ -39,14 +43,32 @@ impl SplitBone {
             }
             (None, _) => 0.5,
         };
-        let (id, mut graph) = (part.skeleton.bones()[bone].id, SkeletonGraph::from(&*part.skeleton));
-        let (_, far_half) = graph.split(id, part.skeleton.joint_along(bone, share)).ok_or(EditError::BoneGone)?;
-        let stretched = |pose: &Pose| {
-            pose.stances(&part.skeleton).nth(bone).map(|(_, stance)| (far_half, stance)).into_iter().collect()
-        };
-        let split = part.with_skeleton(graph.rooted_as_before(), stretched);
-        reskinned(document, &shared_with_half(part, bone, share, far_half), &[id, far_half], split)
+        with_twin(document, part, bone, self.mirror, |document, part, bone| {
+            let (id, mut graph) = (part.skeleton.bones()[bone].id, SkeletonGraph::from(&*part.skeleton));
+            let (_, far_half) = graph.split(id, part.skeleton.joint_along(bone, share)).ok_or(EditError::BoneGone)?;
+            let stretched = |pose: &Pose| {
+                pose.stances(&part.skeleton).nth(bone).map(|(_, stance)| (far_half, stance)).into_iter().collect()
+            };
+            let split = part.with_skeleton(graph.rooted_as_before(), stretched);
+            reskinned(document, &shared_with_half(part, bone, share, far_half), &[id, far_half], split)
+        })
     }
+}
+
+/// Does `work` to a bone and then, with `mirror`, to its twin.
+fn with_twin(
+    document: &Document,
+    part: &Part,
+    bone: usize,
+    mirror: bool,
+    work: impl Fn(&Document, &Part, usize) -> Result<Document, EditError>,
+) -> Result<Document, EditError> {
+    let done = work(document, part, bone)?;
+    let Some(twin) = mirror.then(|| part.twin_bone(bone)).flatten().filter(|&twin| twin != bone) else {
+        return Ok(done);
+    };
+    let now = done.part(&part.id.into())?;
+    work(&done, now, Pick::Id(part.skeleton.bones()[twin].id).bone_in(now)?)
 }
 
 /// The weights once a bone has been cut across at `share`: what lies beyond goes to `far_half`.
@@ -67,40 +89,74 @@ pub(super) fn shared_with_half(part: &Part, bone: usize, share: f64, far_half: B
 pub struct DeleteBone {
     pub part: PartRef,
     pub bone: Pick<BoneId>,
+    /// Also takes out its twin.
+    #[serde(default)]
+    pub mirror: bool,
 }
 
 impl DeleteBone {
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
         let part = document.part(&self.part)?;
-        let (old, bone) = (&part.skeleton, self.bone.bone_in(part)?);
-        if old.bones().len() == 1 {
-            return Err(EditError::LastBone);
-        }
-        let ([head, tail], mut graph) = (old.ends(bone), SkeletonGraph::from(&**old));
-        // A fork stays where it is when it only loses a twig.
-        if graph.degree(tail) > 1 || graph.degree(head) < 3 {
-            graph.joints[head] = old.joint_along(bone, 0.5);
-        }
-        graph.fuse(tail, head);
-        let changed: Vec<BoneId> =
-            (0..old.bones().len()).filter(|&other| old.touch(bone, other)).map(|other| old.bones()[other].id).collect();
-        let shortened = part.with_skeleton(graph.rooted_as_before(), |_| Vec::new());
-        reskinned(document, &part.weights.bequeathed(old, &shortened.skeleton), &changed, shortened)
+        with_twin(document, part, self.bone.bone_in(part)?, self.mirror, |document, part, bone| {
+            let old = &part.skeleton;
+            if (0..old.bones().len()).all(|other| other == bone || old.bones()[other].traits.kind != BoneKind::Deform) {
+                return Err(EditError::LastBone);
+            }
+            let ([head, tail], mut graph) = (old.ends(bone), SkeletonGraph::from(&**old));
+            // A fork stays where it is when it only loses a twig.
+            if graph.degree(tail) > 1 || graph.degree(head) < 3 && old.bones()[bone].traits.kind == BoneKind::Deform {
+                graph.joints[head] = old.joint_along(bone, 0.5);
+            }
+            graph.fuse(tail, head);
+            let shortened = part.with_skeleton(graph.rooted_as_before(), |_| Vec::new());
+            let touching = ids(old, (0..old.bones().len()).filter(|&other| old.touch(bone, other)));
+            let (weights, changed) = inherited(part, &shortened.skeleton, touching);
+            reskinned(document, &weights, &changed, shortened)
+        })
     }
 }
 
+pub(super) fn ids(skeleton: &Skeleton, bones: impl IntoIterator<Item = usize>) -> Vec<BoneId> {
+    bones.into_iter().map(|bone| skeleton.bones()[bone].id).collect()
+}
+
+/// A part's weights for a skeleton that has lost some bones, and `changed` with their heirs added.
+pub(super) fn inherited(part: &Part, skeleton: &Skeleton, mut changed: Vec<BoneId>) -> (SkinWeights, Vec<BoneId>) {
+    let old = &part.skeleton;
+    let lost = (0..old.bones().len()).filter(|&bone| skeleton.bone_index(old.bones()[bone].id).is_none());
+    changed.extend(ids(skeleton, lost.filter_map(|bone| skeleton.nearest_bone(old.joint_along(bone, 0.5).position))));
+    (part.weights.bequeathed(old, skeleton), changed)
+}
+
 /// Puts `part` in the document with `weights`, solved afresh around the bones that have `changed`.
-fn reskinned(
+pub(super) fn reskinned(
     document: &Document,
     weights: &SkinWeights,
     changed: &[BoneId],
     part: Part,
 ) -> Result<Document, EditError> {
+    let (skeleton, recalled) = (&part.skeleton, recall(&part.surface));
+    let bones: Vec<usize> = changed.iter().filter_map(|&id| skeleton.bone_index(id)).collect();
+    // A bone that no longer moves skin keeps none of it.
+    let (index_of, mut stakes) = (skeleton.bone_lookup(), vec![0.0; skeleton.bones().len()]);
+    bones.iter().for_each(|&bone| {
+        stakes[bone] = if skeleton.bones()[bone].traits.kind == BoneKind::Deform { 1.0 } else { 1e9 }
+    });
     let touched = |influences: &[Influence]| {
-        influences.iter().filter(|influence| changed.contains(&influence.0)).map(|influence| influence.1).sum::<f64>()
+        influences.iter().filter_map(|own| Some(stakes[index_of(own.0)?] * own.1)).sum::<f64>()
     };
-    let old: Vec<OldWeights> =
+    let mut old: Vec<OldWeights> =
         weights.vertices().map(|influences| (touched(influences) < TOUCHED).then_some(influences)).collect();
-    let weights = Arc::new(reskin_locally(&part.surface, &part.skeleton, &old)?);
+    // A bone may have come to skin that it had no weight on.
+    for &bone in bones.iter().filter(|&&bone| stakes[bone] == 1.0) {
+        let [head, tail] = skeleton.ends(bone).map(|joint| skeleton.joints()[joint].range());
+        for (place, _) in [0.25, 0.5, 0.75, 1.0]
+            .into_iter()
+            .filter_map(|share| recalled.index(&part.surface).nearest(head.lerp(&tail, share)))
+        {
+            place.shares(&part.surface).into_iter().for_each(|(vertex, _)| old[vertex] = None);
+        }
+    }
+    let weights = Arc::new(recalled.fabric(&part.surface).reskin_locally(skeleton, &old, Some(weights))?);
     document.clone().with(Part { weights, ..part })
 }

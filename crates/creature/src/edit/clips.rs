@@ -143,7 +143,8 @@ impl MakeKeys {
                     easing: Easing::Linear,
                     pose: poses[part].clone(),
                 });
-                tracks.insert(clip.name.clone(), Track { keys: keys.collect(), layers: Vec::new() });
+                let track = tracks.entry(clip.name.clone()).or_default();
+                (track.keys, track.layers) = (keys.collect(), Vec::new());
             },
         )
     }

@@ -33,7 +33,7 @@ pub(super) fn places_near(
     );
     if mirror {
         let twin = part.mirror_plane().reflect(places[0].position(&part.surface));
-        places.extend(recall(&part.surface).index.nearest(twin).map(|found| found.0));
+        places.extend(recall(&part.surface).index(&part.surface).nearest(twin).map(|found| found.0));
     }
     Ok(places)
 }
@@ -152,9 +152,10 @@ fn front_hits(
         let front = moved(&world_from_plane.inverse(), bounds.centre()).z + bounds.size();
         for (point, best) in points.iter().zip(&mut hits) {
             let origin = moved(world_from_plane, point.push(front));
-            let hit = index
-                .as_ref()
-                .map_or_else(|| posed.cast(origin, -towards), |known| known.index.cast(origin, -towards, f64::MAX));
+            let hit = index.as_ref().map_or_else(
+                || posed.cast(origin, -towards),
+                |known| known.index(posed).cast(origin, -towards, f64::MAX),
+            );
             if let Some((place, distance)) = hit.filter(|hit| front - hit.1 > best.0) {
                 *best = (front - distance, Some((number, place)));
             }
@@ -206,21 +207,21 @@ pub struct Fill {
 impl Fill {
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
         let part = document.part(&self.part)?;
-        match (self.at, &part.paint) {
-            (Some(at), Some(paint)) => {
+        match self.at.filter(|_| part.is_coloured()) {
+            Some(at) => {
                 let places = places_near(document, part, at, self.mirror)?;
                 with_paint(
                     document.clone(),
                     part,
                     places
                         .into_iter()
-                        .fold(Paint::clone(paint), |paint, place| paint.flooded(&part.surface, place, self.colour)),
+                        .fold(document.paint_of(part), |paint, place| paint.flooded(&part.surface, place, self.colour)),
                 )
             }
             // It is real paint, not just the part's colour, so that it lasts through a merge.
             _ => {
                 let plain = Part { colour: self.colour, paint: None, ..part.clone() };
-                with_paint(document.clone(), &plain, document.paint_of(&plain))
+                with_paint(document.clone(), &plain, document.paint_of(&Part { look: None, ..plain.clone() }))
             }
         }
     }

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use doodlebone_geometry::{Blade, Error, Piece, Vec2, Vec3, cut};
-use doodlebone_paint::{Coat, Paint};
+use doodlebone_geometry::{Blade, Bounds, Error, Piece, Vec2, Vec3, cut, moved};
 use doodlebone_rig::{OldWeights, Skeleton, reskin_piece, split_skeleton};
 use rayon::prelude::*;
 use serde::Deserialize;
 
+use super::Edited;
 use super::stroke::{checked_stroke, plane};
 use crate::{Document, EditError, Part, PartRef};
 
@@ -47,19 +47,31 @@ impl Cut {
         Self { part: None, stroke, style, origin: Vec3::zeros(), normal: Vec3::z(), up: Vec3::y() }
     }
 
-    pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
-        let mut result = None;
-        for part in document.part_or_all(self.part.as_ref())? {
-            match self.cut_part(result.as_ref().unwrap_or(document), part) {
-                Err(EditError::Shape(Error::CutMisses)) => {}
+    pub(super) fn apply(&self, document: &Document) -> Result<Edited, EditError> {
+        let (mut result, mut notes) = (None, Vec::new());
+        for part in document.part_or_all(self.part.as_ref())?.iter().filter(|part| self.may_cross(document, part)) {
+            let mut own_notes = Vec::new();
+            match self.cut_part(result.as_ref().unwrap_or(document), &part.closed(document, &mut own_notes)) {
+                Err(EditError::Shape(Error::CutMisses)) => continue,
                 cut => result = Some(cut?),
             }
+            notes.extend(own_notes);
         }
-        result.ok_or(Error::CutMisses.into())
+        Ok(Edited { notes, ..result.ok_or(Error::CutMisses)?.into() })
+    }
+
+    /// Closing an imported part takes a while, so one that is well clear of the stroke is spared that.
+    fn may_cross(&self, document: &Document, part: &Part) -> bool {
+        let Some(plane) = plane(self.origin, self.normal, self.up).ok().filter(|_| part.look.is_some()) else {
+            return true;
+        };
+        let seen = part.posed_surface(document.skinning).mapped(|point| moved(&plane.inverse(), point)).bounds();
+        Bounds::of(self.stroke.iter().map(|point| point.push(seen.centre().z)))
+            .is_none_or(|stroke| stroke.min <= seen.max && seen.min <= stroke.max)
     }
 
     fn cut_part(&self, document: &Document, part: &Part) -> Result<Document, EditError> {
-        part.surface.check_solid().map_err(EditError::NotSolid)?;
+        let part = &Part { paint: part.is_coloured().then(|| Arc::new(document.paint_of(part))), ..part.clone() };
         let (posed, plane) = (part.posed_surface(document.skinning), plane(self.origin, self.normal, self.up)?);
         let blade =
             Blade::new(checked_stroke(&self.stroke)?, plane, GRAIN * posed.bounds().size()).ok_or(Error::CutMisses)?;
@@ -70,15 +82,8 @@ impl Cut {
             let shape = if self.style == CutStyle::Smooth { piece.rounded() } else { piece.shape };
             let old: Vec<OldWeights> =
                 shape.origins.iter().map(|origin| origin.map(|vertex| part.weights.of(vertex))).collect();
-            let carried = |paint: &Arc<Paint>| {
-                Arc::new(Paint::carried(&[Coat { surface: &part.surface, paint }], &shape, paint.texel(&part.surface)))
-            };
-            Ok(Part {
-                paint: part.paint.as_ref().map(carried),
-                weights: Arc::new(reskin_piece(&shape.surface, &skeleton, &old)?),
-                surface: Arc::new(shape.surface),
-                ..part.with_skeleton(skeleton, |_| Vec::new())
-            })
+            let weights = Arc::new(reskin_piece(&shape.surface, &skeleton, &old)?);
+            Ok(Part { weights, ..part.reshaped(document, None, shape).with_skeleton(skeleton, |_| Vec::new()) })
         };
         let mut document = document.clone();
         for (index, mut piece) in

@@ -3,13 +3,13 @@
 
 use std::sync::Arc;
 
-use doodlebone_geometry::{Surface, Vec3, unite};
+use doodlebone_geometry::{Reshaped, Surface, Vec3, unite};
 use doodlebone_paint::{Coat, Colour, Paint};
-use doodlebone_rig::{OldWeights, reskin_piece};
+use doodlebone_rig::{OldWeights, fill_weights, reskin_piece};
 use serde::Deserialize;
 
 use super::colour::places_near;
-use super::{direction, within};
+use super::{Edited, direction, within};
 use crate::{Document, EditError, Part, PartRef};
 
 /// The ball's middle lies this share of its radius under the skin.
@@ -36,8 +36,10 @@ impl Eyes {
     /// As shares of the part's size.
     pub const RADIUS: std::ops::RangeInclusive<f64> = 0.002..=0.25;
 
-    pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
-        let part = document.part(&self.part)?;
+    pub(super) fn apply(&self, document: &Document) -> Result<Edited, EditError> {
+        let (part, mut notes) = (document.part(&self.part)?, Vec::new());
+        let solid = part.patched(document, &mut notes);
+        let part = solid.as_ref().unwrap_or(part);
         let size = part.surface.bounds().size();
         let radius = within(
             "radius",
@@ -56,21 +58,29 @@ impl Eyes {
                 .normalize();
             let centre = place.position(&part.surface) - normal * (SUNK * radius);
             let gaze = match self.gaze.map(|gaze| direction("gaze", gaze)).transpose()? {
-                Some(gaze) if placed.is_some() => mirror.reflect(mirror.point + gaze) - mirror.point,
+                Some(gaze) if placed.is_some() => mirror.flip(gaze),
                 Some(gaze) => gaze,
                 // Both eyes lean towards the way that the face points.
                 None => (normal - mirror.normal * (0.55 * mirror.normal.dot(&normal))).normalize(),
             };
             // An eye in the very middle has no twin.
             if placed.replace(centre).is_none_or(|first| (first - centre).norm() > radius) {
-                eyed = with_eye(&eyed, document, centre, radius, gaze)?;
+                eyed = with_eye(&eyed, document, centre, radius, gaze, solid.is_some())?;
             }
         }
-        document.clone().with(eyed)
+        Ok(Edited { notes, ..document.clone().with(eyed)?.into() })
     }
 }
 
-fn with_eye(part: &Part, document: &Document, centre: Vec3, radius: f64, gaze: Vec3) -> Result<Part, EditError> {
+/// In a part that is no solid, the ball is a piece of its own.
+fn with_eye(
+    part: &Part,
+    document: &Document,
+    centre: Vec3,
+    radius: f64,
+    gaze: Vec3,
+    is_solid: bool,
+) -> Result<Part, EditError> {
     let (ball, texel) = (Surface::ball(centre, radius), radius / TEXELS_PER_RADIUS);
     let glint = (gaze + Vec3::y() * 0.24 + gaze.cross(&Vec3::y()) * 0.16).normalize();
     let eyeball = Paint::plain(&ball, Colour::WHITE, texel).shaded(
@@ -82,7 +92,8 @@ fn with_eye(part: &Part, document: &Document, centre: Vec3, radius: f64, gaze: V
             Colour::WHITE.mix(Colour::INK, within(gaze, 0.62)).mix(Colour::WHITE, within(glint, 0.19))
         },
     );
-    let (united, skin) = (unite(&part.surface, &ball)?, document.paint_of(part));
+    let united = if is_solid { unite(&part.surface, &ball)? } else { Reshaped::side_by_side(&part.surface, &ball) };
+    let skin = document.paint_of(part);
     let coats = [Coat { surface: &part.surface, paint: &skin }, Coat { surface: &ball, paint: &eyeball }];
     let paint = Paint::carried(&coats, &united, skin.texel(&part.surface).min(1.5 * texel));
     let old: Vec<OldWeights> = united
@@ -92,11 +103,6 @@ fn with_eye(part: &Part, document: &Document, centre: Vec3, radius: f64, gaze: V
             origin.filter(|&vertex| vertex < part.surface.positions.len()).map(|vertex| part.weights.of(vertex))
         })
         .collect();
-    let weights = reskin_piece(&united.surface, &part.skeleton, &old)?;
-    Ok(Part {
-        surface: Arc::new(united.surface),
-        weights: Arc::new(weights),
-        paint: Some(Arc::new(paint)),
-        ..part.clone()
-    })
+    let weights = if is_solid { reskin_piece } else { fill_weights }(&united.surface, &part.skeleton, &old)?;
+    Ok(Part { weights: Arc::new(weights), ..part.with_surface(None, united, Some(Arc::new(paint))) })
 }

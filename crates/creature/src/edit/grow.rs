@@ -74,8 +74,12 @@ pub(super) fn grow(
         // Both twins are planned on the body as it was, so that the second does not join the first.
         let now = edited.document.part(&host.id.into())?;
         let joining = Joining::branching(&limb, host).carried_to(now).unwrap_or_else(|| Joining::branching(&limb, now));
+        let notes = std::mem::take(&mut edited.notes);
         edited = merge(edited.document, &limb, host.id, joining)
             .map_err(|error| if error == Error::NotTouching.into() { EditError::NotOnBody } else { error })?;
+        if !notes.is_empty() {
+            edited.notes = notes;
+        }
     }
     Ok(edited)
 }

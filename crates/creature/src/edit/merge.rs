@@ -3,9 +3,8 @@
 use std::sync::Arc;
 use std::time::Instant;
 
-use doodlebone_geometry::{Error, Rigid, Surface, SurfaceIndex, Vec3, unite};
+use doodlebone_geometry::{Error, Reshaped, Rigid, Surface, SurfaceIndex, Vec3, smoothstep, unite};
 use doodlebone_motion::Layer;
-use doodlebone_paint::{Coat, Paint};
 use doodlebone_rig::{BoneId, JointId, OldWeights, Pose, Skeleton, SkeletonGraph, SkinWeights, reskin_locally};
 use serde::Deserialize;
 
@@ -55,7 +54,11 @@ pub(super) fn merge_if_touching(document: Document, part: PartId, mode: MergeMod
 
 /// Adds `guest`, which is not in the document, to the part `host`.
 pub(super) fn merge(document: Document, guest: &Part, host: PartId, joining: Joining) -> Result<Edited, EditError> {
-    let host = document.part(&host.into())?.clone();
+    let (host, mut notes) = (document.part(&host.into())?, Vec::new());
+    let solids =
+        guest.patched(&document, &mut notes).and_then(|guest| Some((host.patched(&document, &mut notes)?, guest)));
+    let is_welded = solids.is_some();
+    let (host, guest) = &solids.unwrap_or_else(|| (host.clone(), guest.clone()));
     // The guest goes to the host's rest pose by undoing the pose of the bone that it lands on.
     let landing = Rigid::from_parts(joining.to.into(), host.pose.transforms(&host.skeleton)[joining.bone].rotation)
         * Rigid::from(-host.skeleton.joint_along(joining.bone, joining.share).position);
@@ -64,15 +67,25 @@ pub(super) fn merge(document: Document, guest: &Part, host: PartId, joining: Joi
         joining.joint.checked_sub(1).map_or(guest.pose.root, |bone| guest.pose.transforms(&guest.skeleton)[bone]);
     let to_rest = landing.inverse() * Rigid::from(joining.shift()) * own_pose;
     let placed = guest.placed(&to_rest, 1.0);
-    let united = unite(&host.surface, &placed.surface)?;
+    let united = if is_welded {
+        unite(&host.surface, &placed.surface)?
+    } else {
+        notes = vec![format!(
+            "{} is not one closed skin, so the parts are joined by their bones, and their skins stay as they are",
+            if host.look.is_some() { &host.name } else { &guest.name }
+        )];
+        Reshaped::side_by_side(&host.surface, &placed.surface)
+    };
 
     let start = Instant::now();
     let Joined { mut graph, id_shift, far_half, bridge } = join_skeletons(&host.skeleton, &placed.skeleton, &joining);
     let new_id = |bone: BoneId| BoneId(bone.0 + id_shift);
     let host_weights =
-        far_half.map(|far_half| super::bones::shared_with_half(&host, joining.bone, joining.share, far_half));
+        far_half.map(|far_half| super::bones::shared_with_half(host, joining.bone, joining.share, far_half));
     let (host_weights, guest_weights) =
         (host_weights.as_ref().unwrap_or(&host.weights), guest.weights.renamed(|_, bone| new_id(bone)));
+    let guest_weights =
+        if is_welded { guest_weights } else { set_into(&host.surface, host_weights, &placed, &guest_weights)? };
     let host_count = host.surface.positions.len();
     let weights_of = |origin: usize| {
         if origin < host_count { host_weights.of(origin) } else { guest_weights.of(origin - host_count) }
@@ -107,18 +120,32 @@ pub(super) fn merge(document: Document, guest: &Part, host: PartId, joining: Joi
         ("vertices", united.origins.len()),
         ("reskin_microseconds", reskin_time.as_micros() as usize),
     ];
-    let paint = (host.paint.is_some() || guest.paint.is_some()).then(|| {
-        // An unpainted limb takes the colour of the skin that it joins.
-        let socket =
-            host.skeleton.joint_along(joining.bone, joining.share).position.lerp(&placed.surface.centroid(), 0.5);
-        let colour =
-            SurfaceIndex::new(&host.surface).nearest(socket).map_or(host.colour, |(place, _)| host.colour_at(place));
-        let (own, added) = (document.paint_of(&host), document.paint_of(&Part { colour, ..placed.clone() }));
-        let coats = [Coat { surface: &host.surface, paint: &own }, Coat { surface: &placed.surface, paint: &added }];
-        Arc::new(Paint::carried(&coats, &united, own.texel(&host.surface)))
-    });
-    let merged = Part { paint, surface: Arc::new(united.surface), weights: Arc::new(weights), ..merged };
-    Ok(Edited { document: document.with(merged)?, figures })
+    // An unpainted limb takes the colour of the skin that it joins.
+    let socket = host.skeleton.joint_along(joining.bone, joining.share).position.lerp(&placed.surface.centroid(), 0.5);
+    let skin = (host.is_coloured() && !placed.is_coloured())
+        .then(|| SurfaceIndex::new(&host.surface).nearest(socket))
+        .flatten();
+    let placed = Part { colour: skin.map_or(host.colour, |(place, _)| host.colour_at(place)), ..placed.clone() };
+    let merged = Part { weights: Arc::new(weights), ..merged.reshaped(&document, Some(&placed), united) };
+    Ok(Edited { document: document.with(merged)?, figures, notes })
+}
+
+/// A guest's weights when it is not welded on: where it enters the host, it moves as the skin there does.
+fn set_into(host: &Surface, host_weights: &SkinWeights, guest: &Part, own: &SkinWeights) -> Result<SkinWeights, Error> {
+    let (index, joints) = (SurfaceIndex::new(host), guest.skeleton.joints());
+    let reach = 1.5 * joints.iter().map(|joint| joint.radius).sum::<f64>() / joints.len() as f64;
+    let is_buried = |position: Vec3| {
+        [Vec3::x(), -Vec3::y(), Vec3::z()].iter().all(|way| index.exit(position, way.add_scalar(0.1)).is_some())
+    };
+    let (mut weights, mut touches) = (SkinWeights::default(), false);
+    for (&position, own) in guest.surface.positions.iter().zip(own.vertices()) {
+        let (place, distance) = index.nearest(position).ok_or(Error::NotTouching)?;
+        let hold = if is_buried(position) { 1.0 } else { smoothstep(reach, 0.0, distance) };
+        touches |= hold > 0.9;
+        let below = place.shares(host).map(|(vertex, share)| (host_weights.of(vertex), hold * share));
+        weights.push_blend(below.into_iter().chain([(own, 1.0 - hold)]));
+    }
+    touches.then_some(weights).ok_or(Error::NotTouching)
 }
 
 /// The host's acting, with the guest's roles, and with the guest's animation as a layer over its

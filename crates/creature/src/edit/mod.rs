@@ -9,6 +9,9 @@ mod cut;
 mod doodle;
 mod eyes;
 mod grow;
+mod import;
+mod influence;
+mod joints;
 mod keys;
 mod merge;
 mod pattern;
@@ -21,7 +24,7 @@ mod stroke;
 
 use std::ops::RangeInclusive;
 
-use doodlebone_geometry::{Rotation, Vec3};
+use doodlebone_geometry::{Progress, Rotation, Vec3};
 use serde::Deserialize;
 
 pub use self::arrange::{Add, Delete, Duplicate, Mirror, Transform};
@@ -33,6 +36,9 @@ pub use self::cut::{Cut, CutStyle};
 pub use self::doodle::{Doodle, EraseInk, Ink};
 pub use self::eyes::Eyes;
 pub use self::grow::Twin;
+pub use self::import::{AutoRig, Import, Rigging};
+pub use self::influence::{SetBone, SetRange};
+pub use self::joints::{AddBone, AlignJoints, DeleteJoint, MoveJoint, SetRoot};
 pub use self::keys::{ChangeKey, SetKey};
 pub use self::merge::Merge;
 pub use self::pattern::{Pattern, PatternKind};
@@ -44,9 +50,10 @@ pub use self::skin::{Reskin, SetSkinning};
 pub use self::stroke::MOST_STROKE_POINTS;
 use crate::{Document, EditError};
 
-/// Declares [`Edit`] from the list of its kinds and their names in recipes.
+/// Declares [`Edit`] from the list of its kinds and their names in recipes. A kind that can take
+/// long is followed by `(progress)`.
 macro_rules! edits {
-    ($($op:literal => $kind:ident,)*) => {
+    ($progress:ident; $($op:literal => $kind:ident $(($watched:ident))?,)*) => {
         /// One change to a document.
         #[derive(Debug, Clone, PartialEq)]
         pub enum Edit {
@@ -72,8 +79,13 @@ macro_rules! edits {
             }
 
             pub fn apply(&self, document: &Document) -> Result<Edited, EditError> {
+                self.apply_watched(document, &Progress::default())
+            }
+
+            /// [`Self::apply`], which another thread can follow and cancel.
+            pub fn apply_watched(&self, document: &Document, $progress: &Progress) -> Result<Edited, EditError> {
                 match self {
-                    $(Self::$kind(edit) => edit.apply(document).map(Edited::from),)*
+                    $(Self::$kind(edit) => edit.apply(document $(, $watched)?).map(Edited::from),)*
                 }
             }
         }
@@ -87,6 +99,7 @@ macro_rules! edits {
 }
 
 edits! {
+    progress;
     "sketch" => Sketch,
     "doodle" => Doodle,
     "ink" => Ink,
@@ -101,6 +114,15 @@ edits! {
     "cut" => Cut,
     "split_bone" => SplitBone,
     "delete_bone" => DeleteBone,
+    "import" => Import(progress),
+    "auto_rig" => AutoRig(progress),
+    "move_joint" => MoveJoint,
+    "add_bone" => AddBone,
+    "delete_joint" => DeleteJoint,
+    "align_joints" => AlignJoints,
+    "root" => SetRoot,
+    "bone" => SetBone,
+    "range" => SetRange,
     "mirror" => Mirror,
     "add" => Add,
     "transform" => Transform,
@@ -120,7 +142,7 @@ edits! {
     "key" => SetKey,
     "change_key" => ChangeKey,
     "record" => Record,
-    "reskin" => Reskin,
+    "reskin" => Reskin(progress),
     "skinning" => SetSkinning,
 }
 
@@ -130,11 +152,13 @@ pub struct Edited {
     pub document: Document,
     /// Counts for a report, by name.
     pub figures: Vec<(&'static str, usize)>,
+    /// What else the user should know: what had to be done first, or could not be read.
+    pub notes: Vec<String>,
 }
 
 impl From<Document> for Edited {
     fn from(document: Document) -> Self {
-        Self { document, figures: Vec::new() }
+        Self { document, figures: Vec::new(), notes: Vec::new() }
     }
 }
 

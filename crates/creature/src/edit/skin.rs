@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
-use doodlebone_rig::{Skinning, heat_weights};
+use doodlebone_geometry::Progress;
+use doodlebone_rig::Skinning;
 use serde::Deserialize;
 
+use crate::recall::recall;
 use crate::{Document, EditError, Part, PartRef};
 
 /// Computes all of a part's weights afresh.
@@ -16,9 +18,10 @@ pub struct Reskin {
 }
 
 impl Reskin {
-    pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
+    pub(super) fn apply(&self, document: &Document, progress: &Progress) -> Result<Document, EditError> {
         document.part_or_all(self.part.as_ref())?.iter().try_fold(document.clone(), |document, part| {
-            document.with(Part { weights: Arc::new(heat_weights(&part.surface, &part.skeleton)?), ..part.clone() })
+            let weights = recall(&part.surface).fabric(&part.surface).heat_weights(&part.skeleton, progress)?;
+            document.with(Part { weights: Arc::new(weights), ..part.clone() })
         })
     }
 }

@@ -1,6 +1,8 @@
 //! Strokes and checks that the tests and the benchmarks share.
 #![allow(dead_code, reason = "each test file uses its own share of these")]
 
+pub mod meshes;
+
 use std::f64::consts::TAU;
 
 use doodlebone_creature::{Document, Edit, Part, Sketch};
@@ -177,4 +179,36 @@ pub fn stick_animal() -> Vec<Vec<Vec2>> {
         path(&[[0.0, -0.28], [0.0, -0.8]]),
         path(&[[0.66, 0.3]]),
     ]
+}
+
+/// On Linux, prints the most memory that the process has held.
+pub fn print_peak_memory(work: &str) {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    status
+        .lines()
+        .filter_map(|line| line.strip_prefix("VmHWM:"))
+        .for_each(|peak| println!("  peak memory, with {work}: {}", peak.trim()));
+}
+
+/// Times steps of a drag of each joint, and prints how far their results are from a global solve's.
+pub fn drag_every_joint(document: &Document) {
+    let part = &document.parts[0];
+    let step = |(joint, share): (&doodlebone_rig::Joint, f64)| {
+        let (to, joint) = (
+            joint.position + Vec3::new(0.6, 0.6, 0.3) * (share * joint.radius),
+            doodlebone_creature::Pick::Near(joint.position),
+        );
+        apply(
+            document,
+            doodlebone_creature::MoveJoint { part: part.id.into(), joint, to, snap: true, mirror: false, reskin: true },
+        )
+    };
+    let joints = part.skeleton.joints();
+    let worst = joints.iter().map(|joint| difference_from_global(&step((joint, 1.0)).parts[0])).fold(0.0, f64::max);
+    report(
+        "  a step of a joint's drag",
+        joints.iter().flat_map(|joint| [0.25, 0.5, 0.75, 1.0].map(|share| (joint, share))),
+        step,
+    );
+    println!("  from a global solve, at the 90th percentile, for the worst joint: {worst:.3}");
 }

@@ -8,12 +8,14 @@ const UNSIGNED_INT: u32 = 5125;
 const ARRAY_BUFFER: u32 = 34962;
 const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 
-/// Each method but [`Self::view`] adds an accessor, and returns its index.
+/// Each method but [`Self::shared_view`] adds an accessor, and returns its index.
 #[derive(Default)]
 pub(super) struct Buffer {
     pub bytes: Vec<u8>,
     pub views: Vec<Value>,
     pub accessors: Vec<Value>,
+    /// The index, the start and the length of each shared view.
+    shared: Vec<(usize, usize, usize)>,
 }
 
 impl Buffer {
@@ -52,8 +54,23 @@ impl Buffer {
         accessor
     }
 
-    /// Adds bare bytes, and returns their view's index.
-    pub fn view(&mut self, bytes: impl IntoIterator<Item = u8>) -> usize {
+    /// Three zeros for each vertex, which take no room.
+    pub fn zeros(&mut self, count: usize) -> usize {
+        self.accessors
+            .push(json!({"componentType": FLOAT, "count": count, "type": "VEC3", "min": [0, 0, 0], "max": [0, 0, 0]}));
+        self.accessors.len() - 1
+    }
+
+    /// The index of a view of these bytes, which are added only once.
+    pub fn shared_view(&mut self, bytes: &[u8]) -> usize {
+        let is_same = |&&(_, start, length): &&(usize, usize, usize)| self.bytes[start..][..length] == *bytes;
+        self.shared.iter().find(is_same).map(|known| known.0).unwrap_or_else(|| {
+            self.shared.push((self.views.len(), self.bytes.len(), bytes.len()));
+            self.view(bytes.iter().copied())
+        })
+    }
+
+    fn view(&mut self, bytes: impl IntoIterator<Item = u8>) -> usize {
         let start = self.bytes.len();
         self.bytes.extend(bytes);
         self.views.push(json!({"buffer": 0, "byteOffset": start, "byteLength": self.bytes.len() - start}));

@@ -3,21 +3,32 @@
 mod buffer;
 mod clips;
 mod joints;
+mod meshes;
+
+use std::collections::BTreeSet;
 
 use base64::Engine;
-use doodlebone_creature::{Document, Part};
-use doodlebone_geometry::Vec3;
-use doodlebone_paint::Sheet;
+use doodlebone_creature::Document;
+use doodlebone_rig::Pose;
 use serde_json::{Value, json};
 
 use self::buffer::Buffer;
 pub use self::clips::clip_names;
-use self::joints::JointTree;
+use self::joints::{JointTree, MOST_JOINTS};
+use self::meshes::Wardrobe;
+use crate::Cause;
 use crate::names::Names;
-use crate::{Cause, pictures};
 
-const LINEAR: u32 = 9729;
-const CLAMP_TO_EDGE: u32 = 33071;
+/// What the user should know about an export of this document.
+pub(crate) fn notes(document: &Document) -> Vec<String> {
+    let may_overflow = document.parts.iter().map(|part| part.skeleton.bones().len()).sum::<usize>() >= MOST_JOINTS;
+    let merged = if may_overflow { JointTree::new(document, &mut Names::default()).merged } else { 0 };
+    Vec::from_iter((merged > 0).then(|| {
+        format!(
+            "a model file holds {MOST_JOINTS} joints, so the {merged} least important were merged into their parents"
+        )
+    }))
+}
 
 pub(crate) fn glb(document: &Document) -> Result<Vec<u8>, Cause> {
     let (json, binary) = describe(document)?;
@@ -39,25 +50,11 @@ pub(crate) fn gltf(document: &Document) -> Result<Vec<u8>, Cause> {
 /// The file's JSON and its one buffer. The joints are the first nodes, and the parts follow.
 fn describe(document: &Document) -> Result<(Value, Vec<u8>), Cause> {
     let (mut buffer, mut names) = (Buffer::default(), Names::default());
-    let tree = JointTree::new(document, &mut names)?;
-    let joint_count = tree.joints.len();
-    let mut nodes: Vec<Value> = (0..joint_count).map(|joint| joint_node(&tree, joint)).collect();
-    let (mut meshes, mut materials, mut images) = (Vec::new(), Vec::new(), Vec::new());
-    for (index, (part, &first_joint)) in document.parts.iter().zip(&tree.firsts).enumerate() {
-        let sheet = part.paint.as_ref().map(|paint| paint.sheet(&part.surface));
-        nodes.push(json!({"name": names.claim(&part.name), "mesh": index, "skin": 0}));
-        meshes.push(json!({"name": part.name, "primitives": [primitive(part, sheet.as_ref(), first_joint, index, &mut buffer)]}));
-        let mut finish = json!({"metallicFactor": 0.0, "roughnessFactor": 0.7});
-        if let Some((paint, sheet)) = part.paint.as_ref().zip(sheet) {
-            finish["baseColorTexture"] = json!({"index": images.len()});
-            images.push(
-                json!({"mimeType": "image/png", "bufferView": buffer.view(pictures::png(&paint.baked(&sheet))?)}),
-            );
-        } else {
-            let [red, green, blue] = part.colour.linear();
-            finish["baseColorFactor"] = json!([red, green, blue, 1.0]);
-        }
-        materials.push(json!({"name": part.name, "pbrMetallicRoughness": finish}));
+    let (tree, mut wardrobe, mut meshes) = (JointTree::new(document, &mut names), Wardrobe::default(), Vec::new());
+    let (joint_count, mut nodes) = (tree.joints.len(), joint_nodes(document, &tree));
+    for (part, heirs) in document.parts.iter().zip(&tree.heirs) {
+        nodes.push(json!({"name": names.claim(&part.name), "mesh": meshes.len(), "skin": 0}));
+        meshes.push(wardrobe.mesh(part, heirs, &mut buffer)?);
     }
     let inverse_binds: Vec<[f32; 16]> = (tree.joints.iter().map(|joint| joint.bind.inverse().to_homogeneous()))
         .map(|matrix| std::array::from_fn(|entry| matrix[entry] as f32))
@@ -68,14 +65,22 @@ fn describe(document: &Document) -> Result<(Value, Vec<u8>), Cause> {
         "scenes": [{"nodes": std::iter::once(0).chain(joint_count..nodes.len()).collect::<Value>()}],
         "nodes": nodes,
         "meshes": meshes,
-        "materials": materials,
         "skins": [{"joints": (0..joint_count).collect::<Value>(), "skeleton": 0, "inverseBindMatrices": buffer.floats(&inverse_binds)}],
     });
-    if !images.is_empty() {
-        json["samplers"] =
-            json!([{"magFilter": LINEAR, "minFilter": LINEAR, "wrapS": CLAMP_TO_EDGE, "wrapT": CLAMP_TO_EDGE}]);
-        json["textures"] = (0..images.len()).map(|image| json!({"source": image, "sampler": 0})).collect();
-        json["images"] = images.into();
+    let mut extensions = BTreeSet::new();
+    wardrobe.materials.iter().for_each(|material| note_extensions(material, &mut extensions));
+    let Wardrobe { materials, textures, images, samplers } = wardrobe;
+    let extensions = extensions.into_iter().map(Value::from).collect();
+    for (name, list) in [
+        ("materials", materials),
+        ("textures", textures),
+        ("images", images),
+        ("samplers", samplers),
+        ("extensionsUsed", extensions),
+    ] {
+        if !list.is_empty() {
+            json[name] = list.into();
+        }
     }
     if !clip_names(document).is_empty() {
         json["animations"] = clips::animations(document, &tree, &mut buffer).into();
@@ -86,45 +91,23 @@ fn describe(document: &Document) -> Result<(Value, Vec<u8>), Cause> {
     Ok((json, buffer.bytes))
 }
 
-fn joint_node(tree: &JointTree, index: usize) -> Value {
-    let joint = &tree.joints[index];
-    let (translation, rotation) = joints::singles(&tree.local(index, |joint| tree.joints[joint].bind));
-    let mut node = json!({"name": joint.name, "translation": translation, "rotation": rotation});
-    let children: Vec<usize> =
-        (0..tree.joints.len()).filter(|&child| tree.joints[child].parent == Some(index)).collect();
-    if !children.is_empty() {
-        node["children"] = children.into();
-    }
-    node
+fn joint_nodes(document: &Document, tree: &JointTree) -> Vec<Value> {
+    let locals = tree.locals(document, &vec![Pose::default(); document.parts.len()]);
+    let node = |(index, joint): (usize, &joints::ExportedJoint)| {
+        let (translation, rotation) = joints::singles(&locals[index].0);
+        let mut node = json!({"name": joint.name, "translation": translation, "rotation": rotation});
+        let children: Vec<usize> =
+            (0..tree.joints.len()).filter(|&child| tree.joints[child].parent == Some(index)).collect();
+        if !children.is_empty() {
+            node["children"] = children.into();
+        }
+        node
+    };
+    tree.joints.iter().enumerate().map(node).collect()
 }
 
-fn primitive(part: &Part, sheet: Option<&Sheet>, first_joint: usize, material: usize, buffer: &mut Buffer) -> Value {
-    let vertices: Vec<usize> = sheet.map_or_else(
-        || (0..part.surface.positions.len()).collect(),
-        |sheet| sheet.vertices.iter().map(|vertex| vertex.0).collect(),
-    );
-    let singles =
-        |vectors: &[Vec3]| -> Vec<[f32; 3]> { vertices.iter().map(|&vertex| vectors[vertex].cast().into()).collect() };
-    let top_four = part.weights.top_four(&part.skeleton);
-    let (joints, weights): (Vec<[u8; 4]>, Vec<[f32; 4]>) = (vertices.iter().map(|&vertex| top_four[vertex]))
-        .map(|(bones, weights)| {
-            (
-                std::array::from_fn(
-                    |place| if weights[place] > 0.0 { (first_joint + bones[place] as usize) as u8 } else { 0 },
-                ),
-                weights,
-            )
-        })
-        .unzip();
-    let mut attributes = json!({
-        "POSITION": buffer.attribute(&singles(&part.surface.positions)),
-        "NORMAL": buffer.attribute(&singles(&part.surface.normals())),
-        "JOINTS_0": buffer.joints(&joints),
-        "WEIGHTS_0": buffer.attribute(&weights),
-    });
-    if let Some(sheet) = sheet {
-        attributes["TEXCOORD_0"] =
-            buffer.attribute(&sheet.vertices.iter().map(|vertex| vertex.1).collect::<Vec<_>>()).into();
-    }
-    json!({"attributes": attributes, "indices": buffer.indices(sheet.map_or(&part.surface.triangles, |sheet| &sheet.triangles)), "material": material})
+fn note_extensions(value: &Value, names: &mut BTreeSet<String>) {
+    names.extend(value["extensions"].as_object().into_iter().flat_map(|extensions| extensions.keys().cloned()));
+    let fields = value.as_object().into_iter().flatten();
+    fields.filter(|field| field.0 != "extras").for_each(|field| note_extensions(field.1, names));
 }

@@ -148,7 +148,8 @@ impl Leg {
             } else {
                 Rotation::identity()
             };
-            pose.bones.insert(skeleton.bones()[bone].id, doodlebone_rig::BonePose { turn, stretch });
+            pose.bones
+                .insert(skeleton.bones()[bone].id, doodlebone_rig::BonePose { turn, stretch, ..Default::default() });
         }
         if let Some(foot) = self.foot {
             pose.bones.entry(skeleton.bones()[foot].id).or_default().turn = (carrier.rotation * swing * bend).inverse();

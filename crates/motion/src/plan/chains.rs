@@ -1,7 +1,7 @@
 //! Splits a skeleton into limbs. What is left over is the spine.
 
 use doodlebone_geometry::Bounds;
-use doodlebone_rig::Skeleton;
+use doodlebone_rig::{BoneKind, Skeleton};
 
 use super::{Limb, Role};
 
@@ -19,8 +19,10 @@ const BURIED: f64 = 1.55;
 pub(super) fn find(skeleton: &Skeleton, bounds: Bounds) -> Vec<Limb> {
     let (joints, size) = (skeleton.joints(), bounds.extent().max());
     let thickest = joints.iter().map(|joint| joint.radius).fold(0.0, f64::max);
-    let mut children: Vec<usize> = (0..joints.len()).map(|joint| skeleton.bones_from(joint).count()).collect();
-    let mut is_taken = vec![false; skeleton.bones().len()];
+    // A file's tips and IK targets are no limbs.
+    let mut is_taken: Vec<bool> = skeleton.bearing().into_iter().map(|bears| !bears).collect();
+    let mut children: Vec<usize> =
+        (0..joints.len()).map(|joint| skeleton.bones_from(joint).filter(|&bone| !is_taken[bone]).count()).collect();
     let length = |bones: &[usize]| bones.iter().map(|&bone| skeleton.span(bone).norm()).sum::<f64>();
     // The bones from the nearest fork above `last` down to it.
     let chain_to = |last: usize, children: &[usize]| {
@@ -115,6 +117,9 @@ fn limb(skeleton: &Skeleton, branch: &[usize], is_twig: bool) -> Limb {
         let fork = joints[skeleton.bones()[branch[0]].head];
         let stays_within_fork = place + 2 < branch.len()
             && (joints[branch[place] + 1].position - fork.position).norm() < 1.25 * fork.radius;
+        if skeleton.bones()[branch[place]].traits.kind != BoneKind::Deform {
+            return true;
+        }
         (head.radius > BURIED * own_girth(place) && skeleton.span(branch[place]).norm() < 2.0 * head.radius)
             || (place > 0 && stays_within_fork)
     };

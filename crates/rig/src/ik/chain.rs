@@ -49,7 +49,12 @@ impl Chain {
         let (first, last) = (bones[0], bones[bones.len() - 1]);
         let transforms = pose.transforms(skeleton);
         let base = skeleton.parent(first).map_or(pose.root, |parent| transforms[parent]);
-        let head = moved(&base, skeleton.segment(first)[0]);
+        // A file's clip may have shifted bones. The chain is solved as if all of that were at its base.
+        let shifts = bones.iter().map(|&bone| {
+            let own = pose.bone(skeleton.bones()[bone].id);
+            transforms[bone].rotation * own.turn.inverse() * own.shift
+        });
+        let head = moved(&base, skeleton.segment(first)[0]) + shifts.sum::<Vec3>();
         let link = |&bone: &usize| {
             let (id, span) = (skeleton.bones()[bone].id, skeleton.span(bone));
             let ease = span.norm() / skeleton.joints()[skeleton.bones()[bone].head].radius.sqrt();
@@ -100,7 +105,7 @@ impl Chain {
 
     pub fn write(&self, pose: &mut Pose) {
         for link in self.links.iter().filter(|_| self.changed) {
-            pose.bones.insert(link.id, BonePose { turn: link.turn, stretch: self.stretch });
+            pose.bones.insert(link.id, BonePose { turn: link.turn, stretch: self.stretch, ..pose.bone(link.id) });
         }
     }
 

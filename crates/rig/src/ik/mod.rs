@@ -8,7 +8,7 @@ mod chain;
 use doodlebone_geometry::{Rotation, Vec3, moved};
 
 use self::chain::Chain;
-use crate::{Pose, Skeleton};
+use crate::{BoneKind, Pose, Skeleton};
 
 /// How far a dragged limb may be squashed and stretched.
 const DRAG_STRETCH: [f64; 2] = [1.0, 1.75];
@@ -39,17 +39,22 @@ impl Grab {
     /// The bones that a drag would bend, from the body outwards. If there are none, the grab is
     /// on the body's bulk, and a drag carries the whole skeleton.
     pub fn chain(&self, skeleton: &Skeleton, pose: &Pose) -> Vec<usize> {
-        let mut bones = Vec::new();
+        let (mut bones, bearing) = (Vec::new(), skeleton.bearing());
         for bone in std::iter::successors(Some(self.bone), |&bone| skeleton.parent(bone)) {
             let head = skeleton.bones()[bone].head;
             let joint = skeleton.joints()[head];
-            let is_fork = head == 0 || skeleton.bones_from(head).nth(1).is_some();
-            let on_a_limb =
-                is_fork && skeleton.bones().len() > 1 && (self.point - joint.position).norm() > BULK * joint.radius;
+            let is_fork = head == 0 || skeleton.bones_from(head).filter(|&other| bearing[other]).nth(1).is_some();
+            let on_a_limb = is_fork
+                && (head > 0
+                    || skeleton.bones()[bone].traits.kind == BoneKind::Deform
+                    || skeleton.bones_from(0).nth(1).is_some())
+                && skeleton.bones().len() > 1
+                && (self.point - joint.position).norm() > BULK * joint.radius;
             let is_pinned = pose.pins.contains(&skeleton.joint_id(head));
             // The bone from a fork out to a hip lies inside the body, and stays with it.
             let is_buried = on_a_limb && !bones.is_empty() && skeleton.span(bone).norm() < BULK * joint.radius;
-            if !is_buried {
+            let is_link = !bones.is_empty() && is_fork && skeleton.bones()[bone].traits.kind != BoneKind::Deform;
+            if !is_buried && !is_link {
                 bones.push(bone);
             }
             if on_a_limb || is_pinned {

@@ -17,11 +17,13 @@ use bevy::render::view::{ViewDepthTexture, ViewTarget};
 use bevy::render::{Extract, RenderApp};
 use doodlebone_creature::PartId;
 use doodlebone_geometry::Bounds;
-use doodlebone_parts::{Easel, Paint, PartInfo, ShownPose, Skeleton, Surface};
+use doodlebone_parts::{ChosenBone, Easel, PartInfo, ShownPose, Skeleton, Surface};
 use doodlebone_skinning::SkinnedParts;
 
 pub(crate) use self::frame::Frame;
 pub(crate) use self::painter::{Figure, Painter, Tint};
+pub(crate) use self::textures::Wardrobe;
+pub use self::textures::weight_colour;
 use self::textures::{PaintTexture, Texture, poster_picture};
 use crate::look::Pop;
 use crate::{Selection, View};
@@ -51,7 +53,6 @@ type Drawn = (
     &'static Surface,
     &'static Skeleton,
     &'static ShownPose,
-    Has<Paint>,
     Option<&'static Pop>,
     Option<&'static PickingInteraction>,
 );
@@ -62,15 +63,19 @@ fn extract(
     view: Extract<Res<View>>,
     easel: Extract<Res<Easel>>,
     selection: Extract<Res<Selection>>,
+    chosen: Extract<Res<ChosenBone>>,
 ) {
     let (mut parts, mut reaches, mut ground) = (Vec::new(), Vec::new(), f64::INFINITY);
-    for (info, surface, skeleton, pose, is_painted, pop, interaction) in &drawn {
+    for (info, surface, skeleton, pose, pop, interaction) in &drawn {
         let rest = surface.bounds();
         reaches.extend(pose.reach(skeleton, 2.0).map(|posed| posed.union(rest)));
         ground = ground.min(rest.min.y);
-        let mut tint = Tint::new((!is_painted).then_some(info.colour));
-        tint.colour[3] = f32::from(interaction == Some(&PickingInteraction::Hovered));
-        tint.swell = rest.centre().cast().push(pop.map_or(1.0, Pop::scale)).into();
+        let (glows, shows_weights) =
+            (interaction == Some(&PickingInteraction::Hovered), chosen.index_in(info.id, skeleton).is_some());
+        let tint = Tint {
+            mood: [glows && !shows_weights, shows_weights, false, false].map(f32::from),
+            swell: rest.centre().cast().push(pop.map_or(1.0, Pop::scale)).into(),
+        };
         parts.push((info.id, tint, selection.0 == Some(info.id)));
     }
     commands.insert_resource(Scene {
@@ -83,6 +88,7 @@ fn extract(
 /// What stays on the GPU from frame to frame.
 struct Kept {
     painter: Painter,
+    wardrobe: Wardrobe,
     paints: BTreeMap<PartId, PaintTexture>,
     poster: Option<(Easel, Texture)>,
 }
@@ -94,16 +100,12 @@ fn draw(
     mut context: RenderContext,
 ) {
     let (target, depth, msaa) = view.into_inner();
-    let Kept { painter, paints, poster } = kept.get_or_insert_with(|| Kept {
-        painter: Painter::new(
-            context.render_device().wgpu_device(),
-            &queue,
-            target.main_texture_format(),
-            msaa.samples(),
-        ),
-        paints: BTreeMap::new(),
-        poster: None,
+    let Kept { painter, wardrobe, paints, poster } = kept.get_or_insert_with(|| {
+        let painter =
+            Painter::new(context.render_device().wgpu_device(), &queue, target.main_texture_format(), msaa.samples());
+        Kept { wardrobe: Wardrobe::new(&painter.textures), painter, paints: BTreeMap::new(), poster: None }
     });
+    wardrobe.stock(&painter.textures, scene.parts.iter().filter_map(|part| Some(&skinned.get(part.0)?.mesh)));
     let painted = scene.parts.iter().filter_map(|&(id, ..)| Some((id, skinned.get(id)?.painted.as_ref()?)));
     *paints =
         painted.map(|(id, (paint, sheet))| (id, painter.textures.of_paint(paint, sheet, paints.remove(&id)))).collect();
@@ -112,12 +114,8 @@ fn draw(
     *poster = poster.take().filter(|(easel, _)| easel.is_same(&scene.easel)).or_else(fresh_poster);
 
     let figure = |&(id, tint, outlined): &(PartId, Tint, bool)| {
-        Some(Figure {
-            mesh: &skinned.get(id)?.mesh,
-            paint: paints.get(&id).map(|paint| &paint.texture),
-            tint,
-            outlined,
-        })
+        let mesh = &skinned.get(id)?.mesh;
+        Some(Figure { mesh, pictures: wardrobe.pictures(mesh, paints.get(&id), tint.mood[1] > 0.0), tint, outlined })
     };
     let figures: Vec<Figure> = scene.parts.iter().filter_map(figure).collect();
     painter.paint(

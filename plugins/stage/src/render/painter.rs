@@ -2,7 +2,6 @@
 
 use bevy::core_pipeline::core_3d::CORE_3D_DEPTH_FORMAT;
 use bytemuck::{Pod, Zeroable};
-use doodlebone_paint::{Colour, Picture};
 use doodlebone_skinning::{PosedVertex, SkinnedMesh};
 use wgpu::util::DeviceExt;
 use wgpu::{BlendState, Face, RenderPass, RenderPipeline, ShaderStages};
@@ -18,21 +17,21 @@ const SHADOW_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R8Unorm;
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(crate) struct Tint {
-    pub colour: [f32; 4],
+    pub mood: [f32; 4],
     pub swell: [f32; 4],
 }
 
-impl Tint {
-    /// A part's plain colour, or `None` to show its paint. It neither glows nor swells.
-    pub fn new(colour: Option<Colour>) -> Self {
-        let [red, green, blue] = colour.unwrap_or(Colour::WHITE).linear();
-        Self { colour: [red, green, blue, 0.0], swell: [0.0, 0.0, 0.0, 1.0] }
+/// It neither glows nor swells.
+impl Default for Tint {
+    fn default() -> Self {
+        Self { mood: [0.0; 4], swell: [0.0, 0.0, 0.0, 1.0] }
     }
 }
 
 pub(crate) struct Figure<'a> {
     pub mesh: &'a SkinnedMesh,
-    pub paint: Option<&'a Texture>,
+    /// For each of the mesh's runs.
+    pub pictures: Vec<&'a Texture>,
     pub tint: Tint,
     pub outlined: bool,
 }
@@ -43,8 +42,6 @@ pub(crate) struct Painter {
     frame: wgpu::Buffer,
     frame_bindings: wgpu::BindGroup,
     pub textures: Textures,
-    /// For parts with no paint.
-    white: Texture,
     sharp_shadow: Texture,
     soft_shadow: Texture,
     caster: RenderPipeline,
@@ -53,6 +50,7 @@ pub(crate) struct Painter {
     ground: RenderPipeline,
     poster: RenderPipeline,
     body: RenderPipeline,
+    imported: RenderPipeline,
     outline: RenderPipeline,
 }
 
@@ -111,7 +109,6 @@ impl Painter {
         });
         let textures = Textures::new(device, queue, picture_layout.clone());
         Self {
-            white: textures.of_picture(&Picture::from_fn(1, 1, |_, _| [255; 4])),
             device: device.clone(),
             queue: queue.clone(),
             frame_bindings: bind(device, &frame_layout, [frame.as_entire_binding()]),
@@ -153,6 +150,12 @@ impl Painter {
                 cull: Some(Face::Back),
                 ..Recipe::default()
             }),
+            imported: pipeline(Recipe {
+                reads_picture: true,
+                entries: ["body", "imported"],
+                draws_parts: true,
+                ..Recipe::default()
+            }),
             outline: pipeline(Recipe {
                 entries: ["outline"; 2],
                 draws_parts: true,
@@ -177,14 +180,16 @@ impl Painter {
             contents: bytemuck::cast_slice(&tints),
             usage: wgpu::BufferUsages::VERTEX,
         });
-        let draw_parts = |pass: &mut RenderPass, pipeline: &RenderPipeline, only_outlined: bool| {
+        let draw_parts = |pass: &mut RenderPass, pipeline: &RenderPipeline, is_drawn: fn(&Figure) -> bool| {
             pass.set_pipeline(pipeline);
-            for (index, figure) in figures.iter().enumerate().filter(|(_, figure)| figure.outlined || !only_outlined) {
-                pass.set_bind_group(1, &figure.paint.unwrap_or(&self.white).bindings, &[]);
+            for (index, figure) in figures.iter().enumerate().filter(|(_, figure)| is_drawn(figure)) {
                 pass.set_vertex_buffer(0, figure.mesh.vertices.slice(..));
                 pass.set_vertex_buffer(1, tints.slice((index * size_of::<Tint>()) as u64..));
                 pass.set_index_buffer(figure.mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
-                pass.draw_indexed(0..figure.mesh.index_count, 0, 0..1);
+                for (run, picture) in figure.mesh.runs.iter().zip(&figure.pictures) {
+                    pass.set_bind_group(1, &picture.bindings, &[]);
+                    pass.draw_indexed(run.indices.clone(), 0, 0..1);
+                }
             }
         };
         let draw_sheet = |pass: &mut RenderPass, pipeline: &RenderPipeline, picture: &Texture| {
@@ -193,14 +198,15 @@ impl Painter {
             pass.draw(0..6, 0..1);
         };
 
-        draw_parts(&mut self.begin(encoder, attachment(&self.sharp_shadow), None), &self.caster, false);
+        draw_parts(&mut self.begin(encoder, attachment(&self.sharp_shadow), None), &self.caster, |_| true);
         draw_sheet(&mut self.begin(encoder, attachment(&self.soft_shadow), None), &self.blur, &self.sharp_shadow);
         let mut pass = self.begin(encoder, target, Some(depth));
         draw_sheet(&mut pass, &self.backdrop, &self.soft_shadow);
         poster.into_iter().for_each(|poster| draw_sheet(&mut pass, &self.poster, poster));
         draw_sheet(&mut pass, &self.ground, &self.soft_shadow);
-        draw_parts(&mut pass, &self.body, false);
-        draw_parts(&mut pass, &self.outline, true);
+        draw_parts(&mut pass, &self.body, |figure| !figure.mesh.is_two_sided);
+        draw_parts(&mut pass, &self.imported, |figure| figure.mesh.is_two_sided);
+        draw_parts(&mut pass, &self.outline, |figure| figure.outlined);
     }
 
     fn begin<'a>(
@@ -237,12 +243,12 @@ impl Recipe {
             wgpu::VertexBufferLayout {
                 array_stride: size_of::<PosedVertex>() as u64,
                 step_mode: wgpu::VertexStepMode::Vertex,
-                attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4],
+                attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4],
             },
             wgpu::VertexBufferLayout {
                 array_stride: size_of::<Tint>() as u64,
                 step_mode: wgpu::VertexStepMode::Instance,
-                attributes: &wgpu::vertex_attr_array![2 => Float32x4, 3 => Float32x4],
+                attributes: &wgpu::vertex_attr_array![3 => Float32x4, 4 => Float32x4],
             },
         ];
         let bind_group_layouts = &layouts.map(Some)[..1 + usize::from(self.reads_picture)];

@@ -1,8 +1,11 @@
 //! The pictures that the stage's shader reads.
 
+use std::sync::Arc;
+
 use doodlebone_creature::Poster;
 use doodlebone_geometry::Vec2;
 use doodlebone_paint::{Colour, Paint, Picture, Sheet};
+use doodlebone_skinning::{Run, SkinnedMesh};
 
 /// A texture, and its bindings for the shader.
 pub(crate) struct Texture {
@@ -15,26 +18,35 @@ pub(crate) struct Textures {
     device: wgpu::Device,
     queue: wgpu::Queue,
     layout: wgpu::BindGroupLayout,
-    sampler: wgpu::Sampler,
+    /// One that clamps, and one that repeats.
+    samplers: [wgpu::Sampler; 2],
 }
 
 /// A part's paint on the GPU.
 pub(crate) struct PaintTexture {
     paint: Paint,
-    pub texture: Texture,
+    texture: Texture,
 }
 
 impl Textures {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, layout: wgpu::BindGroupLayout) -> Self {
-        let sampler = device.create_sampler(&wgpu::SamplerDescriptor {
-            mag_filter: wgpu::FilterMode::Linear,
-            min_filter: wgpu::FilterMode::Linear,
-            ..Default::default()
+        let samplers = [wgpu::AddressMode::ClampToEdge, wgpu::AddressMode::Repeat].map(|mode| {
+            device.create_sampler(&wgpu::SamplerDescriptor {
+                mag_filter: wgpu::FilterMode::Linear,
+                min_filter: wgpu::FilterMode::Linear,
+                address_mode_u: mode,
+                address_mode_v: mode,
+                ..Default::default()
+            })
         });
-        Self { device: device.clone(), queue: queue.clone(), layout, sampler }
+        Self { device: device.clone(), queue: queue.clone(), layout, samplers }
     }
 
-    pub fn blank(&self, [width, height]: [usize; 2], format: wgpu::TextureFormat) -> Texture {
+    pub fn blank(&self, size: [usize; 2], format: wgpu::TextureFormat) -> Texture {
+        self.create(size, format, false)
+    }
+
+    fn create(&self, [width, height]: [usize; 2], format: wgpu::TextureFormat, repeats: bool) -> Texture {
         let texture = self.device.create_texture(&wgpu::TextureDescriptor {
             label: None,
             size: wgpu::Extent3d { width: width as u32, height: height as u32, depth_or_array_layers: 1 },
@@ -51,7 +63,10 @@ impl Textures {
         let bindings = super::painter::bind(
             &self.device,
             &self.layout,
-            [wgpu::BindingResource::TextureView(&view), wgpu::BindingResource::Sampler(&self.sampler)],
+            [
+                wgpu::BindingResource::TextureView(&view),
+                wgpu::BindingResource::Sampler(&self.samplers[usize::from(repeats)]),
+            ],
         );
         Texture { texture, view, bindings }
     }
@@ -62,6 +77,15 @@ impl Textures {
         texture
     }
 
+    fn of_imported(&self, own: &doodlebone_paint::Texture, has_holes: bool) -> Texture {
+        let mut picture = own.picture().clone();
+        picture.pixels_mut().iter_mut().filter(|_| !has_holes).for_each(|pixel| pixel[3] = 255);
+        let texture =
+            self.create([picture.width(), picture.height()], wgpu::TextureFormat::Rgba8UnormSrgb, own.repeats());
+        self.write(&texture, &picture, [0, 0]);
+        texture
+    }
+
     /// Uploads only the charts that differ from `before`, if that has the same sheet.
     pub fn of_paint(&self, paint: &Paint, sheet: &Sheet, before: Option<PaintTexture>) -> PaintTexture {
         let (charts, texture): (Vec<usize>, _) = match before.filter(|before| before.paint.has_layout_of(paint)) {
@@ -69,7 +93,12 @@ impl Textures {
             Some(before) => (paint.changed_charts(&before.paint).collect(), before.texture),
             None => ((0..sheet.corners.len()).collect(), self.blank(sheet.size, wgpu::TextureFormat::Rgba8UnormSrgb)),
         };
-        charts.into_iter().for_each(|chart| self.write(&texture, paint.chart(chart), sheet.corners[chart]));
+        for chart in charts {
+            // An undercoat's alpha is only a mark.
+            let mut picture = paint.chart(chart).clone();
+            picture.pixels_mut().iter_mut().for_each(|pixel| pixel[3] = 255);
+            self.write(&texture, &picture, sheet.corners[chart]);
+        }
         PaintTexture { paint: paint.clone(), texture }
     }
 
@@ -84,6 +113,69 @@ impl Textures {
             wgpu::TexelCopyBufferLayout { offset: 0, bytes_per_row: Some(4 * width), rows_per_image: None },
             wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
         );
+    }
+}
+
+/// The colour that a weight is shown in. It grows steadily lighter, so it can be read without hue.
+pub fn weight_colour(weight: f64) -> Colour {
+    const STOPS: [Colour; 5] = [
+        Colour([92, 82, 150]),
+        Colour([58, 130, 196]),
+        Colour([52, 184, 172]),
+        Colour([168, 218, 96]),
+        Colour([255, 236, 110]),
+    ];
+    let place = weight.clamp(0.0, 1.0) * (STOPS.len() - 1) as f64;
+    let before = (place as usize).min(STOPS.len() - 2);
+    STOPS[before].mix(STOPS[before + 1], place - before as f64)
+}
+
+/// The pictures that meshes are drawn with, but for their paint.
+pub(crate) struct Wardrobe {
+    white: Texture,
+    weights: Texture,
+    imported: Vec<(Arc<doodlebone_paint::Texture>, bool, Texture)>,
+}
+
+impl Wardrobe {
+    pub fn new(textures: &Textures) -> Self {
+        const STEPS: usize = 128;
+        Self {
+            white: textures.of_picture(&Picture::from_fn(1, 1, |_, _| [255; 4])),
+            weights: textures.of_picture(&Picture::from_fn(STEPS, 1, |x, _| {
+                weight_colour((x as f64 + 0.5) / STEPS as f64).opaque()
+            })),
+            imported: Vec::new(),
+        }
+    }
+
+    fn find(&self, run: &Run) -> Option<&Texture> {
+        let (texture, has_holes) = run.texture.as_ref()?;
+        self.imported.iter().find(|known| Arc::ptr_eq(&known.0, texture) && known.1 == *has_holes).map(|known| &known.2)
+    }
+
+    /// Uploads the textures that the meshes need, and drops those that nothing holds any more.
+    pub fn stock<'a>(&mut self, textures: &Textures, meshes: impl Iterator<Item = &'a SkinnedMesh> + Clone) {
+        let runs = meshes.flat_map(|mesh| &mesh.runs);
+        self.imported.retain(|known| {
+            runs.clone().filter_map(|run| run.texture.as_ref()).any(|own| Arc::ptr_eq(&own.0, &known.0))
+        });
+        for run in runs {
+            if let Some((texture, has_holes)) = run.texture.as_ref().filter(|_| self.find(run).is_none()) {
+                self.imported.push((texture.clone(), *has_holes, textures.of_imported(texture, *has_holes)));
+            }
+        }
+    }
+
+    /// A picture for each of a mesh's runs.
+    pub fn pictures<'a>(
+        &'a self,
+        mesh: &SkinnedMesh,
+        paint: Option<&'a PaintTexture>,
+        shows_weights: bool,
+    ) -> Vec<&'a Texture> {
+        let own = |run: &Run| self.find(run).or(paint.map(|paint| &paint.texture)).unwrap_or(&self.white);
+        mesh.runs.iter().map(|run| if shows_weights { &self.weights } else { own(run) }).collect()
     }
 }
 

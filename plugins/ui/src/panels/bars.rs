@@ -7,7 +7,7 @@ use egui_phosphor::bold as icon;
 use super::Shown;
 use crate::action::Action;
 use crate::files::Purpose;
-use crate::tabs::{Face, Tab, tool_face};
+use crate::tabs::{Face, Tab, tile_face, tile_of};
 use crate::widgets::{Controls, Form, State};
 
 const ZOOM_STEP: f64 = 1.3;
@@ -35,7 +35,7 @@ pub(super) fn files(ui: &mut Ui, controls: &mut Controls, _: &mut Shown) {
             (
                 icon::FOLDER_OPEN,
                 "Open",
-                "Open a creature or a picture (Ctrl+O)",
+                "Open a creature, a mesh or a picture (Ctrl+O)",
                 State::Usable,
                 Action::Ask(Purpose::Open),
             ),
@@ -111,6 +111,12 @@ pub(super) fn tabs(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
 
 pub(super) fn tools(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     for &tool in shown.tab.tools() {
-        controls.button(ui, Form::Tile, tool_face(tool), State::chosen_if(tool == *shown.tool), Action::Tool(tool));
+        controls.button(
+            ui,
+            Form::Tile,
+            tile_face(tool),
+            State::chosen_if(tool == tile_of(*shown.tool)),
+            Action::Tool(tool),
+        );
     }
 }

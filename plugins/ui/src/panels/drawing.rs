@@ -173,7 +173,7 @@ pub(super) fn arrange(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     controls.button(
         ui,
         Form::Row,
-        Face(icon::FOLDER_PLUS, "Add from file", "Add the parts of a saved creature"),
+        Face(icon::FOLDER_PLUS, "Add from file", "Add a mesh, or the parts of a saved creature"),
         State::Usable,
         Action::Ask(Purpose::AddParts),
     );

@@ -5,6 +5,7 @@ mod colouring;
 mod drawing;
 mod moving;
 mod options;
+mod rigging;
 mod strips;
 mod timeline;
 
@@ -12,7 +13,7 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::EguiContexts;
 use bevy_egui::egui::{self, Align2, vec2};
-use doodlebone_parts::{Editor, Parts, Playback};
+use doodlebone_parts::{ChosenBone, Editor, Parts, Playback};
 use doodlebone_stage::{Covered, Selection, View};
 use doodlebone_tools::{Overlay, Settings, Tool};
 
@@ -37,6 +38,7 @@ pub(crate) struct Shown<'w, 's> {
     tab: Res<'w, Tab>,
     tool: Res<'w, Tool>,
     selection: Res<'w, Selection>,
+    chosen: Res<'w, ChosenBone>,
     settings: ResMut<'w, Settings>,
     gallery: ResMut<'w, Gallery>,
     playback: Res<'w, Playback>,

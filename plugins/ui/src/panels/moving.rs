@@ -113,18 +113,17 @@ fn clip_settings(ui: &mut Ui, controls: &mut Controls, clip: &Clip) {
             SetClip { seconds: Some(seconds), ..change.clone() }.into()
         });
     }
-    let marked_if = |is_on| if is_on { State::Marked } else { State::Usable };
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
         for (face, state, action) in [
             (
                 Face(icon::REPEAT, "Loop", "The end leads back into the start"),
-                marked_if(clip.loops),
+                State::marked_if(clip.loops),
                 Action::edit(SetClip { loops: Some(!clip.loops), ..change.clone() }),
             ),
             (
                 Face(icon::WAVE_SINE, "Wobble", "Tails and ears follow through"),
-                marked_if(clip.springy),
+                State::marked_if(clip.springy),
                 Action::edit(SetClip { springy: Some(!clip.springy), ..change.clone() }),
             ),
             (

@@ -1,13 +1,11 @@
 //! The card on the right, which suits the tab and the tool.
 
 use bevy_egui::egui::Ui;
-use doodlebone_creature::{Reskin, SetSkinning};
 use doodlebone_formats::Format;
-use doodlebone_rig::Skinning;
 use doodlebone_tools::Tool;
 use egui_phosphor::bold as icon;
 
-use super::{Contents, Shown, colouring, drawing, moving};
+use super::{Contents, Shown, colouring, drawing, moving, rigging};
 use crate::action::Action;
 use crate::files::{Purpose, Reel};
 use crate::tabs::{Face, Tab};
@@ -23,39 +21,10 @@ pub(super) fn for_what_is(shown: &Shown) -> Contents {
         (Tab::Colour, _) => colouring::palette,
         (Tab::Move, Tool::Role) => moving::casting,
         (Tab::Move, _) => moving::motions,
-        (Tab::Rig, _) => rigging,
+        (Tab::Rig, Tool::Skin) => rigging::skin,
+        (Tab::Rig, Tool::Pose) => rigging::bending,
+        (Tab::Rig, _) => rigging::joints,
         (Tab::Share, _) => share,
-    }
-}
-
-fn rigging(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
-    let document = shown.parts.document();
-    let face = Face(icon::SPARKLE, "Refit skin", "Work out afresh how all the skin follows the bones");
-    controls.button(
-        ui,
-        Form::Row,
-        face,
-        State::usable_if(!document.parts.is_empty()),
-        Action::edit(Reskin { part: None }),
-    );
-    heading(ui, "Bends look");
-    for (method, face) in [
-        (
-            Skinning::DualQuaternion,
-            Face(icon::BALLOON, "Plump", "Joints keep their girth (dual quaternion skinning, DQS)"),
-        ),
-        (
-            Skinning::Linear,
-            Face(icon::GAME_CONTROLLER, "As in games", "How game engines bend it (linear blend skinning, LBS)"),
-        ),
-    ] {
-        controls.button(
-            ui,
-            Form::Row,
-            face,
-            State::chosen_if(document.skinning == method),
-            Action::edit(SetSkinning { method }),
-        );
     }
 }
 

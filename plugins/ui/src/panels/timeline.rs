@@ -90,17 +90,7 @@ fn clip_tabs(ui: &mut Ui, controls: &mut Controls, document: &Document, shown: O
     for clip in std::iter::once(None).chain(document.clips.iter().map(Some)) {
         match clip {
             Some(clip) if Some(clip) == shown => {
-                let id = ui.id().with(&clip.name);
-                let mut typed = ui.data(|data| data.get_temp::<String>(id)).unwrap_or_else(|| clip.name.clone());
-                let field = egui::TextEdit::singleline(&mut typed)
-                    .id(id)
-                    .desired_width(84.0)
-                    .margin(vec2(12.0, 12.0))
-                    .background_color(theme::PEACH);
-                let response = ui.add(field).on_hover_text("Click to rename");
-                controls.landmarks.0.insert("Clip name".into(), response.rect);
-                let name = typed.trim().to_owned();
-                if response.lost_focus() && !name.is_empty() && name != clip.name {
+                if let Some(name) = controls.name_field(ui, "Clip name", &clip.name, 84.0) {
                     let follows = document.clip(&name).is_err().then(|| Action::Play(Some(name.clone()), false));
                     controls.actions.push(Action::edit(SetClip {
                         name: clip.name.clone(),
@@ -109,8 +99,6 @@ fn clip_tabs(ui: &mut Ui, controls: &mut Controls, document: &Document, shown: O
                     }));
                     controls.actions.extend(follows);
                 }
-                let is_typing = response.has_focus();
-                ui.data_mut(|data| if is_typing { _ = data.insert_temp(id, typed) } else { data.remove::<String>(id) });
                 controls.button(
                     ui,
                     Form::Round,

@@ -1,0 +1,166 @@
+//! Bringing in a mesh, and rigging it (Interactive Rigging, section 3).
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Instant;
+
+use doodlebone_geometry::{Progress, Rigid, Vec3, turn_between};
+use doodlebone_rig::{OldWeights, extract_skeleton};
+use serde::Deserialize;
+
+use super::{Edited, direction, on_stage, one, within};
+use crate::model::{KeptRig, Welded};
+use crate::recall::recall;
+use crate::{Acting, Document, EditError, Model, Part, PartFlaw, PartRef};
+
+/// What becomes of the rig that a file has. One that has none always gets a new one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Rigging {
+    /// Its skeleton, weights and clips stay.
+    #[default]
+    Keep,
+    /// Its skeleton and clips stay, and the weights are computed afresh.
+    KeepSkeleton,
+    New,
+}
+
+/// Adds all the meshes of a file, as one part.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Import {
+    /// Whoever reads the recipe reads this into `model`.
+    pub file: PathBuf,
+    #[serde(skip)]
+    pub model: Arc<Model>,
+    /// Without it, the file's.
+    pub name: Option<String>,
+    #[serde(default)]
+    pub rig: Rigging,
+    /// The direction in the file that is to point up.
+    #[serde(default = "Vec3::y")]
+    pub up: Vec3,
+    #[serde(default = "one")]
+    pub scale: f64,
+    #[serde(default, rename = "move")]
+    pub shift: Vec3,
+}
+
+impl Import {
+    pub fn new(file: PathBuf) -> Self {
+        Self {
+            file,
+            model: Arc::default(),
+            name: None,
+            rig: Rigging::Keep,
+            up: Vec3::y(),
+            scale: 1.0,
+            shift: Vec3::zeros(),
+        }
+    }
+
+    pub(super) fn apply(&self, document: &Document, progress: &Progress) -> Result<Edited, EditError> {
+        let upright = turn_between(direction("up", self.up)?, Vec3::y());
+        let (placement, scale) = (
+            Rigid::from_parts(on_stage("move", self.shift)?.into(), upright),
+            within("scale", self.scale, 1e-6..=1e6)?,
+        );
+        let stem = self.file.file_stem().map_or("Model".into(), |stem| stem.to_string_lossy());
+        let name = match &self.name {
+            Some(name) => document.new_name(Some(name), "")?,
+            None => document.new_name(Some(&stem), "").or_else(|_| document.new_name(None, &stem))?,
+        };
+        let file_rig = self.model.rig.as_ref().filter(|_| self.rig != Rigging::New);
+        if file_rig.is_none() && self.rig == Rigging::KeepSkeleton {
+            return Err(EditError::NoSkeleton);
+        }
+
+        let keeps_weights = file_rig.is_some() && self.rig == Rigging::Keep;
+        let Welded { surface, look, weights } = Welded::new(&self.model, keeps_weights)?;
+        PartFlaw::of_surface(&surface)?;
+        progress.reach(0.1)?;
+        let (surface, start) = (Arc::new(surface), Instant::now());
+        let (mut document, mut acting) = (document.clone(), Acting::default());
+        let (skeleton, pose) = match file_rig.map(|rig| KeptRig::new(rig, &surface, &weights, !keeps_weights)) {
+            Some(kept) => {
+                for (mut clip, track) in kept.clips() {
+                    let names =
+                        std::iter::once(clip.name.clone()).chain((2..).map(|number| format!("{}_{number}", clip.name)));
+                    clip.name = names
+                        .into_iter()
+                        .find(|name| document.clips.iter().all(|other| other.name != *name))
+                        .unwrap_or_default();
+                    acting.tracks.insert(clip.name.clone(), track);
+                    document.clips.push(clip);
+                }
+                let pose = kept.stored_pose();
+                (kept.skeleton, pose)
+            }
+            // Symmetry is looked for in upright planes.
+            None => {
+                let skeleton = extract_skeleton(&surface.mapped(|point| upright * point), &progress.stage(0.1, 0.55))?;
+                (skeleton.mapped(|point| upright.inverse() * point, 1.0), Default::default())
+            }
+        };
+        let skeleton_time = start.elapsed();
+
+        let old: Vec<OldWeights> =
+            weights.vertices().map(|own| (keeps_weights && !own.is_empty()).then_some(own)).collect();
+        let weights = match old.iter().flatten().count() {
+            0 => recall(&surface).fabric(&surface).heat_weights(&skeleton, &progress.stage(0.55, 1.0))?,
+            weighted if weighted < old.len() => doodlebone_rig::fill_weights(&surface, &skeleton, &old)?,
+            _ => weights,
+        };
+        let part = Part {
+            id: document.next_id(),
+            name,
+            colour: document.next_colour(),
+            paint: None,
+            look: Some(Arc::new(look)),
+            surface,
+            skeleton: Arc::new(skeleton),
+            weights: Arc::new(weights),
+            pose: Arc::new(pose),
+            acting: Arc::new(acting),
+        };
+        let part = if placement == Rigid::identity() && scale == 1.0 { part } else { part.placed(&placement, scale) };
+        if keeps_weights && document.parts.is_empty() {
+            // The artist weighted it for this.
+            document.skinning = doodlebone_rig::Skinning::Linear;
+        }
+        Ok(Edited {
+            document: document.with(part)?,
+            figures: vec![("skeleton_microseconds", skeleton_time.as_micros() as usize)],
+            notes: self.model.warnings.clone(),
+        })
+    }
+}
+
+/// Gives a part a new skeleton and new weights, from its shape alone. Its pose and its keys go.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct AutoRig {
+    /// Without it, every part.
+    pub part: Option<PartRef>,
+}
+
+impl AutoRig {
+    pub(super) fn apply(&self, document: &Document, progress: &Progress) -> Result<Edited, EditError> {
+        let (parts, mut result, mut skeleton_time) = (document.part_or_all(self.part.as_ref())?, document.clone(), 0);
+        for (done, part) in parts.iter().enumerate() {
+            let (progress, start) = (
+                progress.stage(done as f64 / parts.len() as f64, (done + 1) as f64 / parts.len() as f64),
+                Instant::now(),
+            );
+            let skeleton = extract_skeleton(&part.surface, &progress.stage(0.0, 0.5))?;
+            skeleton_time += start.elapsed().as_micros() as usize;
+            let weights =
+                recall(&part.surface).fabric(&part.surface).heat_weights(&skeleton, &progress.stage(0.5, 1.0))?;
+            result = result.with(part.rigged_afresh(skeleton, weights))?;
+        }
+        Ok(Edited {
+            figures: vec![("skeleton_microseconds", skeleton_time)],
+            ..result.without_idle_clips(document).into()
+        })
+    }
+}

@@ -1,0 +1,203 @@
+//! A glTF file's buffers, views and accessors.
+
+use std::borrow::Cow;
+use std::cell::{Cell, OnceCell};
+
+use base64::Engine;
+use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+
+use super::packed;
+use super::schema::{Accessor, Root, View};
+use crate::Cause;
+use crate::import::beside::Beside;
+use crate::import::damaged;
+
+/// Many accessors can claim the same few bytes, or none at all, so all that is read is counted.
+const MOST_NUMBERS: usize = 160_000_000;
+const MOST_UNPACKED: usize = 512 << 20;
+
+pub(super) struct Data<'a> {
+    pub root: &'a Root,
+    buffers: Vec<Result<Cow<'a, [u8]>, String>>,
+    unpacked: Vec<OnceCell<Vec<u8>>>,
+    numbers_read: Cell<usize>,
+    bytes_unpacked: Cell<usize>,
+}
+
+/// The thing that an index names.
+pub(super) fn item<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'a T, Cause> {
+    list.get(index).ok_or_else(|| damaged(format!("it names {what} {index}, and has {}", list.len())))
+}
+
+/// The bytes of a `data:` address; or else the file name in an address.
+pub(super) fn address(uri: &str) -> Result<Result<Vec<u8>, String>, String> {
+    let lenient = GeneralPurposeConfig::new()
+        .with_decode_padding_mode(DecodePaddingMode::Indifferent)
+        .with_decode_allow_trailing_bits(true);
+    match uri.strip_prefix("data:") {
+        Some(rest) => {
+            let data = rest
+                .split_once(";base64,")
+                .and_then(|(_, data)| GeneralPurpose::new(&base64::alphabet::STANDARD, lenient).decode(data).ok());
+            Ok(data.ok_or("its embedded data is not base64".into()))
+        }
+        None => Err(percent_encoding::percent_decode_str(uri).decode_utf8_lossy().into_owned()),
+    }
+}
+
+fn component_size(kind: u32) -> Result<usize, Cause> {
+    match kind {
+        5120 | 5121 => Ok(1),
+        5122 | 5123 => Ok(2),
+        5125 | 5126 => Ok(4),
+        _ => Err(damaged(format!("{kind} is no kind of number"))),
+    }
+}
+
+impl Accessor {
+    pub fn width(&self) -> Result<usize, Cause> {
+        let shapes = [("SCALAR", 1), ("VEC2", 2), ("VEC3", 3), ("VEC4", 4), ("MAT4", 16)];
+        shapes
+            .iter()
+            .find(|shape| shape.0 == self.shape)
+            .map(|shape| shape.1)
+            .ok_or_else(|| damaged(format!("an accessor is a {:?}", self.shape)))
+    }
+
+    /// What a stored whole number stands for.
+    pub fn scaled(&self, value: f64) -> f64 {
+        match self.component_type {
+            5120..=5123 if self.normalized => {
+                (value / [127.0, 255.0, 32767.0, 65535.0][self.component_type as usize - 5120]).max(-1.0)
+            }
+            _ => value,
+        }
+    }
+}
+
+impl<'a> Data<'a> {
+    /// A buffer that cannot be had is an error only once something needs it.
+    pub fn new(root: &'a Root, chunk: Option<&'a [u8]>, beside: &Beside) -> Self {
+        let buffers = root.buffers.iter().map(|buffer| match &buffer.uri {
+            Some(uri) => address(uri)
+                .unwrap_or_else(|name| beside.raw_data(&name).or_else(|cause| beside.raw_data(uri).or(Err(cause))))
+                .map(Cow::Owned),
+            None => chunk.map(Cow::Borrowed).ok_or("a buffer has no data".into()),
+        });
+        let mut total = 0;
+        let within_limit = buffers.take_while(|buffer| {
+            let has_room = total <= MOST_UNPACKED;
+            total += buffer.as_ref().map_or(0, |bytes| bytes.len());
+            has_room
+        });
+        Self {
+            root,
+            buffers: within_limit.collect(),
+            unpacked: root.buffer_views.iter().map(|_| OnceCell::new()).collect(),
+            numbers_read: Cell::new(0),
+            bytes_unpacked: Cell::new(0),
+        }
+    }
+
+    fn stored(&self, view: &View) -> Result<&[u8], Cause> {
+        let buffer = item(&self.buffers, view.buffer, "buffer")?.as_ref().map_err(damaged)?;
+        let bytes = buffer.get(view.byte_offset..).and_then(|rest| rest.get(..view.byte_length));
+        bytes.ok_or_else(|| damaged(format!("buffer {} is cut short, at {} bytes", view.buffer, buffer.len())))
+    }
+
+    pub fn view(&self, index: usize) -> Result<&[u8], Cause> {
+        let view = item(&self.root.buffer_views, index, "buffer view")?;
+        let Some(packed) = &view.extensions.meshopt else { return self.stored(view) };
+        if let Some(known) = self.unpacked[index].get() {
+            return Ok(known);
+        }
+        self.bytes_unpacked.update(|bytes| bytes.saturating_add(packed.count.saturating_mul(packed.byte_stride)));
+        if self.bytes_unpacked.get() > MOST_UNPACKED {
+            return Err(Cause::Limit("512 MB for a file, unpacked"));
+        }
+        let bytes = packed::meshopt(packed, self.stored(packed)?)
+            .ok_or_else(|| damaged(format!("the meshopt data of buffer view {index} is not valid")))?;
+        Ok(self.unpacked[index].get_or_init(|| bytes))
+    }
+
+    pub fn count(&self, numbers: usize) -> Result<(), Cause> {
+        self.numbers_read.update(|read| read.saturating_add(numbers));
+        if self.numbers_read.get() > MOST_NUMBERS {
+            Err(Cause::Limit("160 million numbers in a model"))
+        } else {
+            Ok(())
+        }
+    }
+
+    /// `count` rows of `width` numbers, from `offset` bytes into a view.
+    fn rows(&self, view: usize, offset: usize, kind: u32, count: usize, width: usize) -> Result<Vec<f64>, Cause> {
+        let (bytes, size) = (self.view(view)?, component_size(kind)?);
+        let stride = self.root.buffer_views[view].byte_stride.max(size * width);
+        let needed = count.checked_sub(1).map_or(0, |last| last.saturating_mul(stride).saturating_add(size * width));
+        let bytes = bytes
+            .get(offset..)
+            .and_then(|rest| rest.get(..needed))
+            .ok_or_else(|| damaged(format!("an accessor runs past the end of buffer view {view}")))?;
+        let number = |own: &[u8]| match *own {
+            [byte] => {
+                if kind == 5120 {
+                    f64::from(byte as i8)
+                } else {
+                    f64::from(byte)
+                }
+            }
+            [a, b] => {
+                if kind == 5122 {
+                    i16::from_le_bytes([a, b]).into()
+                } else {
+                    u16::from_le_bytes([a, b]).into()
+                }
+            }
+            [a, b, c, d] if kind == 5125 => u32::from_le_bytes([a, b, c, d]).into(),
+            _ => own.first_chunk().map_or(0.0, |&bytes| f32::from_le_bytes(bytes).into()),
+        };
+        Ok(bytes.chunks(stride).flat_map(|row| row[..size * width].chunks_exact(size).map(number)).collect())
+    }
+
+    /// An accessor's numbers, and how many are in each row.
+    pub fn numbers(&self, index: usize) -> Result<(Vec<f64>, usize), Cause> {
+        let own = item(&self.root.accessors, index, "accessor")?;
+        let width = own.width()?;
+        self.count(own.count.saturating_mul(width))?;
+        let stored = |view: usize| self.rows(view, own.byte_offset, own.component_type, own.count, width);
+        let mut values = own.buffer_view.map_or_else(|| Ok(vec![0.0; own.count * width]), stored)?;
+        if let Some(sparse) = &own.sparse {
+            let rows = self.rows(
+                sparse.indices.buffer_view,
+                sparse.indices.byte_offset,
+                sparse.indices.component_type,
+                sparse.count,
+                1,
+            )?;
+            let changes = self.rows(
+                sparse.values.buffer_view,
+                sparse.values.byte_offset,
+                own.component_type,
+                sparse.count,
+                width,
+            )?;
+            for (row, change) in rows.into_iter().zip(changes.chunks(width)) {
+                let past_end = || damaged(format!("sparse accessor {index} names a row past its end"));
+                values.chunks_mut(width).nth(row as usize).ok_or_else(past_end)?.copy_from_slice(change);
+            }
+        }
+        values.iter_mut().for_each(|value| *value = own.scaled(*value));
+        Ok((values, width))
+    }
+
+    /// The finite numbers of an accessor whose rows must be this wide.
+    pub fn numbers_by(&self, index: usize, width: usize) -> Result<Vec<f64>, Cause> {
+        match self.numbers(index)? {
+            (_, own) if own != width => {
+                Err(damaged(format!("accessor {index} has {own} numbers in a row, where {width} are needed")))
+            }
+            (values, _) if values.iter().all(|value| value.is_finite()) => Ok(values),
+            _ => Err(damaged(format!("accessor {index} holds a number that is not finite"))),
+        }
+    }
+}

@@ -1,0 +1,44 @@
+//! Gathers polygons into a mesh.
+
+use doodlebone_creature::{Mesh, Model};
+use doodlebone_geometry::{Vec3, polygon_triangles};
+use doodlebone_paint::{Channel, Colour};
+
+use super::{MOST_TRIANGLES, TOO_MANY_TRIANGLES};
+use crate::Cause;
+
+/// Adds the triangles of a polygon, given its corners' numbers, which must be valid.
+pub(super) fn add_polygon(triangles: &mut Vec<[u32; 3]>, corners: &[u32], positions: &[Vec3]) -> Result<(), Cause> {
+    if triangles.len() + corners.len() > MOST_TRIANGLES + 2 {
+        return Err(TOO_MANY_TRIANGLES);
+    }
+    if let &[a, b, c] = corners {
+        triangles.push([a, b, c]);
+    } else {
+        let points: Vec<Vec3> = corners.iter().map(|&corner| positions[corner as usize]).collect();
+        triangles.extend(polygon_triangles(&points).into_iter().map(|triangle| triangle.map(|corner| corners[corner])));
+    }
+    Ok(())
+}
+
+/// A vertex's number in a file that counts from zero.
+pub(super) fn corner(number: f64, count: usize) -> Result<u32, String> {
+    let is_valid = number >= 0.0 && number < count as f64 && number.fract() == 0.0;
+    is_valid.then_some(number as u32).ok_or_else(|| format!("a face names vertex {number}, and there are {count}"))
+}
+
+/// Gives a mesh vertex colours, from sRGB that runs to 1 or to 255.
+pub(super) fn set_colours(mesh: &mut Mesh, colours: &[Vec3]) {
+    let to_byte = if colours.iter().any(|colour| colour.max() > 1.0) { 1.0 } else { 255.0 };
+    let linear = |colour: &Vec3| {
+        let [red, green, blue] = Colour(colour.map(|value| (value * to_byte).round() as u8).into()).linear();
+        [red, green, blue, 1.0]
+    };
+    if colours.len() == mesh.positions.len() && !colours.is_empty() {
+        mesh.channels.set(Channel::Colour(0), colours.iter().flat_map(linear).collect());
+    }
+}
+
+pub(super) fn model_of(mesh: Mesh) -> Model {
+    Model { meshes: vec![mesh], ..Model::default() }
+}

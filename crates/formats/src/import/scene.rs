@@ -1,0 +1,315 @@
+//! A tree of nodes with meshes, skins and animations, as glTF and FBX both have, and how that is
+//! flattened into one model in its bind pose.
+
+use doodlebone_creature::{FileClip, FileJoint, FileRig, Mesh, Model, SkinMatrices};
+use doodlebone_geometry::{Rotation, Vec3};
+use doodlebone_rig::{BoneId, Influence, SkinWeights};
+use nalgebra::{Matrix3, Matrix4};
+
+use super::tracks::{Curve, Target, turn};
+use super::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES, damaged};
+use crate::Cause;
+
+const MOST_JOINTS: usize = 4096;
+const MOST_JOINT_FRAMES: usize = 3_000_000;
+/// A scale is kept from zero by this much, so that its matrix has an inverse.
+const LEAST_SCALE: f64 = 1e-5;
+/// Matrices that differ by less than this share are the same, but for rounding.
+const SAME: f64 = 1e-4;
+/// Frames nearer than this many seconds are one.
+const SAME_TIME: f64 = 2e-5;
+
+pub(super) type Matrix = Matrix4<f64>;
+
+#[derive(Default)]
+pub(super) struct Scene {
+    /// Each after its parent.
+    pub nodes: Vec<Node>,
+    instances: Vec<Instance>,
+    /// For each skin, its nodes, each with its inverse bind matrix.
+    pub skins: Vec<Vec<(usize, Matrix)>>,
+    pub clips: Vec<(String, Vec<Curve>)>,
+    /// The materials and the morph targets.
+    pub model: Model,
+    counts: [usize; 2],
+}
+
+#[derive(Clone)]
+pub(super) struct Node {
+    pub name: String,
+    pub parent: Option<usize>,
+    pub place: Place,
+    /// Whether it is a joint even if no skin names it.
+    pub is_bone: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub translation: Vec3,
+    pub rotation: Rotation,
+    pub scale: Vec3,
+}
+
+/// A mesh in its node's coordinates; or with a skin, in that skin's, and weighted to its places.
+struct Instance {
+    node: usize,
+    skin: Option<usize>,
+    mesh: Mesh,
+}
+
+impl Place {
+    pub fn of(matrix: &Matrix) -> Self {
+        let linear = matrix.fixed_view::<3, 3>(0, 0).into_owned();
+        let scale = Vec3::from_fn(|axis, _| {
+            linear.column(axis).norm().max(f64::MIN_POSITIVE)
+                * if axis == 0 { linear.determinant().signum() } else { 1.0 }
+        });
+        let axes = nalgebra::Rotation3::from_matrix_unchecked(linear * Matrix3::from_diagonal(&scale.map(f64::recip)));
+        Self {
+            translation: matrix.column(3).xyz(),
+            rotation: turn(Rotation::from_rotation_matrix(&axes).coords.as_slice()),
+            scale,
+        }
+    }
+
+    pub fn matrix(&self) -> Matrix {
+        let scale = self.scale.map(|scale| if scale == 0.0 { LEAST_SCALE } else { scale });
+        self.rotation.to_homogeneous().prepend_nonuniform_scaling(&scale).append_translation(&self.translation)
+    }
+
+    fn set(&mut self, target: Target, values: &[f64]) {
+        match target {
+            Target::Translation(_) => self.translation = Vec3::from_column_slice(values),
+            Target::Rotation(_) => self.rotation = turn(values),
+            Target::Scale(_) => self.scale = Vec3::from_column_slice(values),
+            Target::Morphs(_) => {}
+        }
+    }
+}
+
+fn inverse(matrix: &Matrix) -> Result<Matrix, Cause> {
+    matrix
+        .try_inverse()
+        .filter(|inverse| inverse.norm().is_finite())
+        .ok_or_else(|| damaged("a joint's matrix is flat, or not finite"))
+}
+
+/// `size` is that of what they act on.
+fn are_same(a: &Matrix, b: &Matrix, size: f64) -> bool {
+    let scale = a.fixed_view::<3, 3>(0, 0).norm();
+    (a - b).fixed_view::<3, 3>(0, 0).norm() <= SAME * scale && (a - b).column(3).norm() <= SAME * scale * size
+}
+
+impl Scene {
+    pub fn add_mesh(&mut self, node: usize, skin: Option<usize>, mesh: Mesh) -> Result<(), Cause> {
+        self.counts = [self.counts[0] + mesh.triangles.len(), self.counts[1] + mesh.positions.len()];
+        if self.counts[0] > MOST_TRIANGLES || self.counts[1] > MOST_VERTICES {
+            return Err(TOO_MANY_TRIANGLES);
+        }
+        self.instances.extend((!mesh.triangles.is_empty()).then_some(Instance { node, skin, mesh }));
+        Ok(())
+    }
+
+    fn worlds(&self, places: &[Place]) -> Vec<Matrix> {
+        let mut worlds: Vec<Matrix> = Vec::with_capacity(places.len());
+        for (node, place) in self.nodes.iter().zip(places) {
+            worlds.push(node.parent.map_or(place.matrix(), |parent| worlds[parent] * place.matrix()));
+        }
+        worlds
+    }
+
+    fn places(&self) -> Vec<Place> {
+        self.nodes.iter().map(|node| node.place).collect()
+    }
+
+    /// Which nodes are joints: those of a skin, and any other that moves a joint or a mesh.
+    fn joint_nodes(&self) -> Vec<bool> {
+        let mut is_joint: Vec<bool> = self.nodes.iter().map(|node| node.is_bone).collect();
+        self.instances
+            .iter()
+            .filter_map(|instance| instance.skin)
+            .flat_map(|skin| &self.skins[skin])
+            .for_each(|joint| is_joint[joint.0] = true);
+        let mut matters = is_joint.clone();
+        self.instances
+            .iter()
+            .filter(|instance| instance.skin.is_none())
+            .for_each(|instance| matters[instance.node] = true);
+        for (node, own) in self.nodes.iter().enumerate().rev() {
+            own.parent.into_iter().for_each(|parent| matters[parent] |= matters[node]);
+        }
+        for (node, curve) in self.clips.iter().flat_map(|clip| &clip.1).filter_map(|curve| Some((curve.node()?, curve)))
+        {
+            let (stored, mut place) = (self.nodes[node].place, self.nodes[node].place);
+            let mut has_moved = |time: f64| {
+                place.set(curve.target, &curve.at(time));
+                !are_same(
+                    &stored.matrix(),
+                    &place.matrix(),
+                    1e-2 * stored.translation.norm() / stored.scale.norm() + 1e-3,
+                )
+            };
+            is_joint[node] = is_joint[node] || matters[node] && curve.frames().into_iter().any(&mut has_moved);
+        }
+        is_joint
+    }
+
+    /// What takes a skin's mesh into the world in its bind pose. If the file was saved in another
+    /// pose, only the quarter turns of its root count, so that the pose does not tilt it.
+    fn placement(&self, instance: &Instance, skin: usize, worlds: &[Matrix], binds: &[Option<Matrix>]) -> Matrix {
+        let joints = &self.skins[skin];
+        if let Some(shared) = joints.iter().find_map(|(node, inverse_bind)| Some(binds[*node]? * inverse_bind)) {
+            return shared;
+        }
+        let size = doodlebone_geometry::Bounds::of(instance.mesh.positions.iter().copied())
+            .map_or(1.0, |bounds| bounds.size());
+        let is_root = |joint: &&(usize, Matrix)| joints.iter().all(|other| self.nodes[joint.0].parent != Some(other.0));
+        let mut placement = joints
+            .iter()
+            .find(is_root)
+            .map_or(worlds[instance.node], |(node, inverse_bind)| worlds[*node] * inverse_bind);
+        let mut upright = placement;
+        for axis in 0..3 {
+            let own = placement.column(axis).xyz();
+            upright.set_column(axis, &Vec3::ith(own.iamax(), own.norm().copysign(own[own.iamax()])).push(0.0));
+        }
+        let is_bound = joints
+            .iter()
+            .all(|(node, inverse_bind)| are_same(&placement, &(worlds[*node] * inverse_bind), 10.0 * size));
+        if upright.determinant() * placement.determinant() > 0.0 && (!is_bound || are_same(&placement, &upright, size))
+        {
+            placement = upright;
+        }
+        placement
+    }
+
+    pub fn flatten(mut self) -> Result<Model, Cause> {
+        let (worlds, is_joint) = (self.worlds(&self.places()), self.joint_nodes());
+        if is_joint.iter().filter(|&&is_joint| is_joint).count() > MOST_JOINTS {
+            return Err(Cause::Limit("4,096 joints"));
+        }
+        let (mut binds, mut placements) = (vec![None; worlds.len()], vec![None; self.skins.len()]);
+        for (instance, skin) in self.instances.iter().filter_map(|instance| Some((instance, instance.skin?))) {
+            let placement = *placements[skin].get_or_insert_with(|| self.placement(instance, skin, &worlds, &binds));
+            for (node, inverse_bind) in &self.skins[skin] {
+                binds[*node] = binds[*node].or(Some(placement * inverse(inverse_bind)?));
+            }
+        }
+        // For each node, the joint at or above it, and where it is in the bind pose.
+        let (mut joints, mut nodes, mut carriers, mut rests) =
+            (Vec::new(), Vec::new(), Vec::<Option<usize>>::new(), Vec::<Matrix>::new());
+        for (node, own) in self.nodes.iter().enumerate() {
+            let parent = own.parent.and_then(|parent| carriers[parent]);
+            rests.push(
+                binds[node]
+                    .unwrap_or_else(|| own.parent.map_or(worlds[node], |parent| rests[parent] * own.place.matrix())),
+            );
+            carriers.push(if is_joint[node] { Some(joints.len()) } else { parent });
+            if is_joint[node] {
+                joints.push(FileJoint { name: own.name.clone(), parent, bind: rests[node] });
+                nodes.push(Some((node, inverse(&rests[node])?)));
+            }
+        }
+        let is_rigged =
+            !joints.is_empty() || self.clips.iter().flat_map(|clip| &clip.1).any(|curve| curve.node().is_none());
+        for Instance { node, skin, mut mesh } in std::mem::take(&mut self.instances) {
+            match skin.and_then(|skin| Some((&self.skins[skin], placements[skin]?))) {
+                Some((skin, placement)) => bind_mesh(&mut mesh, skin, &placement, &rests, &carriers)?,
+                None => {
+                    mesh.transform(&rests[node]);
+                    if is_rigged && carriers[node].is_none() && nodes.last().is_none_or(Option::is_some) {
+                        joints.push(FileJoint { name: "Still".into(), parent: None, bind: Matrix::identity() });
+                        nodes.push(None);
+                    }
+                    let rigid =
+                        [Influence(BoneId(carriers[node].unwrap_or(joints.len().saturating_sub(1)) as u32), 1.0)];
+                    mesh.weights =
+                        std::iter::repeat_n(&rigid[..], if is_rigged { mesh.positions.len() } else { 0 }).collect();
+                }
+            }
+            self.model.meshes.push(mesh);
+        }
+        if is_rigged {
+            let skin = |worlds: &[Matrix]| -> SkinMatrices {
+                nodes
+                    .iter()
+                    .map(|own| own.map_or_else(Matrix::identity, |(node, inverse)| worlds[node] * inverse))
+                    .collect()
+            };
+            self.model.rig = Some(FileRig {
+                clips: self.sampled_clips(&is_joint, joints.len(), skin)?,
+                pose: skin(&worlds),
+                joints,
+            });
+        }
+        Ok(self.model)
+    }
+
+    fn sampled_clips(
+        &self,
+        is_joint: &[bool],
+        joint_count: usize,
+        skin: impl Fn(&[Matrix]) -> SkinMatrices,
+    ) -> Result<Vec<FileClip>, Cause> {
+        let (mut clips, mut cost) = (Vec::new(), 0);
+        for (name, curves) in &self.clips {
+            let curves: Vec<&Curve> =
+                curves.iter().filter(|curve| curve.node().is_none_or(|node| is_joint[node])).collect();
+            let mut times: Vec<f64> =
+                curves.iter().flat_map(|curve| curve.frames()).chain([0.0]).map(|time| time.max(0.0)).collect();
+            times.sort_by(f64::total_cmp);
+            times.dedup_by(|later, earlier| *later - *earlier < SAME_TIME);
+            cost += times.len() * joint_count.max(self.nodes.len() / 4).max(self.model.morphs.len() / 16);
+            if cost > MOST_JOINT_FRAMES {
+                return Err(Cause::Limit("3 million poses of a joint, in all its clips"));
+            }
+            let mut clip = FileClip { name: name.clone(), frames: Vec::new(), morphs: Vec::new() };
+            let (mut places, mut morphs): (_, Vec<f32>) =
+                (self.places(), self.model.morphs.iter().map(|morph| morph.1).collect());
+            for time in times {
+                for curve in &curves {
+                    // A jump within the times that were taken for one has been made by then.
+                    let values =
+                        curve.at(if curve.blend == super::tracks::Blend::Step { time + SAME_TIME } else { time });
+                    match (curve.target, curve.node()) {
+                        (Target::Morphs(first), _) => {
+                            morphs.iter_mut().skip(first).zip(values).for_each(|(own, value)| *own = value as f32)
+                        }
+                        (target, node) => node.into_iter().for_each(|node| places[node].set(target, &values)),
+                    }
+                }
+                clip.frames.push((time, skin(&self.worlds(&places))));
+                clip.morphs.extend(curves.iter().any(|curve| curve.node().is_none()).then(|| morphs.clone()));
+            }
+            clips.extend((!curves.is_empty()).then_some(clip));
+        }
+        Ok(clips)
+    }
+}
+
+/// Puts a skinned mesh in the world, and weights it to the model's joints. If its skin was bound in
+/// another pose than an earlier one, it is bent into that one's.
+fn bind_mesh(
+    mesh: &mut Mesh,
+    skin: &[(usize, Matrix)],
+    placement: &Matrix,
+    rests: &[Matrix],
+    carriers: &[Option<usize>],
+) -> Result<(), Cause> {
+    mesh.transform(placement);
+    let (back, size) = (
+        inverse(placement)?,
+        doodlebone_geometry::Bounds::of(mesh.positions.iter().copied()).map_or(1.0, |bounds| bounds.size()),
+    );
+    let bends: Vec<Matrix> = skin.iter().map(|(node, inverse_bind)| rests[*node] * inverse_bind * back).collect();
+    let is_bent = !bends.iter().all(|bend| are_same(bend, &Matrix::identity(), size));
+    let mut weights = SkinWeights::default();
+    for (position, influences) in mesh.positions.iter_mut().zip(mesh.weights.vertices()) {
+        if is_bent && !influences.is_empty() {
+            *position = influences.iter().map(|own| (bends[own.0.0 as usize] * position.push(1.0)).xyz() * own.1).sum();
+        }
+        weights.push_exact(influences);
+    }
+    mesh.weights = weights.renamed(|_, place| BoneId(carriers[skin[place.0 as usize].0].unwrap_or(0) as u32));
+    Ok(())
+}

@@ -1,0 +1,134 @@
+//! How an imported mesh looks: its own vertices, with their normals, UVs and materials.
+//!
+//! The part's surface is a welded and oriented copy, face for face. Everything is worked out on
+//! that, and the user's vertices follow the ones that they were welded into.
+
+mod carry;
+mod channels;
+mod material;
+
+use std::sync::Arc;
+
+use doodlebone_geometry::{Surface, SurfacePoint, Vec2};
+use nalgebra::Matrix3;
+use serde::{Deserialize, Serialize};
+
+pub use self::channels::{Channel, Channels};
+pub use self::material::{Material, Texture};
+use crate::{Colour, Paint};
+
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct Look {
+    pub patches: Vec<Patch>,
+    /// For each face of the surface, its patch and its vertices there, wound as the user had them.
+    pub faces: Arc<Vec<(u32, [u32; 3])>>,
+    pub materials: Vec<Material>,
+    pub textures: Vec<Arc<Texture>>,
+    /// The name and the weight of each morph target. They are kept for export, and not shown.
+    pub morphs: Vec<(String, f32)>,
+}
+
+/// Vertices that share a material: a primitive of a glTF file.
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+pub struct Patch {
+    /// Without one, the part's own colour.
+    pub material: Option<usize>,
+    /// For each vertex, the surface's.
+    pub sources: Vec<u32>,
+    pub channels: Channels,
+    /// Whether its faces are shaded flat, as a glTF file's are when it has no normals.
+    pub is_faceted: bool,
+}
+
+impl Look {
+    /// Whether it says anything about colour.
+    pub fn is_coloured(&self) -> bool {
+        self.patches.iter().any(|patch| patch.material.is_some() || patch.channels.get(Channel::Colour(0)).is_some())
+    }
+
+    /// The picture that gives a patch its base colour.
+    pub fn base_texture(&self, patch: &Patch) -> Option<&Arc<Texture>> {
+        self.textures.get(self.materials[patch.material?].base_texture()?)
+    }
+
+    /// For each vertex of a patch, where it is on its base texture, and the colour in linear light that
+    /// multiplies that. `plain` is the part's own colour.
+    pub fn tints<'a>(&'a self, patch: &'a Patch, plain: Colour) -> impl Fn(usize) -> ([f32; 2], [f32; 3]) + 'a {
+        let (material, colours) =
+            (patch.material.map(|material| &self.materials[material]), patch.channels.get(Channel::Colour(0)));
+        let factor = material.map_or(if colours.is_some() { [1.0; 3] } else { plain.linear() }, Material::base_colour);
+        let (set, mapping) = material.map(Material::base_mapping).unwrap_or_default();
+        let uvs = patch.channels.get(Channel::Uv(set));
+        move |vertex| {
+            let uv = uvs.map_or([0.0; 2], |uvs| {
+                (mapping * nalgebra::Vector3::new(uvs[2 * vertex], uvs[2 * vertex + 1], 1.0)).into()
+            });
+            (
+                uv,
+                [0, 1, 2].map(|channel| factor[channel] * colours.map_or(1.0, |colours| colours[4 * vertex + channel])),
+            )
+        }
+    }
+
+    /// Gives the base colour at any place.
+    pub fn colours<'a>(&'a self, surface: &'a Surface, plain: Colour) -> impl Fn(SurfacePoint) -> Colour + Sync + 'a {
+        let tints: Vec<_> =
+            self.patches.iter().map(|patch| (self.tints(patch, plain), self.base_texture(patch))).collect();
+        move |place| {
+            let (patch, corners) = self.faces[place.face];
+            let ((tint, texture), sources) = (&tints[patch as usize], &self.patches[patch as usize].sources);
+            let (mut uv, mut colour) = (Vec2::zeros(), [0.0; 3]);
+            for (vertex, share) in place.shares(surface) {
+                let corner = corners.into_iter().find(|&corner| sources[corner as usize] as usize == vertex);
+                let (own_uv, own) = tint(corner.unwrap_or(corners[0]) as usize);
+                uv += Vec2::new(own_uv[0].into(), own_uv[1].into()) * share;
+                colour = [0, 1, 2].map(|channel| colour[channel] + own[channel] * share as f32);
+            }
+            let seen = texture.map_or([1.0; 3], |texture| texture.colour_at(uv).linear());
+            Colour::from_linear([0, 1, 2].map(|channel| colour[channel] * seen[channel]))
+        }
+    }
+
+    /// A first coat of paint that looks the same, and lets the look show through until it is painted on.
+    pub fn undercoat(&self, surface: &Surface, plain: Colour, texel: f64) -> Paint {
+        let colours = self.colours(surface, plain);
+        // A gutter takes the colour of its face's edge: beyond that may lie any other part of the texture.
+        let within = |mut place: SurfacePoint| {
+            let shares = place.barycentric.map(|share| share.max(0.0));
+            place.barycentric = shares.map(|share| share / shares.iter().sum::<f64>());
+            place
+        };
+        Paint::plain(surface, plain, texel)
+            .shaded(surface, |_| true, |texel| colours(within(texel.place)))
+            .into_undercoat()
+    }
+
+    /// For a surface that has been turned, scaled or mirrored by `linear`.
+    pub fn mapped(&self, linear: &Matrix3<f64>) -> Self {
+        let mut mapped = self.clone();
+        mapped.patches.iter_mut().for_each(|patch| patch.channels.transform(linear));
+        if linear.determinant() < 0.0 {
+            mapped.faces = Arc::new(self.faces.iter().map(|&(patch, [a, b, c])| (patch, [a, c, b])).collect());
+        }
+        mapped
+    }
+
+    /// Whether every index in it is safe to use with this surface.
+    pub fn fits(&self, surface: &Surface) -> bool {
+        let is_sound = |patch: &Patch| {
+            patch.material.is_none_or(|material| material < self.materials.len())
+                && patch.sources.iter().all(|&source| (source as usize) < surface.positions.len())
+                && patch.channels.fit(patch.sources.len(), self.morphs.len())
+        };
+        let is_same_face = |(&(patch, corners), triangle): (&(u32, [u32; 3]), &[u32; 3])| {
+            let source = |corner: u32| self.patches.get(patch as usize)?.sources.get(corner as usize);
+            corners.into_iter().all(|corner| source(corner).is_some_and(|source| triangle.contains(source)))
+        };
+        self.faces.len() == surface.triangles.len()
+            && self.patches.iter().all(is_sound)
+            && self.faces.iter().zip(&surface.triangles).all(is_same_face)
+            && self.materials.iter().all(|material| {
+                material.0.is_object() && material.textures().iter().all(|used| used.0 < self.textures.len())
+            })
+    }
+}

@@ -1,0 +1,125 @@
+//! Skin weights by heat diffusion (Baran and Popović 2007), on any mesh.
+//!
+//! Each vertex is warmed by the nearest bone that it can see, and heat spreads over the surface:
+//! `(K + M H) w = M H p`, where `H` goes as one over the squared distance to that bone, and `p` is 1
+//! for that bone and 0 for the others. The matrix is the same for every bone.
+//!
+//! A mesh in several pieces is solved piece by piece, the largest first. A piece is also warmed by
+//! the weights of the larger ones that it lies on, so clothes, eyes and buttons follow the body.
+
+mod fabric;
+mod local;
+mod multigrid;
+mod sources;
+mod system;
+
+use doodlebone_geometry::{Error, Progress, Surface};
+use rayon::prelude::*;
+
+pub use self::fabric::Fabric;
+use self::fabric::Piece;
+pub use self::local::{fill_weights, reskin_locally, reskin_piece};
+use self::sources::{Embers, Source};
+use self::system::{Method, System};
+use crate::{Influence, Skeleton, SkinWeights};
+
+/// The paper has 1, at which a bone's weight takes two or three radii to fade. At 4 it has faded
+/// within the band that local reskinning solves for, and limbs bend at their joints rather than
+/// all along.
+const HEAT: f64 = 4.0;
+/// For fewer vertices than this, waking another thread costs more than it saves.
+const WORTH_SHARING: usize = 3000;
+
+/// A vertex's weights from before an edit. `None` if it is new, or its weights no longer hold.
+pub type OldWeights<'a> = Option<&'a [Influence]>;
+
+/// The vertices of a piece that are to be solved for, in rising order, each with what warms it.
+type Plan = Vec<(usize, Source)>;
+
+pub fn heat_weights(surface: &Surface, skeleton: &Skeleton) -> Result<SkinWeights, Error> {
+    Fabric::new(surface).heat_weights(skeleton, &Progress::default())
+}
+
+/// [`heat_weights`], where `is_in_sight` can vouch that a vertex sees a bone, which spares a ray.
+pub(crate) fn heat_weights_knowing(
+    surface: &Surface,
+    skeleton: &Skeleton,
+    is_in_sight: impl Fn(usize, usize) -> bool + Sync,
+) -> Result<SkinWeights, Error> {
+    Fabric::new(surface).solve_all(skeleton, &Progress::default(), is_in_sight)
+}
+
+/// `find` of each vertex.
+fn sources_of(vertices: Vec<usize>, find: impl Fn(usize) -> Source + Sync) -> Plan {
+    if vertices.len() < WORTH_SHARING {
+        vertices.into_iter().map(|vertex| (vertex, find(vertex))).collect()
+    } else {
+        vertices.into_par_iter().with_min_len(256).map(|vertex| (vertex, find(vertex))).collect()
+    }
+}
+
+/// The weights so far: new ones where there are any, and otherwise the old.
+struct Solved<'a> {
+    old: &'a [OldWeights<'a>],
+    fresh: SkinWeights,
+    /// For each vertex, its place in `fresh`.
+    places: Vec<Option<u32>>,
+}
+
+impl Solved<'_> {
+    fn of(&self, vertex: usize) -> &[Influence] {
+        self.places[vertex].map_or_else(|| self.old[vertex].unwrap_or_default(), |place| self.fresh.of(place as usize))
+    }
+}
+
+impl Fabric {
+    pub fn heat_weights(&self, skeleton: &Skeleton, progress: &Progress) -> Result<SkinWeights, Error> {
+        self.solve_all(skeleton, progress, |_, _| false)
+    }
+
+    fn solve_all(
+        &self,
+        skeleton: &Skeleton,
+        progress: &Progress,
+        is_in_sight: impl Fn(usize, usize) -> bool + Sync,
+    ) -> Result<SkinWeights, Error> {
+        let embers = Embers::new(skeleton, self);
+        self.solve(&embers, &vec![None; self.vertex_count], Method::Exact, progress, |piece, _| {
+            let find = |vertex: usize| embers.source(piece, vertex, |bone| is_in_sight(piece.vertices[vertex], bone));
+            sources_of((0..piece.vertices.len()).collect(), find)
+        })
+    }
+
+    /// Solves for the vertices that `plan` picks from each piece. Every other keeps its weights exactly.
+    fn solve(
+        &self,
+        embers: &Embers,
+        old: &[OldWeights],
+        method: Method,
+        progress: &Progress,
+        plan: impl Fn(&Piece, &Solved) -> Plan,
+    ) -> Result<SkinWeights, Error> {
+        let mut solved = Solved { old, fresh: SkinWeights::default(), places: vec![None; old.len()] };
+        let mut done = 0;
+        for piece in &self.pieces {
+            let share = |count: usize| count as f64 / old.len() as f64;
+            let progress = progress.stage(share(done), share(done + piece.vertices.len()));
+            done += piece.vertices.len();
+            progress.reach(0.0)?;
+            let plan = plan(piece, &solved);
+            if plan.is_empty() {
+                continue;
+            }
+            progress.reach(0.3)?;
+            let first = solved.fresh.vertex_count() as u32;
+            System::new(self, piece, embers, &plan, &solved).solve(
+                method,
+                old,
+                &progress.stage(0.3, 1.0),
+                &mut solved.fresh,
+            )?;
+            (first..).zip(&plan).for_each(|(place, free)| solved.places[piece.vertices[free.0]] = Some(place));
+        }
+        Ok((0..old.len()).map(|vertex| solved.of(vertex)).collect())
+    }
+}

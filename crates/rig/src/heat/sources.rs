@@ -1,0 +1,181 @@
+//! Which bones warm a vertex.
+
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::Relaxed;
+
+use doodlebone_geometry::Vec3;
+
+use super::fabric::{Fabric, Piece};
+use crate::{BoneKind, Skeleton};
+
+/// Bones whose distances differ by less than this share are equally near, as at a joint.
+const TIE: f64 = 1e-4;
+const MOST_TIED: usize = 7;
+/// A vertex tries this many bones, and none that is this many times as far as the nearest. A far
+/// bone that happens to be in sight has no claim on it.
+const MOST_TRIES: usize = 8;
+const TOO_FAR: f64 = 4.0;
+
+/// The lines that give off heat: the bones, between their range handles.
+pub(super) struct Embers<'a> {
+    pub skeleton: &'a Skeleton,
+    embers: Vec<Ember>,
+    /// For each piece and each lookout, the first few bones that it has looked for: one more than
+    /// twice the bone's index if it is hidden, and two more if it is seen.
+    sightings: Vec<Vec<[AtomicU32; 3]>>,
+    /// Keeps the heat finite where a bone touches the skin.
+    pub least_distance: f64,
+}
+
+struct Ember {
+    bone: usize,
+    start: Vec3,
+    span: Vec3,
+    /// The span over its squared length.
+    gauge: Vec3,
+}
+
+impl Ember {
+    #[inline]
+    fn nearest(&self, point: Vec3) -> Vec3 {
+        self.start + self.span * (point - self.start).dot(&self.gauge).clamp(0.0, 1.0)
+    }
+}
+
+/// What warms a vertex.
+#[derive(Clone, Copy)]
+pub(super) struct Source {
+    bones: [u32; MOST_TIED],
+    count: u8,
+    /// If not, the bone is merely the nearest.
+    pub is_seen: bool,
+    /// To the bone if it is straight behind the skin; twice that if it is to the side, and far more
+    /// if it is in front.
+    pub distance: f64,
+}
+
+impl Source {
+    /// For a vertex whose weights only diffuse.
+    pub const NONE: Self = Self { bones: [0; MOST_TIED], count: 0, is_seen: true, distance: 1.0 };
+
+    /// The nearest bones that it sees: several if they are equally near.
+    pub fn bones(&self) -> impl ExactSizeIterator<Item = usize> + '_ {
+        self.bones[..self.count as usize].iter().map(|&bone| bone as usize)
+    }
+
+    fn add(&mut self, bone: usize) {
+        if (self.count as usize) < MOST_TIED && self.bones().all(|known| known != bone) {
+            self.bones[self.count as usize] = bone as u32;
+            self.count += 1;
+        }
+    }
+}
+
+impl<'a> Embers<'a> {
+    pub fn new(skeleton: &'a Skeleton, fabric: &Fabric) -> Self {
+        let ember = |bone: usize| {
+            let [start, end] = skeleton.ends(bone).map(|joint| skeleton.joints()[joint].range());
+            let span = end - start;
+            Ember { bone, start, span, gauge: span / span.norm_squared().max(f64::MIN_POSITIVE) }
+        };
+        let all = 0..skeleton.bones().len();
+        let mut embers: Vec<Ember> =
+            all.clone().filter(|&bone| skeleton.bones()[bone].traits.kind == BoneKind::Deform).map(ember).collect();
+        if embers.is_empty() {
+            embers.extend(all.take(1).map(ember));
+        }
+        let sightings =
+            fabric.pieces.iter().map(|piece| piece.lookouts.1.iter().map(|_| Default::default()).collect()).collect();
+        Self { skeleton, embers, sightings, least_distance: 1e-4 * fabric.size }
+    }
+
+    /// Only going into the body hides a bone, so one that strays out of a thin wing still counts.
+    /// Other pieces hide nothing, or a sleeve could not see its arm.
+    fn sees(&self, piece: &Piece, vertex: usize, ember: &Ember) -> bool {
+        let (lookout, hidden) = (piece.lookouts.0[vertex] as usize, 2 * ember.bone as u32 + 1);
+        let slots = &self.sightings[piece.rank][lookout];
+        if let Some(known) =
+            slots.iter().map(|slot| slot.load(Relaxed)).find(|known| (hidden..=hidden + 1).contains(known))
+        {
+            return known > hidden;
+        }
+        let position = piece.surface.positions[piece.lookouts.1[lookout]];
+        let is_seen = !piece.index().enters(position, ember.nearest(position));
+        slots
+            .iter()
+            .find(|slot| slot.load(Relaxed) == 0)
+            .into_iter()
+            .for_each(|slot| slot.store(hidden + u32::from(is_seen), Relaxed));
+        is_seen
+    }
+
+    /// `is_in_sight` may vouch for a bone, which spares a ray.
+    pub fn source(&self, piece: &Piece, vertex: usize, is_in_sight: impl Fn(usize) -> bool) -> Source {
+        let (position, normal) = (piece.surface.positions[vertex], piece.normals[vertex]);
+        let sees = |ember: &Ember| is_in_sight(ember.bone) || self.sees(piece, vertex, ember);
+        let (mut beyond, mut blind) = (-1.0, None::<Source>);
+        for _ in 0..MOST_TRIES {
+            // The nearest that have not been tried, with all that tie.
+            let (mut least, mut tied, mut count) = (f64::INFINITY, [0; 2 * MOST_TIED], 0);
+            for (place, ember) in self.embers.iter().enumerate() {
+                let away = position - ember.nearest(position);
+                if away.norm_squared() > least * (1.0 + 2.0 * TIE) {
+                    continue;
+                }
+                let facing = 1.0 + normal.dot(&away) / away.norm().max(f64::MIN_POSITIVE);
+                let squared = 4.0 * away.norm_squared() / facing.max(1e-3).powi(2);
+                if squared <= least * (1.0 + 2.0 * TIE) && squared > beyond {
+                    if squared < least * (1.0 - 2.0 * TIE) {
+                        (least, count) = (squared, 0);
+                    }
+                    tied[count.min(tied.len() - 1)] = place;
+                    count += 1;
+                }
+            }
+            let mut source = Source { distance: least.sqrt().max(self.least_distance), ..Source::NONE };
+            if count == 0 || blind.is_some_and(|nearest| source.distance > TOO_FAR * nearest.distance) {
+                break;
+            }
+            let tied = tied[..count.min(tied.len())].iter().map(|&place| &self.embers[place]);
+            for ember in tied.clone() {
+                if source.bones().any(|seen| self.skeleton.touch(seen, ember.bone)) || sees(ember) {
+                    source.add(ember.bone);
+                }
+            }
+            if source.count > 0 {
+                return source;
+            }
+            tied.for_each(|ember| source.add(ember.bone));
+            blind.get_or_insert(Source { is_seen: false, ..source });
+            beyond = least * (1.0 + 2.0 * TIE);
+        }
+        blind.unwrap_or(Source { count: 1, is_seen: false, ..Source::NONE })
+    }
+
+    /// Whether a vertex's bone is within its own piece.
+    pub fn is_housed(&self, piece: &Piece, vertex: usize) -> bool {
+        let (position, source) = (piece.surface.positions[vertex], self.source(piece, vertex, |_| true));
+        let point = self.skeleton.nearest_on_bone(source.bones[0] as usize, position);
+        piece.normals[vertex].dot(&(point - position)) <= 0.0 && piece.index().sees(position, point)
+    }
+
+    pub fn has_smoothness(&self) -> bool {
+        self.skeleton.bones().iter().any(|bone| bone.traits.smoothness > 0.0)
+    }
+
+    /// How smooth the weights should be at a point, and its distance from the nearest bone. A bone's
+    /// smoothness reaches a little past where it is the nearest, to take in both sides of its border.
+    pub fn smoothness(&self, point: Vec3) -> (f64, f64) {
+        let distance = |ember: &Ember| (ember.nearest(point) - point).norm().max(self.least_distance);
+        let nearest = self.embers.iter().map(distance).fold(f64::INFINITY, f64::min);
+        let own = |ember: &Ember| {
+            let smoothness = self.skeleton.bones()[ember.bone].traits.smoothness;
+            if smoothness > 0.0 {
+                smoothness * doodlebone_geometry::smoothstep(3.5, 1.5, distance(ember) / nearest)
+            } else {
+                0.0
+            }
+        };
+        (self.embers.iter().map(own).fold(0.0, f64::max), nearest)
+    }
+}

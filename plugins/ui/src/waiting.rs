@@ -1,0 +1,40 @@
+//! The bar that shows long work, with a button to stop it.
+
+use bevy::prelude::*;
+use bevy_egui::{EguiContexts, egui};
+use doodlebone_parts::Editor;
+use doodlebone_stage::Covered;
+use egui_phosphor::bold as icon;
+
+use crate::action::Action;
+use crate::filming::Filming;
+use crate::tabs::Face;
+use crate::theme;
+use crate::widgets::{Controls, Form, Landmarks, State};
+
+pub(crate) fn show(
+    mut contexts: EguiContexts,
+    (editor, filming): (Res<Editor>, Res<Filming>),
+    (mut covered, mut landmarks): (ResMut<Covered>, ResMut<Landmarks>),
+    mut actions: MessageWriter<Action>,
+) -> Result {
+    let Some(done) = editor.long_work().or(filming.share()) else { return Ok(()) };
+    let mut controls = Controls { accent: theme::SKY, actions: Vec::new(), landmarks: Landmarks::default() };
+    let contents = |ui: &mut egui::Ui| {
+        let bar =
+            ui.allocate_exact_size(egui::vec2(300.0, 46.0), egui::Sense::hover()).0.shrink2(egui::vec2(8.0, 12.0));
+        ui.painter().rect_filled(bar, 11, theme::CREAM);
+        ui.painter().rect_filled(
+            bar.with_max_x(bar.left() + bar.height() + (bar.width() - bar.height()) * done as f32),
+            11,
+            theme::SKY,
+        );
+        controls.button(ui, Form::Round, Face(icon::X, "Stop", "Stop (Escape)"), State::Usable, Action::Stop);
+    };
+    let area = egui::Area::new("waiting".into()).anchor(egui::Align2::CENTER_TOP, [0.0, 100.0]).fade_in(false);
+    let rect = area.show(contexts.ctx_mut()?, |ui| theme::card().show(ui, |ui| ui.horizontal(contents))).response.rect;
+    covered.rectangles.push(Rect::new(rect.min.x, rect.min.y, rect.max.x, rect.max.y));
+    landmarks.0.extend(controls.landmarks.0);
+    actions.write_batch(controls.actions);
+    Ok(())
+}

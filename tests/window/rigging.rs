@@ -1,0 +1,79 @@
+//! The Rig tab, on an imported mesh.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use crate::driver::{Pixel, Window, nearest_joint, pixel};
+
+/// A tube that lies along x, as an OBJ.
+pub fn tube(folder: &Path) -> PathBuf {
+    let (recipe, file) =
+        (br#"{"steps": [{"op": "sketch", "radius": 0.14, "stroke": [[-1, 0], [1, 0]]}]}"#, folder.join("tube.obj"));
+    doodlebone_formats::write(&doodlebone_formats::Recipe::parse(recipe).unwrap().run().unwrap().0, &file).unwrap();
+    file
+}
+
+/// The chosen bone's weight, summed over the vertices.
+pub fn weight(status: &Value) -> f64 {
+    status["bone"]["weight"].as_f64().unwrap_or(f64::NAN)
+}
+
+/// The joint left of the middle, and the middle of the bone to the left of that.
+pub fn joint_and_bone(window: &Window) -> (Pixel, Pixel) {
+    let status = window.settle();
+    let joint = nearest_joint(&status, 0, [480.0, 360.0]).1;
+    let before = status["parts"][0]["joints"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|own| pixel(own)[0])
+        .filter(|&x| x < joint[0])
+        .fold(0.0, f64::max);
+    (joint, [(joint[0] + before) / 2.0, joint[1]])
+}
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn import_a_mesh_drag_a_joint_and_a_range_handle_and_undo_both() {
+    let folder = tempfile::tempdir().unwrap();
+    let window = Window::open(&folder.path().join("mine.doodlebone"));
+    tube(folder.path());
+    window.choose("Rig", "MoveJoint");
+    window.click("Import");
+    window.pick_in_dialog("tube.obj");
+    window.wait("the mesh", |status| status["parts"][0]["name"] == "tube");
+    let ([x, y], [on_bone, _]) = joint_and_bone(&window);
+    let beside = [on_bone, y + 25.0];
+    let plain = window.colour_at(beside);
+
+    window.choose("Skin", "Skin");
+    window.drag(&[[on_bone, y]]);
+    let first =
+        window.wait("a chosen bone", |status| status["bone"].is_object() && status["controls"]["Legend"].is_array());
+    window.settle();
+    let ([red, green, blue], far) = (window.colour_at(beside), window.colour_at([900.0, y + 25.0]));
+    assert!(green > plain[1] && red > blue && far[2] > far[1], "the weights show as colours");
+
+    window.choose("Bones", "MoveJoint");
+    window.drag(&[[x, y], [x + 50.0, y + 15.0]]);
+    let moved =
+        window.wait("the joint, in the middle of the limb", |status| nearest_joint(status, 0, [x + 50.0, y]).0 < 4.0);
+
+    window.choose("Skin", "Skin");
+    window.drag(&[[on_bone, y]]);
+    let longer = window.wait("the longer bone", |status| status["bone"]["name"] == first["bone"]["name"]);
+    assert!(weight(&longer) > 1.1 * weight(&first));
+    let handles = window.settle()["handles"].as_array().unwrap().iter().map(pixel).collect::<Vec<_>>();
+    let [x, y] = if handles[0][0] > handles[1][0] { handles[0] } else { handles[1] };
+    window.drag(&[[x, y], [x + 60.0, y]]);
+    let wider = window.wait("more skin", |status| weight(status) > 1.1 * weight(&longer));
+    assert_eq!(wider["parts"][0]["joints"], moved["parts"][0]["joints"]);
+
+    window.send("key ctrl+z");
+    window.wait("the handle back", |status| weight(status) == weight(&longer));
+    window.send("key ctrl+z");
+    window.wait("the joint back", |status| {
+        weight(status) == weight(&first) && status["parts"][0]["joints"] == first["parts"][0]["joints"]
+    });
+}
