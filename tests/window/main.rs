@@ -6,3 +6,4 @@ mod driver;
 mod first_part;
 mod moving;
 mod rigging;
+mod splines;

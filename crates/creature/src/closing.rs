@@ -6,7 +6,7 @@ use doodlebone_geometry::{Reshaped, Surface, SurfaceIndex, wrap};
 use doodlebone_paint::{Coat, Look, Paint};
 use doodlebone_rig::SkinWeights;
 
-use crate::{Document, Part};
+use crate::{Document, Part, Splines};
 
 const WRAP_VERTICES: usize = 24_000;
 
@@ -65,9 +65,11 @@ impl Part {
 
     /// [`Self::reshaped`], given the paint.
     pub(crate) fn with_surface(&self, guest: Option<&Self>, shape: Reshaped, paint: Option<Arc<Paint>>) -> Self {
+        let parts: Vec<&Self> = std::iter::once(self).chain(guest).collect();
         let looks: Vec<(&Surface, Option<&Look>)> =
-            std::iter::once(self).chain(guest).map(|part| (&*part.surface, part.look.as_deref())).collect();
+            parts.iter().map(|part| (&*part.surface, part.look.as_deref())).collect();
+        let splines = Arc::new(Splines::carried(&parts, &shape));
         let look = looks.iter().any(|own| own.1.is_some()).then(|| Look::carried(&looks, &shape)).flatten();
-        Self { look: look.map(Arc::new), paint, surface: Arc::new(shape.surface), ..self.clone() }
+        Self { look: look.map(Arc::new), paint, splines, surface: Arc::new(shape.surface), ..self.clone() }
     }
 }

@@ -59,7 +59,7 @@ impl Document {
     /// Whether two documents are alike, without reading their large values: those must be shared.
     pub fn is_same(&self, other: &Self) -> bool {
         let is_same = |(a, b): (&Part, &Part)| {
-            (a.id, &a.name, a.colour, &a.pose) == (b.id, &b.name, b.colour, &b.pose)
+            (a.id, &a.name, a.colour, &a.pose, &a.splines) == (b.id, &b.name, b.colour, &b.pose, &b.splines)
                 && Arc::ptr_eq(&a.surface, &b.surface)
                 && Arc::ptr_eq(&a.skeleton, &b.skeleton)
                 && Arc::ptr_eq(&a.weights, &b.weights)

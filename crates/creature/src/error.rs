@@ -55,6 +55,28 @@ pub enum EditError {
     NoName,
     #[error("there is already a bone named {0:?}")]
     BoneNameTaken(String),
+    #[error("there are {values} values for {anchors} anchors")]
+    ValueCount { values: usize, anchors: usize },
+    #[error("that loop has no inside; draw it round a limb, or round a patch of skin")]
+    NoInside,
+    #[error("that curve needs at least {0} anchors, each in a place of its own")]
+    TooFewAnchors(usize),
+    #[error("that would be more than {0} anchors")]
+    TooManyAnchors(usize),
+    #[error("that would change a frozen bone; thaw it first")]
+    Frozen,
+    #[error("no other bone is free to take that skin; thaw one, or add one")]
+    NoOtherBone,
+    #[error("that bone holds all the skin or none of it, so there is no edge to follow")]
+    NoIsolines,
+    #[error("that line is too short; draw it along the skin")]
+    StrokeTooShort,
+    #[error("there is no anchor there")]
+    NoAnchor,
+    #[error("that is already the end of the curve")]
+    SplitAtEnd,
+    #[error("only two neighbours, or two loose ends, can become one anchor")]
+    CannotMerge,
     #[error("it has no triangles with any area")]
     NoTriangles,
     #[error("it has no skeleton to keep")]
@@ -87,6 +109,8 @@ pub enum PartFlaw {
     Paint,
     #[error("its own vertices or materials do not fit its surface")]
     Look,
+    #[error("its curves do not fit its surface or its bones")]
+    Splines,
     #[error("it shares its id or its name with another part")]
     Repeated,
 }

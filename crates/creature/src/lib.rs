@@ -16,6 +16,7 @@ mod part;
 mod pick;
 mod recall;
 mod show;
+mod splines;
 
 pub use document::Document;
 pub use easel::{Easel, Poster};
@@ -27,3 +28,4 @@ pub use model::{FileClip, FileJoint, FileRig, Mesh, Model, SkinMatrices};
 pub use part::{Acting, Part, PartId};
 pub use pick::{PartRef, Pick};
 pub use show::{Moment, Show};
+pub use splines::{ColourCurves, Splines, Subject};

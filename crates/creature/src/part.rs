@@ -10,8 +10,8 @@ use doodlebone_rig::{Bone, BoneKind, Pose, Skeleton, SkinWeights, Skinning, Stan
 use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
 
-use crate::PartFlaw;
 use crate::recall::recall;
+use crate::{PartFlaw, Splines};
 
 /// Names a part within its document.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -35,6 +35,8 @@ pub struct Part {
     pub pose: Arc<Pose>,
     #[serde(default)]
     pub acting: Arc<Acting>,
+    #[serde(default, skip_serializing_if = "Splines::is_empty")]
+    pub splines: Arc<Splines>,
 }
 
 /// What a part knows about being animated.
@@ -68,6 +70,7 @@ impl Part {
             weights: Arc::new(weights),
             pose: Arc::default(),
             acting: Arc::default(),
+            splines: Arc::default(),
         })
     }
 
@@ -161,6 +164,7 @@ impl Part {
             weights: Arc::new(weights),
             pose: Arc::default(),
             acting: Arc::new(acting),
+            splines: Arc::new(self.splines.of_bones(|_| None)),
             ..self.clone()
         }
     }
@@ -181,6 +185,7 @@ impl Part {
         Self {
             pose: Arc::new(carry(&self.pose)),
             acting: Arc::new(acting),
+            splines: Arc::new(self.splines.of_bones(|bone| skeleton.bone_index(bone).and(Some(bone)))),
             skeleton: Arc::new(skeleton),
             ..self.clone()
         }
@@ -215,6 +220,7 @@ impl Part {
         Self {
             surface: Arc::new(surface),
             paint: self.paint.as_ref().map(|paint| Arc::new(paint.turned_over())),
+            splines: Arc::new(self.splines.turned_over()),
             look: self.look.as_ref().map(|look| {
                 Arc::new(look.mapped(&(Matrix3::identity() - 2.0 * mirror.normal * mirror.normal.transpose())))
             }),
@@ -250,6 +256,9 @@ impl Part {
         }) {
             self.skeleton.check()?;
             self.weights.check(self.surface.positions.len(), &self.skeleton)?;
+        }
+        if !self.splines.fit(self) {
+            return Err(PartFlaw::Splines);
         }
         let ids = |part: &Self| part.skeleton.bones().iter().map(|bone| bone.id).collect::<Vec<_>>();
         if !earlier.is_some_and(|earlier| Arc::ptr_eq(&earlier.acting, &self.acting) && ids(earlier) == ids(self)) {

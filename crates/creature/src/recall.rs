@@ -4,8 +4,8 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
-use doodlebone_geometry::{MirrorPlane, Surface, SurfaceIndex};
-use doodlebone_rig::Fabric;
+use doodlebone_geometry::{Error, MirrorPlane, Surface, SurfaceIndex};
+use doodlebone_rig::{Fabric, Field, Spline, Terrain};
 
 const REMEMBERED: usize = 4;
 
@@ -17,6 +17,15 @@ pub(crate) struct Recalled {
     index: OnceLock<SurfaceIndex>,
     mirror: OnceLock<MirrorPlane>,
     fabric: OnceLock<Fabric>,
+    terrain: OnceLock<Terrain>,
+    /// The newest first.
+    fields: Mutex<VecDeque<Solved>>,
+}
+
+struct Solved {
+    splines: Vec<Spline>,
+    reach: Option<f64>,
+    field: Arc<Field>,
 }
 
 pub(crate) fn recall(surface: &Arc<Surface>) -> Arc<Recalled> {
@@ -42,5 +51,41 @@ impl Recalled {
 
     pub fn fabric(&self, surface: &Surface) -> &Fabric {
         self.fabric.get_or_init(|| Fabric::new(surface))
+    }
+
+    pub fn terrain(&self, surface: &Surface) -> &Terrain {
+        self.terrain.get_or_init(|| Terrain::new(surface, self.fabric(surface)))
+    }
+
+    /// The field of `splines`. If they are `before` with some anchors moved, it is solved locally.
+    /// Only whole solves are remembered, so the result never depends on what came earlier.
+    pub fn field(
+        &self,
+        surface: &Surface,
+        before: &[Spline],
+        splines: &[Spline],
+        reach: Option<f64>,
+    ) -> Result<Arc<Field>, Error> {
+        let (terrain, fields) = (self.terrain(surface), || self.fields.lock().unwrap_or_else(PoisonError::into_inner));
+        let all = |a: &[Spline], b: &[Spline], test: fn(&Spline, &Spline) -> bool| {
+            a.len() == b.len() && a.iter().zip(b).all(|(a, b)| test(a, b))
+        };
+        let whole = |splines: &[Spline]| {
+            if let Some(known) =
+                fields().iter().find(|own| own.reach == reach && all(&own.splines, splines, Spline::has_shape_of))
+            {
+                return Ok(known.field.clone());
+            }
+            let (field, mut fields) = (Arc::new(Field::new(terrain, splines, reach)?), fields());
+            fields.truncate(REMEMBERED - 1);
+            fields.push_front(Solved { splines: splines.to_vec(), reach, field: field.clone() });
+            Ok::<_, Error>(field)
+        };
+        let is_alike = |a: &Spline, b: &Spline| (a.is_closed, a.anchors.len()) == (b.is_closed, b.anchors.len());
+        if all(before, splines, is_alike) && !all(before, splines, Spline::has_shape_of) {
+            whole(before)?.moved(terrain, before, splines).map(Arc::new)
+        } else {
+            whole(splines)
+        }
     }
 }

@@ -25,6 +25,7 @@ starters! {
     "Person" => "person.json",
     "Cat" => "cat.json",
     "Elephant" => "elephant.json",
+    "Snail" => "snail.json",
 }
 
 impl Starter {

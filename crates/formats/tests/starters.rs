@@ -20,7 +20,7 @@ fn every_starter_is_one_sound_painted_solid_that_does_every_motion() {
         );
         assert_sound(&document.parts[0]);
         let plan = BodyPlan::read(document.parts[0].body());
-        let legs = [("Camel", 4), ("Cat", 4), ("Elephant", 4), ("Octopus", 8)]
+        let legs = [("Camel", 4), ("Cat", 4), ("Elephant", 4), ("Octopus", 8), ("Snail", 0)]
             .iter()
             .find(|own| own.0 == starter.name)
             .map_or(2, |own| own.1);
@@ -66,4 +66,32 @@ fn local_reskinning_stays_close_to_global_at_each_of_the_camels_merges() {
         merges += usize::from(is_merge);
     }
     assert_eq!(merges, 6);
+}
+
+#[test]
+fn the_snails_spline_keeps_its_shell_rigid_while_its_body_bends() {
+    let steps = STARTERS.iter().find(|starter| starter.name == "Snail").unwrap().recipe().unwrap().steps;
+    let spline = steps.iter().position(|edit| matches!(edit, Edit::WeightSpline(_))).unwrap();
+    // The most that the distance between two places changes, on the shell and on the body.
+    let strains = |steps: &[Edit]| {
+        let moving = apply(&built(steps.iter().cloned()), SetMotion::new(MotionKind::Walk));
+        let (rest, show) = (&moving.parts[0].surface.positions, Show::new(&moving, &moving.clips[0]));
+        let poses =
+            [0.1, 0.35, 0.6].map(|phase| moving.posed(show.poses_at(phase)).parts[0].posed_surface(Skinning::Linear));
+        [true, false].map(|is_shell| {
+            let own: Vec<usize> = (0..rest.len())
+                .filter(|&vertex| (rest[vertex].y > 0.34 && rest[vertex].x < 0.3) == is_shell)
+                .step_by(23)
+                .collect();
+            let pairs = poses.iter().flat_map(|posed| {
+                own.iter().flat_map(|&a| own.iter().map(move |&b| (a, b))).map(move |pair| (posed, pair))
+            });
+            let change = |(posed, (a, b)): (&doodlebone_geometry::Surface, (usize, usize))| {
+                (posed.positions[a] - posed.positions[b]).norm() - (rest[a] - rest[b]).norm()
+            };
+            pairs.map(change).map(f64::abs).fold(0.0, f64::max)
+        })
+    };
+    let ([soft, _], [shell, body]) = (strains(&steps[..spline]), strains(&steps));
+    assert!(soft > 0.01 && shell < 0.001 && body > 0.03, "{soft} {shell} {body}");
 }

@@ -1,13 +1,14 @@
 use parry3d_f64::math::Vector;
 use parry3d_f64::query::PointQueryWithLocation;
 use parry3d_f64::shape::Triangle;
+use serde::{Deserialize, Serialize};
 
 use crate::boxes::{BoxTree, morton_code, ray_entry};
 use crate::polyline::loop_edges;
 use crate::{Bounds, Surface, Vec3};
 
 /// A place on a surface. It names the same bit of skin in every pose.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct SurfacePoint {
     pub face: usize,
     pub barycentric: [f64; 3],
@@ -28,6 +29,17 @@ impl SurfacePoint {
 }
 
 impl Surface {
+    /// The place on one face that is nearest to a point.
+    pub fn nearest_on_face(&self, face: usize, point: Vec3) -> SurfacePoint {
+        let [a, b, c] = self.corners(face);
+        let size = ((b - a).amax() + (c - a).amax()).max(f64::MIN_POSITIVE);
+        let [a, b, c, point] = [a, b, c, point].map(|own| (own - a) / size).map(|own| Vector::new(own.x, own.y, own.z));
+        let shares =
+            Triangle::new(a, b, c).project_local_point_and_get_location(point, true).1.barycentric_coordinates();
+        let shares = shares.filter(|shares| shares.iter().all(|share| (-1e-6..=1.0 + 1e-6).contains(share)));
+        SurfacePoint { face, barycentric: shares.unwrap_or([1.0 / 3.0; 3]) }
+    }
+
     /// The first hit of `origin + t * direction`, and its `t`. For a few rays, trying every
     /// triangle is quicker than building a [`SurfaceIndex`].
     pub fn cast(&self, origin: Vec3, direction: Vec3) -> Option<(SurfacePoint, f64)> {

@@ -109,7 +109,8 @@ impl SkeletonGraph {
         let link = self.links.iter().position(|link| link.id == bone)?;
         let middle = self.add_joint(joint);
         let far_end = std::mem::replace(&mut self.links[link].ends[1], middle);
-        let traits = Traits { is_named: false, parentage: Parentage::Tree, ..self.links[link].traits };
+        let traits =
+            Traits { is_named: false, is_frozen: false, parentage: Parentage::Tree, ..self.links[link].traits };
         Some((middle, self.add_bone_with([middle, far_end], None, traits)))
     }
 

@@ -45,6 +45,8 @@ pub struct Traits {
     pub magnitude: f64,
     /// The bi-Laplacian's share in spreading that heat.
     pub smoothness: f64,
+    /// Whether no edit may change its weights.
+    pub is_frozen: bool,
 }
 
 impl Default for Traits {
@@ -56,6 +58,7 @@ impl Default for Traits {
             up: None,
             magnitude: 1.0,
             smoothness: 0.0,
+            is_frozen: false,
         }
     }
 }

@@ -36,6 +36,7 @@ shared_component!(Surface, doodlebone_geometry::Surface);
 shared_component!(Skeleton, doodlebone_rig::Skeleton);
 shared_component!(SkinWeights, doodlebone_rig::SkinWeights);
 shared_component!(Acting, doodlebone_creature::Acting);
+shared_component!(Splines, doodlebone_creature::Splines);
 shared_component!(Paint, doodlebone_paint::Paint);
 shared_component!(Look, doodlebone_paint::Look);
 shared_component!(Pose, doodlebone_rig::Pose);
@@ -74,6 +75,7 @@ type Components = (
     &'static SkinWeights,
     &'static Pose,
     &'static Acting,
+    &'static Splines,
     Option<&'static Paint>,
     Option<&'static Look>,
 );
@@ -92,7 +94,8 @@ impl Parts<'_, '_> {
     /// Cheap: it shares the large values.
     pub fn document(&self) -> Document {
         let mut parts: Vec<Part> = (self.parts.iter())
-            .map(|(info, surface, skeleton, weights, pose, acting, paint, look)| Part {
+            .map(|(info, surface, skeleton, weights, pose, acting, splines, paint, look)| Part {
+                splines: splines.0.clone(),
                 look: look.map(|look| look.0.clone()),
                 acting: acting.0.clone(),
                 paint: paint.map(|paint| paint.0.clone()),
@@ -145,6 +148,7 @@ pub(crate) fn write_back(world: &mut World, document: &Document) {
         update(&mut entity, SkinWeights(part.weights.clone()));
         update(&mut entity, Pose(part.pose.clone()));
         update(&mut entity, Acting(part.acting.clone()));
+        update(&mut entity, Splines(part.splines.clone()));
         update_optional(&mut entity, part.paint.clone().map(Paint));
         update_optional(&mut entity, part.look.clone().map(Look));
     }

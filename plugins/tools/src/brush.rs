@@ -1,14 +1,20 @@
 //! The tools that act all along a drag, as it goes.
 
-use doodlebone_creature::{BrushCutout, Edit, EraseInk};
+use doodlebone_creature::{BrushCutout, Edit, EraseInk, Pick, WeightBrush};
 use doodlebone_geometry::{Vec2, Vec3};
+use doodlebone_parts::Request;
 use doodlebone_stage::StageEvent;
 
-use crate::{Effects, Machine, Mark, Overlay, Scene};
+use crate::{Effects, Machine, Mark, Overlay, RigSettings, Scene};
+
+/// Within this many pixels of a joint, the weight brush chooses its bone.
+const ON_JOINT: f64 = 7.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Bristles {
     Paint,
+    /// Changes the chosen bone's weights.
+    Weight,
     /// Takes strokes off the easel.
     Eraser,
     /// Adds to a picture's cut-out, or takes from it.
@@ -18,6 +24,8 @@ pub(crate) enum Bristles {
 pub(crate) struct Brush {
     bristles: Bristles,
     state: State,
+    /// How many pixels of a weight stroke the editor has.
+    sent: usize,
 }
 
 enum State {
@@ -28,7 +36,7 @@ enum State {
 
 impl Brush {
     pub fn new(bristles: Bristles) -> Self {
-        Self { bristles, state: State::Idle }
+        Self { bristles, state: State::Idle, sent: 0 }
     }
 
     fn edit(&self, pixels: &[Vec2], scene: &Scene) -> Option<Edit> {
@@ -46,6 +54,13 @@ impl Brush {
                     ..stroke
                 }
                 .into()
+            }
+            Bristles::Weight => {
+                let ((part, bone), RigSettings { touch: mode, strength, mirrors: mirror, .. }) =
+                    (scene.chosen()?, settings.rig);
+                let (bone, stroke) = (Pick::Id(part.skeleton.bones()[bone].id), scene.in_plane(pixels));
+                WeightBrush { part: part.id.into(), bone, stroke, radius, mode, strength, mirror, origin, normal, up }
+                    .into()
             }
             Bristles::Eraser => EraseInk { path: scene.in_world(pixels), radius, normal }.into(),
             Bristles::Cutout => {
@@ -69,6 +84,12 @@ impl Brush {
         if let State::Down(pixels) = &self.state
             && let [_, .., last] = pixels[..]
         {
+            // Weight adds up, so the whole stroke is made afresh each time.
+            if self.bristles == Bristles::Weight {
+                let edit = (pixels.len() > self.sent).then(|| self.edit(pixels, scene)).flatten();
+                self.sent = pixels.len();
+                return edit.into_iter().for_each(|edit| effects.editor.send(Request::Preview(edit)));
+            }
             self.edit(pixels, scene).into_iter().for_each(|edit| effects.editor.push(edit));
             self.state = State::Down(vec![last]);
         }
@@ -78,7 +99,22 @@ impl Brush {
 impl Machine for Brush {
     fn handle(&mut self, event: StageEvent, scene: &Scene, effects: &mut Effects) {
         match (&mut self.state, event) {
-            (_, StageEvent::Press(at)) => self.state = State::Down(vec![at, at]),
+            (_, StageEvent::Press(at))
+                if self.bristles == Bristles::Weight
+                    && (scene.chosen().is_none()
+                        || scene.joint_at(at).is_some_and(|(part, joint)| {
+                            (scene.joints_on_screen(part)[joint] - at).norm() < ON_JOINT
+                        })) =>
+            {
+                effects.choose(
+                    scene
+                        .joint_at(at)
+                        .map(|(part, joint)| (part, part.bone_of_joint(joint)))
+                        .or_else(|| scene.bone_at(at)),
+                );
+            }
+            (_, StageEvent::Press(at)) => (self.state, self.sent) = (State::Down(vec![at, at]), 0),
+            (State::Idle, StageEvent::Cancel) if self.bristles == Bristles::Weight => effects.choose(None),
             (State::Down(pixels), StageEvent::Move(at)) => pixels.push(at),
             (State::Down(_), StageEvent::Release(_) | StageEvent::Cancel) => {
                 self.flush(scene, effects);
@@ -98,6 +134,10 @@ impl Machine for Brush {
     fn show(&self, scene: &Scene) -> Overlay {
         let hint = match (self.bristles, &scene.document.easel.poster) {
             (Bristles::Paint, _) => scene.or_empty("Drag on your creature to paint it"),
+            (Bristles::Weight, _) if scene.chosen().is_none() => {
+                scene.or_empty("Tap a bone to paint the skin that it moves")
+            }
+            (Bristles::Weight, _) => "Brush over the skin. Tap a joint to take its bone instead",
             (Bristles::Eraser, _) => "Rub over a line to take it away",
             (Bristles::Cutout, None) => {
                 return Overlay { hint: "Open a photo of your drawing, or drop one here", marks: Vec::new() };
@@ -108,7 +148,11 @@ impl Machine for Brush {
             (Bristles::Cutout, _) if scene.settings.erases => "Brush over what is not your creature",
             (Bristles::Cutout, _) => "The bright part comes alive. Brush over anything that was missed",
         };
-        let mut marks = scene.skeletons_if_shown();
+        let mut marks = if self.bristles == Bristles::Weight {
+            scene.rigs(|_, _| false, |_, _| false)
+        } else {
+            scene.skeletons_if_shown()
+        };
         marks.extend(scene.pointer.map(|at| Mark::Ring { at, radius: scene.settings.brush }));
         Overlay { hint, marks }
     }

@@ -6,9 +6,12 @@
 mod align;
 mod arrange;
 mod brush;
+mod bump;
+mod curves;
 mod draw;
 mod handles;
 mod joints;
+mod lines;
 mod overlay;
 mod pose;
 mod scene;
@@ -27,7 +30,7 @@ use crate::brush::{Bristles, Brush};
 use crate::draw::{Draw, Purpose};
 pub use crate::overlay::{Grip, Mark, Overlay};
 use crate::scene::Scene;
-pub use crate::settings::{DoodleMode, Pen, RigSettings, Settings};
+pub use crate::settings::{CurveSettings, DoodleMode, Pen, RigSettings, Settings};
 use crate::tap::Tap;
 
 /// The tool in hand.
@@ -68,6 +71,13 @@ pub enum Tool {
     Root,
     /// Sets how a bone holds the skin.
     Skin,
+    /// Shapes a bone's weights with splines.
+    Curve,
+    /// Paints a bone's weights.
+    Dab,
+    /// Draws coloured curves.
+    Blend,
+    Bump,
 }
 
 impl Tool {
@@ -94,6 +104,10 @@ impl Tool {
             (Self::Align, _) => Box::<align::Align>::default(),
             (Self::Up, _) => Box::new(handles::Handles::Idle(handles::Kind::Up)),
             (Self::Skin, _) => Box::new(handles::Handles::Idle(handles::Kind::Range)),
+            (Self::Curve, _) => Box::new(curves::Curves::new(lines::Kind::Weight)),
+            (Self::Blend, _) => Box::new(curves::Curves::new(lines::Kind::Colour)),
+            (Self::Dab, _) => Box::new(Brush::new(Bristles::Weight)),
+            (Self::Bump, _) => Box::<bump::Bumps>::default(),
             (Self::Root, _) => Box::new(Tap::Root),
             (Self::SplitBone, _) => Box::new(Tap::SplitBone),
             (Self::DeleteBone, _) => Box::new(Tap::DeleteBone),

@@ -47,6 +47,16 @@ pub enum Mark {
     },
     /// An area of a doodle that stays empty.
     Hole(Vec2),
+    /// A stretch of a spline that faces the viewer.
+    Spline {
+        points: Vec<Vec2>,
+        colour: Colour,
+    },
+    Anchor {
+        at: Vec2,
+        colour: Colour,
+        lit: bool,
+    },
     Blade(Vec<Vec2>),
     /// What a limb is for, at its tip.
     Label(Vec2, Role),

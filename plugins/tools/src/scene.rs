@@ -113,6 +113,14 @@ impl Scene<'_> {
         Some(Touch { part, grab: Grab { bone, point }, position: hit.position })
     }
 
+    /// The middle one of the spots of skin that a stroke passes over.
+    pub fn touch_along(&self, pixels: &[Vec2]) -> Option<Touch<'_>> {
+        const TRIES: f64 = 24.0;
+        let even = polyline::resample(pixels, (polyline::length(pixels) / TRIES).max(1.0));
+        let mut touches: Vec<Touch> = even.into_iter().filter_map(|pixel| self.touch(pixel)).collect();
+        (!touches.is_empty()).then(|| touches.swap_remove(touches.len() / 2))
+    }
+
     /// The joint drawn nearest to a pixel, by its index.
     pub fn joint_at(&self, pixel: Vec2) -> Option<(&Part, usize)> {
         self.nearest(JOINT_REACH, |part| {

@@ -1,5 +1,5 @@
 use bevy::prelude::Resource;
-use doodlebone_creature::{CutStyle, MergeMode, Twin};
+use doodlebone_creature::{AnchorId, CutStyle, MergeMode, PartId, Touch, Twin};
 use doodlebone_motion::Role;
 use doodlebone_paint::Colour;
 
@@ -29,6 +29,19 @@ pub struct Settings {
     /// Shows the skeleton through the skin, whatever the tool.
     pub show_bones: bool,
     pub rig: RigSettings,
+    pub curve: CurveSettings,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct CurveSettings {
+    /// Whether a new spline is made by tapping its anchors, and not by a stroke.
+    pub by_dots: bool,
+    /// The weight along a new spline.
+    pub value: f64,
+    /// The one that the card acts on. It need not exist.
+    pub anchor: Option<(PartId, AnchorId)>,
+    /// Whether the card's sliders set every anchor of that one's spline.
+    pub whole: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -39,6 +52,9 @@ pub struct RigSettings {
     pub mirrors: bool,
     /// Whether moving a joint changes the weights.
     pub reskins: bool,
+    /// What the weight brush does, and how much of it in one pass.
+    pub touch: Touch,
+    pub strength: f64,
 }
 
 impl Default for Settings {
@@ -58,7 +74,8 @@ impl Default for Settings {
             paints_through: false,
             role: Role::Leg,
             show_bones: false,
-            rig: RigSettings { snaps: true, mirrors: false, reskins: true },
+            rig: RigSettings { snaps: true, mirrors: false, reskins: true, touch: Touch::Add, strength: 0.3 },
+            curve: CurveSettings { by_dots: false, value: 0.5, anchor: None, whole: true },
         }
     }
 }

@@ -21,6 +21,15 @@ pub(crate) fn paint(painter: &Painter, mark: &Mark) {
             round_line(painter, points, INK_WIDTH + 5.0, Color32::WHITE);
             round_line(painter, points, INK_WIDTH, theme::colour32(*colour));
         }
+        Mark::Spline { points, colour } => {
+            round_line(painter, points, 6.0, theme::INK);
+            round_line(painter, points, 3.0, theme::colour32(*colour));
+        }
+        Mark::Anchor { at, colour, lit } => {
+            let radius = if *lit { 11.0 } else { 7.0 };
+            painter.circle(pixel(at), radius, if *lit { theme::CORAL } else { Color32::WHITE }, edge);
+            painter.circle_filled(pixel(at), 0.6 * radius, theme::colour32(*colour));
+        }
         Mark::Blade(points) => {
             round_line(painter, points, 7.0, Color32::WHITE);
             painter.extend(Shape::dashed_line(

@@ -42,7 +42,8 @@ pub(crate) fn write(
             "keys": part.acting.tracks.values().map(|track| track.keys.len()).sum::<usize>(),
             "layers": part.acting.tracks.values().map(|track| track.layers.len()).sum::<usize>(),
             "painted": part.paint.is_some(),
-        "posed": !part.pose.is_rest(),
+            "splines": part.splines.count(),
+            "posed": !part.pose.is_rest(),
             "pins": part.pose.pins.len(),
             "selected": selection.0 == Some(part.id),
         })
@@ -54,7 +55,7 @@ pub(crate) fn write(
         "tab": format!("{:?}", *tab),
         "tool": format!("{:?}", *tool),
         "hint": overlay.hint,
-        "handles": overlay.marks.iter().filter_map(|mark| if let Mark::Handle { at, .. } = mark { Some(json!(at)) } else { None }).collect::<Value>(),
+        "handles": overlay.marks.iter().filter_map(|mark| if let Mark::Handle { at, .. } | Mark::Anchor { at, .. } = mark { Some(json!(at)) } else { None }).collect::<Value>(),
         "bone": chosen.find(&document).map(|(part, bone)| {
             let own = &part.skeleton.bones()[bone];
             json!({"name": own.name, "weight": (0..part.surface.positions.len()).map(|vertex| part.weights.weight(vertex, own.id)).sum::<f64>()})
@@ -64,8 +65,8 @@ pub(crate) fn write(
         "clips": document.clips.iter().map(|clip| clip.name.as_str()).collect::<Value>(),
         "moment": playback.moment().map(|moment| json!({"clip": moment.clip, "seconds": moment.seconds, "playing": playback.is_playing})),
         "strokes": document.easel.strokes.len(),
-    "picture": document.easel.poster.is_some(),
-    "skinning": document.skinning,
+        "picture": document.easel.poster.is_some(),
+        "skinning": document.skinning,
         "parts": if playback.moment().is_some() { parts.shown() } else { document.clone() }.parts.iter().map(describe).collect::<Value>(),
         "controls": landmarks.0.iter().map(|(name, rect)| (name, json!([rect.center().x, rect.center().y]))).collect::<Value>(),
     });

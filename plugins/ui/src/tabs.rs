@@ -46,10 +46,10 @@ impl Tab {
     /// The first is in hand when the tab opens.
     pub fn tools(self) -> &'static [Tool] {
         match self {
-            Self::Draw => &[Tool::Draw, Tool::Doodle, Tool::Picture, Tool::Cut, Tool::Arrange],
-            Self::Colour => &[Tool::Brush, Tool::Fill, Tool::Eyes, Tool::Dropper],
+            Self::Draw => &[Tool::Draw, Tool::Doodle, Tool::Picture, Tool::Bump, Tool::Cut, Tool::Arrange],
+            Self::Colour => &[Tool::Brush, Tool::Fill, Tool::Blend, Tool::Eyes, Tool::Dropper],
             Self::Move => &[Tool::Pose, Tool::Turn, Tool::Twist, Tool::Pin, Tool::Role],
-            Self::Rig => &[Tool::MoveJoint, Tool::Skin, Tool::Pose],
+            Self::Rig => &[Tool::MoveJoint, Tool::Skin, Tool::Curve, Tool::Dab, Tool::Pose],
             Self::Share => &[Tool::Pose],
         }
     }
@@ -92,6 +92,10 @@ pub(crate) fn tool_face(tool: Tool) -> Face {
         Tool::Up => Face(icon::COMPASS, "Up", "Set which way up a bone is in the exported file"),
         Tool::Root => Face(icon::ANCHOR_SIMPLE, "Root", "Choose the joint that all the others hang from"),
         Tool::Skin => Face(icon::DROP_HALF, "Skin", "See and set which skin each bone moves"),
+        Tool::Curve => Face(icon::BEZIER_CURVE, "Curves", "Draw where a bone's hold on the skin fades"),
+        Tool::Dab => Face(icon::PAINT_BRUSH_HOUSEHOLD, "Dab", "Brush a bone's weight on or off"),
+        Tool::Blend => Face(icon::RAINBOW, "Blend", "Coloured lines that melt into each other"),
+        Tool::Bump => Face(icon::WAVE_SINE, "Bump", "Raise a bump, or press a dent"),
         Tool::SplitBone => Face(icon::PLUS_CIRCLE, "Split", "Put a new joint in a bone"),
         Tool::DeleteBone => Face(icon::MINUS_CIRCLE, "Delete", "Take a joint or a bone out"),
     }

@@ -193,16 +193,18 @@ impl Controls {
         const KNOB: f32 = 11.0;
         let (rect, response) = ui.allocate_exact_size(vec2(CARD_WIDTH, 46.0), Sense::CLICK | Sense::DRAG);
         let track = Rect::from_center_size(rect.center() + vec2(0.0, 10.0), vec2(CARD_WIDTH - 2.0 * KNOB - 4.0, 10.0));
-        let octaves = (range.end() / range.start()).ln();
-        let x_of =
-            |value: f64| track.left() + track.width() * ((value / range.start()).ln() / octaves).clamp(0.0, 1.0) as f32;
+        // Steps multiply, unless the range has zero in it.
+        let adds = *range.start() <= 0.0;
+        let level = |value: f64| if adds { value } else { value.ln() };
+        let (low, span) = (level(*range.start()), level(*range.end()) - level(*range.start()));
+        let x_of = |value: f64| track.left() + track.width() * ((level(value) - low) / span).clamp(0.0, 1.0) as f32;
         if let Some(pointer) = response.interact_pointer_pos() {
-            let share = f64::from((pointer.x - track.left()) / track.width());
+            let level = low + span * f64::from((pointer.x - track.left()) / track.width());
             let snaps = (pointer.x - x_of(usual)).abs() < 5.0;
             *value = if snaps {
                 usual
             } else {
-                (range.start() * (share * octaves).exp()).clamp(*range.start(), *range.end())
+                (if adds { level } else { level.exp() }).clamp(*range.start(), *range.end())
             };
         }
         let (painter, knob) = (ui.painter(), Pos2::new(x_of(*value), track.center().y));
@@ -238,7 +240,7 @@ impl Controls {
     ) {
         let mut wanted = value;
         let is_released = self.slider(ui, name, ends, &mut wanted, range, usual);
-        self.actions.extend(((wanted / value - 1.0).abs() > 1e-9).then(|| Action::Preview(Box::new(edit(wanted)))));
+        self.actions.extend(((wanted - value).abs() > 1e-9).then(|| Action::Preview(Box::new(edit(wanted)))));
         self.actions.extend(is_released.then_some(Action::Commit));
     }
 }

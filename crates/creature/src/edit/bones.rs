@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use doodlebone_geometry::polyline;
-use doodlebone_rig::{BoneId, BoneKind, Influence, OldWeights, Pose, Skeleton, SkeletonGraph, SkinWeights};
+use doodlebone_rig::{Bone, BoneId, BoneKind, Influence, OldWeights, Pose, Skeleton, SkeletonGraph, SkinWeights};
 use serde::Deserialize;
 
 use super::within;
@@ -50,7 +50,28 @@ impl SplitBone {
                 pose.stances(&part.skeleton).nth(bone).map(|(_, stance)| (far_half, stance)).into_iter().collect()
             };
             let split = part.with_skeleton(graph.rooted_as_before(), stretched);
-            reskinned(document, &shared_with_half(part, bone, share, far_half), &[id, far_half], split)
+            if part.skeleton.bones()[bone].traits.is_frozen {
+                return Err(EditError::Frozen);
+            }
+            let splines = Arc::new(part.splines.of_bones(|own| (own != id).then_some(own)));
+            let (had_splines, shared) = (splines != part.splines, shared_with_half(part, bone, share, far_half));
+            let done = reskinned(document, &shared, &[id, far_half], Part { splines, ..split })?;
+            if !had_splines {
+                return Ok(done);
+            }
+            // What the splines gave the bone stays, and heat only shares it between the halves.
+            let (split, mut weights) = (done.part(&part.id.into())?, SkinWeights::default());
+            for (vertex, old) in shared.vertices().enumerate() {
+                let [near, far] = [id, far_half].map(|half| split.weights.weight(vertex, half));
+                let whole = part.weights.weight(vertex, id);
+                let halves =
+                    [Influence(id, whole * near / (near + far)), Influence(far_half, whole * far / (near + far))];
+                let others = old.iter().copied().filter(|own| own.0 != id && own.0 != far_half);
+                let mut new: Vec<Influence> = others.chain(halves).filter(|own| own.1 > 0.0).collect();
+                new.sort_by(|a, b| b.1.total_cmp(&a.1));
+                weights.push_exact(if near + far > 0.0 { &new } else { old });
+            }
+            done.clone().with(Part { weights: Arc::new(weights), ..split.clone() })
         })
     }
 }
@@ -157,6 +178,18 @@ pub(super) fn reskinned(
             place.shares(&part.surface).into_iter().for_each(|(vertex, _)| old[vertex] = None);
         }
     }
-    let weights = Arc::new(recalled.fabric(&part.surface).reskin_locally(skeleton, &old, Some(weights))?);
-    document.clone().with(Part { weights, ..part })
+    let weights = recalled.fabric(&part.surface).reskin_locally(skeleton, &old, Some(weights))?;
+    let before = document.part(&part.id.into())?;
+    let is_lost =
+        |bone: &Bone| index_of(bone.id).is_none_or(|own| skeleton.bones()[own].traits.kind != bone.traits.kind);
+    if before.skeleton.bones().iter().any(|bone| bone.traits.is_frozen && is_lost(bone)) {
+        return Err(EditError::Frozen);
+    }
+    let splines = Arc::new(part.splines.of_bones(|id| {
+        index_of(id).filter(|&own| skeleton.bones()[own].traits.kind == BoneKind::Deform).and(Some(id))
+    }));
+    let part = Part { splines, ..part.clone() };
+    document
+        .clone()
+        .with(part.clone().with_weights(weights, &part.held_bones(), |vertex| Some(before.weights.of(vertex))))
 }

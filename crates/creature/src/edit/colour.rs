@@ -135,7 +135,7 @@ impl Brush {
 }
 
 /// For each point of a plane, the part in front and the place on it.
-fn front_hits(
+pub(super) fn front_hits(
     document: &Document,
     parts: &[Part],
     points: &[Vec2],

@@ -82,8 +82,12 @@ impl Cut {
             let shape = if self.style == CutStyle::Smooth { piece.rounded() } else { piece.shape };
             let old: Vec<OldWeights> =
                 shape.origins.iter().map(|origin| origin.map(|vertex| part.weights.of(vertex))).collect();
-            let weights = Arc::new(reskin_piece(&shape.surface, &skeleton, &old)?);
-            Ok(Part { weights, ..part.reshaped(document, None, shape).with_skeleton(skeleton, |_| Vec::new()) })
+            let weights = reskin_piece(&shape.surface, &skeleton, &old)?;
+            Ok(part.reshaped(document, None, shape).with_skeleton(skeleton, |_| Vec::new()).with_weights(
+                weights,
+                &part.held_bones(),
+                |vertex| old[vertex],
+            ))
         };
         let mut document = document.clone();
         for (index, mut piece) in

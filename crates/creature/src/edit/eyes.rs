@@ -104,5 +104,7 @@ fn with_eye(
         })
         .collect();
     let weights = if is_solid { reskin_piece } else { fill_weights }(&united.surface, &part.skeleton, &old)?;
-    Ok(Part { weights: Arc::new(weights), ..part.with_surface(None, united, Some(Arc::new(paint))) })
+    Ok(part
+        .with_surface(None, united, Some(Arc::new(paint)))
+        .with_weights(weights, &part.held_bones(), |vertex| old[vertex]))
 }

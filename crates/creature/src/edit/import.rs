@@ -122,6 +122,7 @@ impl Import {
             weights: Arc::new(weights),
             pose: Arc::new(pose),
             acting: Arc::new(acting),
+            splines: Arc::default(),
         };
         let part = if placement == Rigid::identity() && scale == 1.0 { part } else { part.placed(&placement, scale) };
         if keeps_weights && document.parts.is_empty() {
@@ -152,6 +153,9 @@ impl AutoRig {
                 progress.stage(done as f64 / parts.len() as f64, (done + 1) as f64 / parts.len() as f64),
                 Instant::now(),
             );
+            if part.skeleton.bones().iter().any(|bone| bone.traits.is_frozen) {
+                return Err(EditError::Frozen);
+            }
             let skeleton = extract_skeleton(&part.surface, &progress.stage(0.0, 0.5))?;
             skeleton_time += start.elapsed().as_micros() as usize;
             let weights =

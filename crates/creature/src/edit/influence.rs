@@ -55,6 +55,8 @@ pub struct SetBone {
     pub smoothness: Option<f64>,
     /// Whether it moves skin. If not, it is only a handle for other bones or for an engine.
     pub deforms: Option<bool>,
+    /// Whether its weights are kept from every edit.
+    pub frozen: Option<bool>,
     /// Also changes its twin, whose name gets left for right.
     #[serde(default)]
     pub mirror: bool,
@@ -71,6 +73,7 @@ impl SetBone {
             magnitude: None,
             smoothness: None,
             deforms: None,
+            frozen: None,
             mirror: false,
         }
     }
@@ -104,6 +107,10 @@ impl SetBone {
             traits.kind =
                 self.deforms.map_or(before.kind, |deforms| if deforms { BoneKind::Deform } else { BoneKind::Control });
             changed.extend((*traits != before).then_some(bone));
+            traits.is_frozen = self.frozen.unwrap_or(before.is_frozen);
+            if traits.is_frozen && changed.contains(&bone) {
+                return Err(EditError::Frozen);
+            }
         }
         if skeleton.bones().iter().all(|bone| bone.traits.kind != BoneKind::Deform) {
             return Err(EditError::LastBone);

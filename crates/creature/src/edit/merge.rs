@@ -80,8 +80,9 @@ pub(super) fn merge(document: Document, guest: &Part, host: PartId, joining: Joi
     let start = Instant::now();
     let Joined { mut graph, id_shift, far_half, bridge } = join_skeletons(&host.skeleton, &placed.skeleton, &joining);
     let new_id = |bone: BoneId| BoneId(bone.0 + id_shift);
-    let host_weights =
-        far_half.map(|far_half| super::bones::shared_with_half(host, joining.bone, joining.share, far_half));
+    let held: Vec<BoneId> = host.held_bones().into_iter().chain(guest.held_bones().into_iter().map(new_id)).collect();
+    let host_weights = (far_half.filter(|_| !held.contains(&host.skeleton.bones()[joining.bone].id)))
+        .map(|far_half| super::bones::shared_with_half(host, joining.bone, joining.share, far_half));
     let (host_weights, guest_weights) =
         (host_weights.as_ref().unwrap_or(&host.weights), guest.weights.renamed(|_, bone| new_id(bone)));
     let guest_weights =
@@ -91,7 +92,7 @@ pub(super) fn merge(document: Document, guest: &Part, host: PartId, joining: Joi
         if origin < host_count { host_weights.of(origin) } else { guest_weights.of(origin - host_count) }
     };
     let old: Vec<OldWeights> = united.origins.iter().map(|origin| origin.map(weights_of)).collect();
-    let (skeleton, weights, reskinned) = prune_and_reskin(&united.surface, &mut graph, old)?;
+    let (skeleton, weights, reskinned) = prune_and_reskin(&united.surface, &mut graph, &old, &held)?;
     let reskin_time = start.elapsed();
 
     // In any pose of the host, the new bones ride on the bone that they were joined to.
@@ -125,8 +126,12 @@ pub(super) fn merge(document: Document, guest: &Part, host: PartId, joining: Joi
     let skin = (host.is_coloured() && !placed.is_coloured())
         .then(|| SurfaceIndex::new(&host.surface).nearest(socket))
         .flatten();
-    let placed = Part { colour: skin.map_or(host.colour, |(place, _)| host.colour_at(place)), ..placed.clone() };
-    let merged = Part { weights: Arc::new(weights), ..merged.reshaped(&document, Some(&placed), united) };
+    let placed = Part {
+        colour: skin.map_or(host.colour, |(place, _)| host.colour_at(place)),
+        splines: Arc::new(placed.splines.of_bones(|bone| Some(new_id(bone)))),
+        ..placed.clone()
+    };
+    let merged = merged.reshaped(&document, Some(&placed), united).with_weights(weights, &held, |vertex| old[vertex]);
     Ok(Edited { document: document.with(merged)?, figures, notes })
 }
 
@@ -201,17 +206,18 @@ fn join_skeletons(host: &Skeleton, guest: &Skeleton, joining: &Joining) -> Joine
     Joined { graph, id_shift, far_half: split.map(|(_, bone)| bone), bridge }
 }
 
-/// Prunes the bones that dominate no vertex, and reskins around the seam; the new weights can leave
+/// Prunes the bones that dominate no vertex and are not `held`, and reskins around the seam; the new weights can leave
 /// more bones idle. Also returns how many vertices have changed their weights.
 fn prune_and_reskin(
     surface: &Surface,
     graph: &mut SkeletonGraph,
-    old: Vec<OldWeights>,
+    old: &[OldWeights],
+    held: &[BoneId],
 ) -> Result<(Skeleton, SkinWeights, usize), Error> {
     let prune = |graph: &mut SkeletonGraph, skeleton: Skeleton, weights: SkinWeights| {
         let dominant = weights.dominant_bones();
         // Where the seam covers everything, there are no old weights to judge by.
-        if dominant.is_empty() || !graph.prune(|bone| dominant.contains(&bone)) {
+        if dominant.is_empty() || !graph.prune(|bone| dominant.contains(&bone) || held.contains(&bone)) {
             return (skeleton, weights);
         }
         let pruned = graph.rooted_as_before();
@@ -226,6 +232,6 @@ fn prune_and_reskin(
         &kept.vertices().map(|kept| (!kept.is_empty()).then_some(kept)).collect::<Vec<_>>(),
     )?;
     let (skeleton, weights) = prune(graph, skeleton, weights);
-    let reskinned = weights.vertices().zip(old).filter(|(new, old)| Some(*new) != *old).count();
+    let reskinned = weights.vertices().zip(old).filter(|(new, old)| Some(*new) != **old).count();
     Ok((skeleton, weights, reskinned))
 }

@@ -1,7 +1,10 @@
 //! The edits. Each is a recipe step too, with the same fields; `docs/recipes.md` lists them.
 
+mod anchors;
 mod arrange;
+mod blend;
 mod bones;
+mod bump;
 mod casting;
 mod clips;
 mod colour;
@@ -20,15 +23,21 @@ mod posing;
 mod record;
 mod sketch;
 mod skin;
+mod spline;
 mod stroke;
+mod touch;
+mod tracing;
 
 use std::ops::RangeInclusive;
 
 use doodlebone_geometry::{Progress, Rotation, Vec3};
 use serde::Deserialize;
 
+pub use self::anchors::{AnchorAction, AnchorId, EditAnchor};
 pub use self::arrange::{Add, Delete, Duplicate, Mirror, Transform};
+pub use self::blend::ColourCurve;
 pub use self::bones::{DeleteBone, SplitBone};
+pub use self::bump::Bump;
 pub use self::casting::{MirrorPose, SetFacing, SetRole};
 pub use self::clips::{DeleteClip, MakeKeys, SetClip, SetMotion};
 pub use self::colour::{Brush, Fill};
@@ -47,7 +56,9 @@ pub use self::posing::{Drag, Handle, Pin, ResetPose, TurnBone};
 pub use self::record::Record;
 pub use self::sketch::Sketch;
 pub use self::skin::{Reskin, SetSkinning};
+pub use self::spline::{FitSplines, WeightSpline};
 pub use self::stroke::MOST_STROKE_POINTS;
+pub use self::touch::{Touch, WeightBrush};
 use crate::{Document, EditError};
 
 /// Declares [`Edit`] from the list of its kinds and their names in recipes. A kind that can take
@@ -84,9 +95,11 @@ macro_rules! edits {
 
             /// [`Self::apply`], which another thread can follow and cancel.
             pub fn apply_watched(&self, document: &Document, $progress: &Progress) -> Result<Edited, EditError> {
-                match self {
-                    $(Self::$kind(edit) => edit.apply(document $(, $watched)?).map(Edited::from),)*
-                }
+                let mut edited = match self {
+                    $(Self::$kind(edit) => Edited::from(edit.apply(document $(, $watched)?)?),)*
+                };
+                edited.notes.extend(self.lost_splines(document, &edited.document));
+                Ok(edited)
             }
         }
 
@@ -123,6 +136,12 @@ edits! {
     "root" => SetRoot,
     "bone" => SetBone,
     "range" => SetRange,
+    "weight_spline" => WeightSpline,
+    "fit_splines" => FitSplines,
+    "anchor" => EditAnchor,
+    "weight_brush" => WeightBrush,
+    "colour_curve" => ColourCurve,
+    "bump" => Bump,
     "mirror" => Mirror,
     "add" => Add,
     "transform" => Transform,
@@ -144,6 +163,25 @@ edits! {
     "record" => Record,
     "reskin" => Reskin(progress),
     "skinning" => SetSkinning,
+}
+
+impl Edit {
+    /// Says so if the edit has destroyed splines without being asked to.
+    fn lost_splines(&self, before: &Document, after: &Document) -> Option<String> {
+        let count = |document: &Document| document.parts.iter().map(|part| part.splines.count()).sum::<usize>();
+        let curves = match count(before).checked_sub(count(after))? {
+            0 => return None,
+            1 => "a curve".into(),
+            lost => format!("{lost} curves"),
+        };
+        match self {
+            Self::EditAnchor(_) | Self::FitSplines(_) | Self::Delete(_) => None,
+            Self::DeleteBone(_) | Self::DeleteJoint(_) | Self::AutoRig(_) | Self::SetBone(_) => {
+                Some(format!("{curves} had no bone left to shape, and had to go"))
+            }
+            _ => Some(format!("{curves} lay in the way and had to go, but the skin keeps its weights and colours")),
+        }
+    }
 }
 
 /// What an edit gives.

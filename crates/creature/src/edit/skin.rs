@@ -1,15 +1,13 @@
 //! Edits of how the skin follows the bones.
 
-use std::sync::Arc;
-
 use doodlebone_geometry::Progress;
 use doodlebone_rig::Skinning;
 use serde::Deserialize;
 
 use crate::recall::recall;
-use crate::{Document, EditError, Part, PartRef};
+use crate::{Document, EditError, PartRef};
 
-/// Computes all of a part's weights afresh.
+/// Computes a part's weights afresh, but for those of bones that are frozen or have splines.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Reskin {
@@ -21,7 +19,8 @@ impl Reskin {
     pub(super) fn apply(&self, document: &Document, progress: &Progress) -> Result<Document, EditError> {
         document.part_or_all(self.part.as_ref())?.iter().try_fold(document.clone(), |document, part| {
             let weights = recall(&part.surface).fabric(&part.surface).heat_weights(&part.skeleton, progress)?;
-            document.with(Part { weights: Arc::new(weights), ..part.clone() })
+            document
+                .with(part.clone().with_weights(weights, &part.held_bones(), |vertex| Some(part.weights.of(vertex))))
         })
     }
 }

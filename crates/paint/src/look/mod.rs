@@ -113,6 +113,18 @@ impl Look {
         mapped
     }
 
+    /// For a surface whose shape has changed at some vertices. Those go without the user's normals.
+    pub fn without_normals(&self, has_changed: impl Fn(usize) -> bool) -> Self {
+        let mut changed = self.clone();
+        for Patch { sources, channels, .. } in &mut changed.patches {
+            let Some(mut normals) = channels.get(Channel::Normal).map(<[f32]>::to_vec) else { continue };
+            let rows = normals.chunks_exact_mut(3).zip(&*sources);
+            rows.filter(|row| has_changed(*row.1 as usize)).for_each(|row| row.0.fill(0.0));
+            channels.set(Channel::Normal, normals);
+        }
+        changed
+    }
+
     /// Whether every index in it is safe to use with this surface.
     pub fn fits(&self, surface: &Surface) -> bool {
         let is_sound = |patch: &Patch| {

@@ -90,6 +90,24 @@ impl Fabric {
         }
     }
 
+    /// Pairs of vertices that tie each piece to what it lies on, with how firmly.
+    pub(crate) fn stitches(&self) -> Vec<(usize, usize, f64)> {
+        /// A tie has half its strength across this share of the whole's size, beyond the piece's narrowest gap.
+        const SLACK: f64 = 0.006;
+        let mut stitches = Vec::new();
+        for piece in &self.pieces {
+            let lying =
+                || piece.vertices.iter().zip(self.supports(piece)).filter_map(|(&vertex, own)| Some((vertex, (*own)?)));
+            let narrowest = lying().map(|own| own.1.distance).fold(f64::INFINITY, f64::min);
+            for (vertex, Support { shares, distance }) in lying() {
+                let strength = 1.0 / (1.0 + ((distance - narrowest) / (SLACK * self.size)).powi(2));
+                let ties = shares.into_iter().map(|(other, share)| (vertex, other, strength * share));
+                stitches.extend(ties.filter(|tie| tie.2 > 0.05));
+            }
+        }
+        stitches
+    }
+
     /// For each vertex of a piece, what it lies on. Empty for the largest. A piece that floats clear
     /// of all the others hangs by its nearest vertex.
     pub(super) fn supports<'a>(&self, piece: &'a Piece) -> &'a [Option<Support>] {

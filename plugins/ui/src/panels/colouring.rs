@@ -51,12 +51,17 @@ pub(super) fn palette(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         }
     }
     picker(ui, &mut settings.colour);
-    super::drawing::brush_size(ui, controls, settings);
+    if *shown.tool != Tool::Blend {
+        super::drawing::brush_size(ui, controls, settings);
+    }
     controls.toggle(
         ui,
         Face(icon::BUTTERFLY, "Both sides", "Do the same on the other side too"),
         &mut settings.mirrors,
     );
+    if *shown.tool == Tool::Blend {
+        return super::weighting::colour_curve(ui, controls, shown);
+    }
     if *shown.tool == Tool::Brush {
         controls.toggle(
             ui,

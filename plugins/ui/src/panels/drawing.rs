@@ -132,6 +132,14 @@ pub(super) fn picture(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     }
 }
 
+pub(super) fn bump(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
+    controls.toggle(
+        ui,
+        Face(icon::BUTTERFLY, "Both sides", "Do the same on the other side too"),
+        &mut shown.settings.mirrors,
+    );
+}
+
 pub(super) fn cut(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     controls.choice(
         ui,

@@ -8,6 +8,7 @@ mod options;
 mod rigging;
 mod strips;
 mod timeline;
+mod weighting;
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;

@@ -5,7 +5,7 @@ use doodlebone_formats::Format;
 use doodlebone_tools::Tool;
 use egui_phosphor::bold as icon;
 
-use super::{Contents, Shown, colouring, drawing, moving, rigging};
+use super::{Contents, Shown, colouring, drawing, moving, rigging, weighting};
 use crate::action::Action;
 use crate::files::{Purpose, Reel};
 use crate::tabs::{Face, Tab};
@@ -15,6 +15,7 @@ pub(super) fn for_what_is(shown: &Shown) -> Contents {
     match (*shown.tab, *shown.tool) {
         (Tab::Draw, Tool::Doodle) => drawing::doodle,
         (Tab::Draw, Tool::Picture) => drawing::picture,
+        (Tab::Draw, Tool::Bump) => drawing::bump,
         (Tab::Draw, Tool::Cut) => drawing::cut,
         (Tab::Draw, Tool::Arrange) => drawing::arrange,
         (Tab::Draw, _) => drawing::pen,
@@ -22,6 +23,8 @@ pub(super) fn for_what_is(shown: &Shown) -> Contents {
         (Tab::Move, Tool::Role) => moving::casting,
         (Tab::Move, _) => moving::motions,
         (Tab::Rig, Tool::Skin) => rigging::skin,
+        (Tab::Rig, Tool::Curve) => weighting::curves,
+        (Tab::Rig, Tool::Dab) => weighting::brush,
         (Tab::Rig, Tool::Pose) => rigging::bending,
         (Tab::Rig, _) => rigging::joints,
         (Tab::Share, _) => share,

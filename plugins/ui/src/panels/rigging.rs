@@ -15,9 +15,6 @@ use crate::tabs::{Face, tool_face};
 use crate::theme;
 use crate::widgets::{CARD_WIDTH, Controls, Form, State, heading};
 
-/// The smoothness slider shows one more than the setting, since its steps multiply.
-const SMOOTHNESS_SHOWN: std::ops::RangeInclusive<f64> = 1.0..=2.0;
-
 pub(super) const BOTH_SIDES: Face = Face(icon::BUTTERFLY, "Mirror", "Do the same on the other side too");
 
 /// The part that the card acts on.
@@ -25,7 +22,7 @@ pub(super) fn subject<'a>(document: &'a Document, shown: &Shown) -> Option<&'a P
     shown.chosen.find(document).map(|chosen| chosen.0).or_else(|| document.largest(|_| true))
 }
 
-fn set_bone(part: &Part, bone: usize, shown: &Shown) -> SetBone {
+pub(super) fn set_bone(part: &Part, bone: usize, shown: &Shown) -> SetBone {
     SetBone { mirror: shown.settings.rig.mirrors, ..SetBone::new(part.id, Pick::Id(part.skeleton.bones()[bone].id)) }
 }
 
@@ -153,9 +150,9 @@ pub(super) fn skin(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         controls.editing_slider(
             ui,
             ("Blend", ["crisp", "smooth"]),
-            1.0 + traits.smoothness,
-            (SMOOTHNESS_SHOWN, 1.0),
-            |shown| SetBone { smoothness: Some(shown - 1.0), ..change.clone() }.into(),
+            traits.smoothness,
+            (Traits::SMOOTHNESS, 0.0),
+            |smoothness| SetBone { smoothness: Some(smoothness), ..change.clone() }.into(),
         );
         let (deforms, mirror) = (traits.kind == BoneKind::Deform, change.mirror);
         let to_joint = |joint: usize| SetRange {
