@@ -3,13 +3,15 @@
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
-use doodlebone_creature::{AutoRig, Document, Edit, EditError, Import, Reskin, Rigging, SetMotion};
-use doodlebone_formats::{Format, StepReport, clip_names, write_atomically};
-use doodlebone_geometry::Progress;
+use doodlebone_creature::{AutoRig, Document, Edit, EditError, Import, Reskin, Rigging, SetMotion, Tag, Transfer};
+use doodlebone_formats::{
+    Format, Lender, StepReport, clip_names, read_library, read_tags, user_folder, write_atomically,
+};
+use doodlebone_geometry::{Progress, Vec3, turn_between};
 use doodlebone_motion::MotionKind;
 use serde_json::{Value, json};
 
-use crate::{Conversion, Outcome, bar};
+use crate::{Borrowing, Conversion, Outcome, bar};
 
 type Loaded = Result<(Document, Vec<StepReport>), Box<dyn std::error::Error + Send + Sync>>;
 
@@ -48,9 +50,38 @@ fn warn<'a>(file: &Path, notes: impl IntoIterator<Item = &'a String>) {
     notes.into_iter().for_each(|note| eprintln!("warning: {}: {note}", file.display()));
 }
 
-pub fn convert(job: &Conversion, rig: Rigging) -> Outcome {
+/// The edit that rigs a part from a library, if one is asked for.
+fn borrowed(Borrowing { library, tags }: &Borrowing, up: Vec3) -> Result<Option<Transfer>, doodlebone_formats::Error> {
+    let mut points = tags.as_deref().map(read_tags).transpose()?.unwrap_or_default();
+    points.values_mut().for_each(|point| *point = turn_between(up, Vec3::y()) * *point);
+    let (sources, skipped) = match (library, tags) {
+        (Some(folder), _) => read_library(folder)?,
+        (None, None) => return Ok(None),
+        (None, Some(_)) => {
+            let (own, skipped) =
+                user_folder("library").and_then(|folder| read_library(&folder).ok()).unwrap_or_default();
+            (own.into_iter().chain(Lender::starters().iter().map(|starter| starter.source.clone())).collect(), skipped)
+        }
+    };
+    Ok(Some(Transfer { skipped, tag: Some(Tag { tags: points, ..Tag::new("") }), ..Transfer::new("", sources) }))
+}
+
+/// With the largest part rigged by `transfer`.
+fn load_and_borrow(job: &Conversion, rig: Rigging, transfer: Option<&Transfer>, progress: &Progress) -> Loaded {
+    let (document, mut steps) = load(job, rig, &progress.stage(0.0, if transfer.is_some() { 0.5 } else { 1.0 }))?;
+    let Some((transfer, part)) = transfer.zip(document.largest(|_| true)) else { return Ok((document, steps)) };
+    let edit = Transfer { part: part.id.into(), ..transfer.clone() }.into();
+    let (document, step) = StepReport::of(&edit, &document, &progress.stage(0.5, 1.0))
+        .map_err(|cause| format!("{}: {cause}", job.input.display()))?;
+    steps.push(step);
+    Ok((document, steps))
+}
+
+pub fn convert(job: &Conversion, rig: Rigging, borrowing: &Borrowing) -> Outcome {
+    let transfer = borrowed(borrowing, job.up.unwrap_or_default().direction())?;
     let (input, output, report) = (&job.input, &job.output, job.report.as_deref());
-    let (document, steps) = bar::while_doing(|progress| load(job, rig, progress)).map_err(|error| error.to_string())?;
+    let (document, steps) = bar::while_doing(|progress| load_and_borrow(job, rig, transfer.as_ref(), progress))
+        .map_err(|error| error.to_string())?;
     warn(input, steps.iter().flat_map(|step| &step.notes));
     let document = job.motion.iter().try_fold(document, |document, &kind| with_motion(document, kind))?;
     warn(output, &doodlebone_formats::export_notes(&document, output));

@@ -40,6 +40,8 @@ enum Command {
         /// Keep the file's joints, names and clips, and compute only new weights
         #[arg(long)]
         keep_skeleton: bool,
+        #[command(flatten)]
+        borrowing: Borrowing,
     },
     /// Convert a saved creature or a rigged file
     Export(Conversion),
@@ -84,6 +86,16 @@ struct Conversion {
     up: Option<Axis>,
 }
 
+#[derive(Args, Default)]
+struct Borrowing {
+    /// Build the rig from the pieces of the rigged files in this folder
+    #[arg(long, value_name = "DIR", conflicts_with = "keep_skeleton")]
+    library: Option<PathBuf>,
+    /// Where the joints are, as {"pelvis": [x, y, z], ...}. Any that are left out are guessed. Without --library, your own library is used
+    #[arg(long, value_name = "TAGS.json", conflicts_with = "keep_skeleton")]
+    tags: Option<PathBuf>,
+}
+
 #[derive(Clone, Copy, Default, ValueEnum)]
 enum Axis {
     X,
@@ -112,9 +124,11 @@ fn with_format(formats: &'static [Format], argument: &str) -> Result<PathBuf, St
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match arguments.command {
-        Some(Command::Make(job) | Command::Export(job)) => commands::convert(&job, Rigging::Keep),
-        Some(Command::Rig { job, keep_skeleton }) => {
-            commands::convert(&job, if keep_skeleton { Rigging::KeepSkeleton } else { Rigging::New })
+        Some(Command::Make(job) | Command::Export(job)) => {
+            commands::convert(&job, Rigging::Keep, &Borrowing::default())
+        }
+        Some(Command::Rig { job, keep_skeleton, borrowing }) => {
+            commands::convert(&job, if keep_skeleton { Rigging::KeepSkeleton } else { Rigging::New }, &borrowing)
         }
         Some(Command::Render { input, output, clip, turntable }) => render::render(&input, &output, clip, turntable),
         Some(Command::Inspect { file, json }) => commands::inspect(&file, json),

@@ -6,7 +6,7 @@ use doodlebone_geometry::{Reshaped, Surface, SurfaceIndex, wrap};
 use doodlebone_paint::{Coat, Look, Paint};
 use doodlebone_rig::SkinWeights;
 
-use crate::{Document, Part, Splines};
+use crate::{Document, Graft, Part, Splines};
 
 const WRAP_VERTICES: usize = 24_000;
 
@@ -68,8 +68,11 @@ impl Part {
         let parts: Vec<&Self> = std::iter::once(self).chain(guest).collect();
         let looks: Vec<(&Surface, Option<&Look>)> =
             parts.iter().map(|part| (&*part.surface, part.look.as_deref())).collect();
+        // Tags that a cut has left in the air are guessed afresh.
+        let graft = self.graft.as_deref().filter(|graft| graft.tags.check(shape.surface.bounds()).is_ok());
+        let graft = graft.map(|graft| Arc::new(Graft { matched: Vec::new(), ..graft.clone() }));
         let splines = Arc::new(Splines::carried(&parts, &shape));
         let look = looks.iter().any(|own| own.1.is_some()).then(|| Look::carried(&looks, &shape)).flatten();
-        Self { look: look.map(Arc::new), paint, splines, surface: Arc::new(shape.surface), ..self.clone() }
+        Self { look: look.map(Arc::new), paint, splines, graft, surface: Arc::new(shape.surface), ..self.clone() }
     }
 }

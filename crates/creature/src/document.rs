@@ -65,6 +65,7 @@ impl Document {
                 && Arc::ptr_eq(&a.weights, &b.weights)
                 && Arc::ptr_eq(&a.acting, &b.acting)
                 && a.look.as_ref().map(Arc::as_ptr) == b.look.as_ref().map(Arc::as_ptr)
+                && a.graft == b.graft
                 && a.paint.as_ref().map(Arc::as_ptr) == b.paint.as_ref().map(Arc::as_ptr)
         };
         (self.skinning, &self.clips) == (other.skinning, &other.clips)

@@ -77,9 +77,15 @@ pub enum EditError {
     SplitAtEnd,
     #[error("only two neighbours, or two loose ends, can become one anchor")]
     CannotMerge,
+    #[error("there is no {kind} named {name:?}; {}", listing("choices", .known))]
+    Unknown { kind: &'static str, name: String, known: Vec<String> },
+    #[error("it has neither two arms and two legs, nor four legs, that could be made out")]
+    NoTags,
+    #[error(transparent)]
+    Transfer(#[from] doodlebone_transfer::Error),
     #[error("it has no triangles with any area")]
     NoTriangles,
-    #[error("it has no skeleton to keep")]
+    #[error("it has no skeleton")]
     NoSkeleton,
     #[error(transparent)]
     Shape(#[from] doodlebone_geometry::Error),
@@ -111,6 +117,8 @@ pub enum PartFlaw {
     Look,
     #[error("its curves do not fit its surface or its bones")]
     Splines,
+    #[error("its tags do not fit their set")]
+    Tags,
     #[error("it shares its id or its name with another part")]
     Repeated,
 }

@@ -11,7 +11,7 @@ use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
 
 use crate::recall::recall;
-use crate::{PartFlaw, Splines};
+use crate::{Graft, PartFlaw, Splines};
 
 /// Names a part within its document.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -37,6 +37,8 @@ pub struct Part {
     pub acting: Arc<Acting>,
     #[serde(default, skip_serializing_if = "Splines::is_empty")]
     pub splines: Arc<Splines>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub graft: Option<Arc<Graft>>,
 }
 
 /// What a part knows about being animated.
@@ -71,6 +73,7 @@ impl Part {
             pose: Arc::default(),
             acting: Arc::default(),
             splines: Arc::default(),
+            graft: None,
         })
     }
 
@@ -165,6 +168,7 @@ impl Part {
             pose: Arc::default(),
             acting: Arc::new(acting),
             splines: Arc::new(self.splines.of_bones(|_| None)),
+            graft: self.graft.as_ref().map(|graft| Arc::new(Graft::new(graft.tags.clone()))),
             ..self.clone()
         }
     }
@@ -208,6 +212,7 @@ impl Part {
         let linear = motion.rotation.to_rotation_matrix().into_inner() * scale;
         Self {
             surface: Arc::new(self.surface.mapped(place)),
+            graft: self.graft.as_ref().map(|graft| Arc::new(graft.mapped(place, scale))),
             look: self.look.as_ref().map(|look| Arc::new(look.mapped(&linear))),
             ..reposed
         }
@@ -221,6 +226,7 @@ impl Part {
             surface: Arc::new(surface),
             paint: self.paint.as_ref().map(|paint| Arc::new(paint.turned_over())),
             splines: Arc::new(self.splines.turned_over()),
+            graft: self.graft.as_ref().map(|graft| Arc::new(graft.reflected(|point| mirror.reflect(point)))),
             look: self.look.as_ref().map(|look| {
                 Arc::new(look.mapped(&(Matrix3::identity() - 2.0 * mirror.normal * mirror.normal.transpose())))
             }),
@@ -259,6 +265,9 @@ impl Part {
         }
         if !self.splines.fit(self) {
             return Err(PartFlaw::Splines);
+        }
+        if self.graft.as_ref().is_some_and(|graft| !graft.fits(self)) {
+            return Err(PartFlaw::Tags);
         }
         let ids = |part: &Self| part.skeleton.bones().iter().map(|bone| bone.id).collect::<Vec<_>>();
         if !earlier.is_some_and(|earlier| Arc::ptr_eq(&earlier.acting, &self.acting) && ids(earlier) == ids(self)) {

@@ -4,8 +4,9 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
-use doodlebone_geometry::{Error, MirrorPlane, Surface, SurfaceIndex};
+use doodlebone_geometry::{Error, MirrorPlane, Progress, Surface, SurfaceIndex};
 use doodlebone_rig::{Fabric, Field, Spline, Terrain};
+use doodlebone_transfer::{Ranking, Source, Tags, Target};
 
 const REMEMBERED: usize = 4;
 
@@ -20,7 +21,10 @@ pub(crate) struct Recalled {
     terrain: OnceLock<Terrain>,
     /// The newest first.
     fields: Mutex<VecDeque<Solved>>,
+    ranking: Mutex<Option<Ranked>>,
 }
+
+type Ranked = (Tags, Vec<Arc<Source>>, Arc<Ranking>);
 
 struct Solved {
     splines: Vec<Spline>,
@@ -51,6 +55,26 @@ impl Recalled {
 
     pub fn fabric(&self, surface: &Surface) -> &Fabric {
         self.fabric.get_or_init(|| Fabric::new(surface))
+    }
+
+    pub fn target<'a>(&'a self, surface: &'a Surface) -> Target<'a> {
+        Target { surface, index: self.index(surface), fabric: self.fabric(surface) }
+    }
+
+    pub fn ranking(
+        &self,
+        surface: &Surface,
+        tags: &Tags,
+        library: &[Arc<Source>],
+        progress: &Progress,
+    ) -> Result<Arc<Ranking>, doodlebone_transfer::Error> {
+        let last = || self.ranking.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = last().as_ref().filter(|known| known.0 == *tags && known.1 == library) {
+            return Ok(known.2.clone());
+        }
+        let ranking = Arc::new(Ranking::new(self.target(surface), tags, library, progress)?);
+        *last() = Some((tags.clone(), library.to_vec(), ranking.clone()));
+        Ok(ranking)
     }
 
     pub fn terrain(&self, surface: &Surface) -> &Terrain {

@@ -38,6 +38,10 @@ pub enum Cause {
     Newer { found: u64, known: u64 },
     #[error("there is nothing to export; draw something first")]
     NothingToExport,
+    #[error("it is not a file of tags: {0}")]
+    NotTags(String),
+    #[error("it holds no rig that can be used{}", .0.iter().map(|reason| format!("; {reason}")).collect::<String>())]
+    EmptyLibrary(Vec<String>),
     #[error("it has no triangles")]
     NoTriangles,
     #[error("it uses {0}")]

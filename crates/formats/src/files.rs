@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use crate::{Cause, Error};
+use crate::{Cause, Error, Format};
 
 const MOST_BYTES: u64 = 512 << 20;
 const TOO_LARGE: Cause = Cause::Limit("512 MB for a file");
@@ -16,6 +16,22 @@ pub(crate) fn read_limited(path: &Path) -> Result<Vec<u8>, Cause> {
         return Err(TOO_LARGE);
     }
     drain_limited(file, Cause::Read)
+}
+
+/// The files of some formats that lie right in a folder, in the order of their names. Hidden ones do not count.
+pub fn in_folder(folder: &Path, formats: &[Format]) -> Result<Vec<PathBuf>, Error> {
+    let listed = folder
+        .read_dir()
+        .and_then(Iterator::collect::<io::Result<Vec<_>>>)
+        .map_err(|error| Cause::Read(error).at(folder))?;
+    let shown = listed
+        .into_iter()
+        .filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b"."))
+        .map(|entry| entry.path());
+    let mut files: Vec<PathBuf> =
+        shown.filter(|file| formats.iter().any(|format| format.matches(file)) && !file.is_dir()).collect();
+    files.sort();
+    Ok(files)
 }
 
 /// What gzipped bytes hold, or else the bytes themselves.

@@ -7,6 +7,7 @@ mod error;
 mod files;
 mod gltf;
 mod import;
+mod library;
 mod names;
 mod pictures;
 mod recipe;
@@ -24,12 +25,13 @@ use doodlebone_geometry::Progress;
 use doodlebone_paint::Picture;
 
 pub use crate::error::{Cause, Error};
-pub use crate::files::write_atomically;
+pub use crate::files::{in_folder, write_atomically};
 pub use crate::gltf::clip_names;
 pub use crate::import::read_model;
+pub use crate::library::{Lender, read_library, read_tags, user_folder};
 pub use crate::recipe::{Recipe, StepReport, load_files};
 pub use crate::starters::{STARTERS, Starter};
-pub use crate::thumbnail::thumbnail;
+pub use crate::thumbnail::{portrait, thumbnail};
 
 /// A kind of file.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

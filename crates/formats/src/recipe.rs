@@ -119,6 +119,10 @@ pub fn load_files(edit: &mut Edit, folder: &Path) -> Result<(), Error> {
         Edit::UsePicture(UsePicture { file: Some(file), picture, .. }) => {
             *picture = Some(crate::read_picture(&folder.join(file))?.into())
         }
+        Edit::Transfer(transfer) if transfer.sources.is_empty() => match &transfer.library {
+            Some(library) => (transfer.sources, transfer.skipped) = crate::read_library(&folder.join(library))?,
+            None => transfer.sources = crate::Lender::starters().iter().map(|own| own.source.clone()).collect(),
+        },
         _ => {}
     }
     Ok(())

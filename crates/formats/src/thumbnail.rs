@@ -9,20 +9,30 @@ const OVERSAMPLING: usize = 2;
 
 /// A square picture on a clear background, from a little above and `yaw` radians round to the side.
 pub fn thumbnail(document: &Document, side: usize, yaw: f64) -> Picture {
+    portrait(
+        document.parts.iter().map(|part| (part.posed_surface(document.skinning), part.colours())).collect(),
+        side,
+        yaw,
+    )
+}
+
+/// [`thumbnail`] of any surfaces, each with its colour at any place.
+pub fn portrait(surfaces: Vec<(Surface, impl Fn(SurfacePoint) -> Colour)>, side: usize, yaw: f64) -> Picture {
     let large = side * OVERSAMPLING;
     let turn = Rotation::from_scaled_axis(Vec3::x() * 0.15) * Rotation::from_scaled_axis(Vec3::y() * -yaw);
-    let shapes: Vec<Surface> =
-        document.parts.iter().map(|part| part.posed_surface(document.skinning).mapped(|point| turn * point)).collect();
+    let shapes: Vec<Surface> = surfaces.iter().map(|own| own.0.mapped(|point| turn * point)).collect();
     let (mut picture, mut depths) =
         (Picture::from_fn(large, large, |_, _| [0; 4]), vec![f64::NEG_INFINITY; large * large]);
-    let Some(bounds) = shapes.iter().map(Surface::bounds).reduce(Bounds::union) else { return picture.shrunk(side) };
+    let Some(bounds) = Bounds::of(shapes.iter().flat_map(Surface::faces).flatten()) else {
+        return picture.shrunk(side);
+    };
     let scale = 0.94 * large as f64 / bounds.extent().xy().max();
     let on_picture = |point: Vec3| {
         ((point - bounds.centre()) * scale).component_mul(&Vec3::new(1.0, -1.0, 1.0)).add_scalar(large as f64 / 2.0)
     };
 
-    for (part, shape) in document.parts.iter().zip(&shapes) {
-        let (normals, colours) = (shape.normals(), part.colours());
+    for ((_, colours), shape) in surfaces.iter().zip(&shapes) {
+        let normals = shape.normals();
         for (face, corners) in shape.faces().enumerate() {
             let [a, b, c] = corners.map(on_picture);
             let double_area = (b - a).xy().perp(&(c - a).xy());

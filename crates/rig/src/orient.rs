@@ -41,14 +41,23 @@ impl Skeleton {
             (0..self.bones.len()).filter(|&bone| self.parent(bone).is_none_or(|parent| only_child(&parent).is_none()));
         let limbs: Vec<Vec<usize>> =
             firsts.map(|first| std::iter::successors(Some(first), only_child).collect()).collect();
-        for limb in limbs {
+        // Two limbs that meet at the root, and nothing else, bend as one.
+        let at_root: Vec<&Vec<usize>> = limbs.iter().filter(|limb| self.parent(limb[0]).is_none()).collect();
+        let line = |limb: &[usize]| {
+            limb.iter()
+                .map(|&bone| self.segment(bone)[0])
+                .chain([self.segment(limb[limb.len() - 1])[1]])
+                .collect::<Vec<_>>()
+        };
+        let chain = |limb: &Vec<usize>| match at_root[..] {
+            [one, other] if at_root.contains(&limb) => line(one).into_iter().skip(1).rev().chain(line(other)).collect(),
             // The first bone of a long limb only leads out of the body.
-            let own = &limb[usize::from(limb.len() > 2)..];
-            let joints: Vec<Vec3> =
-                own.iter().map(|&bone| self.segment(bone)[0]).chain([self.segment(own[own.len() - 1])[1]]).collect();
+            _ => line(&limb[usize::from(limb.len() > 2)..]),
+        };
+        for (limb, joints) in limbs.iter().zip(limbs.iter().map(chain).collect::<Vec<_>>()) {
             let Some(bend) = bend_of(&joints) else { continue };
             let axis = (joints[joints.len() - 1] - joints[0]).cross(&bend);
-            for bone in limb {
+            for &bone in limb {
                 self.bones[bone].traits.up = axis.cross(&self.span(bone)).try_normalize(0.0);
             }
         }

@@ -37,6 +37,7 @@ shared_component!(Skeleton, doodlebone_rig::Skeleton);
 shared_component!(SkinWeights, doodlebone_rig::SkinWeights);
 shared_component!(Acting, doodlebone_creature::Acting);
 shared_component!(Splines, doodlebone_creature::Splines);
+shared_component!(Graft, doodlebone_creature::Graft);
 shared_component!(Paint, doodlebone_paint::Paint);
 shared_component!(Look, doodlebone_paint::Look);
 shared_component!(Pose, doodlebone_rig::Pose);
@@ -54,6 +55,11 @@ impl ChosenBone {
     pub fn find<'a>(&self, document: &'a Document) -> Option<(&'a Part, usize)> {
         let part = document.part(&self.0?.0.into()).ok()?;
         Some((part, self.index_in(part.id, &part.skeleton)?))
+    }
+
+    /// The part that the Rig tab acts on: this bone's, or else the largest.
+    pub fn subject<'a>(&self, document: &'a Document) -> Option<&'a Part> {
+        self.find(document).map(|chosen| chosen.0).or_else(|| document.largest(|_| true))
     }
 
     pub fn index_in(&self, part: PartId, skeleton: &doodlebone_rig::Skeleton) -> Option<usize> {
@@ -78,6 +84,7 @@ type Components = (
     &'static Splines,
     Option<&'static Paint>,
     Option<&'static Look>,
+    Option<&'static Graft>,
 );
 
 /// Reads the entities as a document.
@@ -94,7 +101,8 @@ impl Parts<'_, '_> {
     /// Cheap: it shares the large values.
     pub fn document(&self) -> Document {
         let mut parts: Vec<Part> = (self.parts.iter())
-            .map(|(info, surface, skeleton, weights, pose, acting, splines, paint, look)| Part {
+            .map(|(info, surface, skeleton, weights, pose, acting, splines, paint, look, graft)| Part {
+                graft: graft.map(|graft| graft.0.clone()),
                 splines: splines.0.clone(),
                 look: look.map(|look| look.0.clone()),
                 acting: acting.0.clone(),
@@ -149,6 +157,7 @@ pub(crate) fn write_back(world: &mut World, document: &Document) {
         update(&mut entity, Pose(part.pose.clone()));
         update(&mut entity, Acting(part.acting.clone()));
         update(&mut entity, Splines(part.splines.clone()));
+        update_optional(&mut entity, part.graft.clone().map(Graft));
         update_optional(&mut entity, part.paint.clone().map(Paint));
         update_optional(&mut entity, part.look.clone().map(Look));
     }

@@ -5,6 +5,7 @@
 
 mod align;
 mod arrange;
+mod borrow;
 mod brush;
 mod bump;
 mod curves;
@@ -30,7 +31,7 @@ use crate::brush::{Bristles, Brush};
 use crate::draw::{Draw, Purpose};
 pub use crate::overlay::{Grip, Mark, Overlay};
 use crate::scene::Scene;
-pub use crate::settings::{CurveSettings, DoodleMode, Pen, RigSettings, Settings};
+pub use crate::settings::{BorrowMode, CurveSettings, DoodleMode, Pen, RigSettings, Settings, Sources};
 use crate::tap::Tap;
 
 /// The tool in hand.
@@ -78,6 +79,8 @@ pub enum Tool {
     /// Draws coloured curves.
     Blend,
     Bump,
+    /// Rigs from a library.
+    Borrow,
 }
 
 impl Tool {
@@ -108,6 +111,7 @@ impl Tool {
             (Self::Blend, _) => Box::new(curves::Curves::new(lines::Kind::Colour)),
             (Self::Dab, _) => Box::new(Brush::new(Bristles::Weight)),
             (Self::Bump, _) => Box::<bump::Bumps>::default(),
+            (Self::Borrow, _) => Box::<borrow::Borrow>::default(),
             (Self::Root, _) => Box::new(Tap::Root),
             (Self::SplitBone, _) => Box::new(Tap::SplitBone),
             (Self::DeleteBone, _) => Box::new(Tap::DeleteBone),
@@ -150,6 +154,7 @@ impl Plugin for ToolsPlugin {
     fn build(&self, app: &mut App) {
         app.init_resource::<Tool>()
             .init_resource::<Settings>()
+            .init_resource::<Sources>()
             .init_resource::<Overlay>()
             .init_resource::<Hand>()
             .add_systems(Update, feed.in_set(Phase::Tools))
@@ -184,6 +189,7 @@ struct Sights<'w, 's> {
     parts: Parts<'w, 's>,
     picker: Picker<'w, 's>,
     view: Res<'w, View>,
+    sources: Res<'w, Sources>,
 }
 
 impl Sights<'_, '_> {
@@ -193,6 +199,7 @@ impl Sights<'_, '_> {
             clip_plays: effects.playback.moment().map(|_| effects.playback.is_playing),
             picker: &self.picker,
             view: &self.view,
+            sources: &self.sources.0,
             settings: *effects.settings,
             pointer: hand.pointer,
             selected: effects.selection.0,

@@ -57,6 +57,15 @@ pub enum Mark {
         colour: Colour,
         lit: bool,
     },
+    /// It `is_chosen` if it is on the piece that the ribbon shows.
+    Tag {
+        at: Vec2,
+        name: String,
+        lit: bool,
+        is_chosen: bool,
+    },
+    /// Vertices that have a correspondence.
+    Dots(Vec<Vec2>),
     Blade(Vec<Vec2>),
     /// What a limb is for, at its tip.
     Label(Vec2, Role),

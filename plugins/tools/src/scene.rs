@@ -23,6 +23,7 @@ pub(crate) struct Scene<'a> {
     pub document: Document,
     pub picker: &'a Picker<'a, 'a>,
     pub view: &'a View,
+    pub sources: &'a [std::sync::Arc<doodlebone_transfer::Source>],
     pub settings: Settings,
     pub pointer: Option<Vec2>,
     pub selected: Option<PartId>,
@@ -44,6 +45,10 @@ pub(crate) struct Touch<'a> {
 impl Scene<'_> {
     pub fn part(&self, id: PartId) -> Option<&Part> {
         self.document.part(&id.into()).ok()
+    }
+
+    pub fn subject(&self) -> Option<&Part> {
+        self.chosen.subject(&self.document)
     }
 
     /// The chosen bone's part, and its index.

@@ -30,6 +30,22 @@ pub struct Settings {
     pub show_bones: bool,
     pub rig: RigSettings,
     pub curve: CurveSettings,
+    pub borrow: BorrowMode,
+    /// The piece of the body that the ribbon shows candidates for.
+    pub piece: usize,
+}
+
+/// The rigs that can be borrowed from.
+#[derive(Resource, Default, PartialEq)]
+pub struct Sources(pub Vec<std::sync::Arc<doodlebone_transfer::Source>>);
+
+/// What the borrowing tool does: moves tags, or makes or deletes correspondences.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum BorrowMode {
+    Tags,
+    Sleeve,
+    Link,
+    Rub,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -76,6 +92,8 @@ impl Default for Settings {
             show_bones: false,
             rig: RigSettings { snaps: true, mirrors: false, reskins: true, touch: Touch::Add, strength: 0.3 },
             curve: CurveSettings { by_dots: false, value: 0.5, anchor: None, whole: true },
+            borrow: BorrowMode::Tags,
+            piece: 0,
         }
     }
 }

@@ -7,15 +7,15 @@ use bevy::prelude::{Message, MessageReader, MessageWriter, Res, ResMut};
 use doodlebone_creature::{
     Add, Delete, Document, Doodle, Duplicate, Edit, Import, Mirror, PartId, PictureUse, UsePicture,
 };
-use doodlebone_formats::Format;
+use doodlebone_formats::{Format, Lender};
 use doodlebone_geometry::{Bounds, Vec2, Vec3};
 use doodlebone_parts::{ChosenBone, Editor, Notice, Parts, Playback, Request};
-use doodlebone_stage::{Picker, Selection, Shoot, StageEvent, View, ViewCommand};
+use doodlebone_stage::{Covered, Picker, Selection, Shoot, StageEvent, View, ViewCommand};
 use doodlebone_tools::{DoodleMode, Settings, Tool};
 
 use crate::files::{Chooser, Purpose, Reel};
 use crate::filming::Filming;
-use crate::gallery::Gallery;
+use crate::gallery::{Gallery, Rack};
 use crate::tabs::Tab;
 
 /// A copy appears this many pixels to the right of its original, and as many below.
@@ -42,8 +42,11 @@ pub(crate) enum Action {
     OnSelected(PartAction),
     /// Puts a part from the shelf on the stage: at a pixel, or else in the middle.
     Take(Document, Option<Vec2>),
-    /// Takes a part off the shelf, by its place there.
-    Discard(usize),
+    /// Takes an entry out, by its place.
+    Discard(Rack, usize),
+    /// Puts a part's rig, or a file's, in the library.
+    Lend(PartId),
+    LendFile(PathBuf),
     BringDoodleToLife,
     /// Shows a clip, playing or not, or else the parts' own poses.
     Play(Option<String>, bool),
@@ -89,6 +92,7 @@ pub(crate) struct Performer<'w, 's> {
     tool: ResMut<'w, Tool>,
     settings: ResMut<'w, Settings>,
     view: Res<'w, View>,
+    covered: ResMut<'w, Covered>,
     parts: Parts<'w, 's>,
     picker: Picker<'w, 's>,
     view_commands: MessageWriter<'w, ViewCommand>,
@@ -134,7 +138,12 @@ impl Performer<'_, '_> {
             Action::Tab(tab) => {
                 (*self.tab, *self.tool, self.selection.0, self.chosen.0) = (tab, tab.tools()[0], None, None)
             }
-            Action::Tool(tool) => (*self.tool, self.selection.0) = (tool, None),
+            Action::Tool(tool) => {
+                (*self.tool, self.selection.0) = (tool, None);
+                // Its ribbon would hide the feet.
+                self.covered.margins = crate::panels::margins(*self.tab, tool).margins;
+                self.view_commands.write_batch((tool == Tool::Borrow).then_some(ViewCommand::Frame));
+            }
             Action::View(command) => _ = self.view_commands.write(command),
             Action::ToggleBones => self.settings.show_bones ^= true,
             Action::OnSelected(action) => self.selection.0.into_iter().for_each(|part| self.act_on(part, action)),
@@ -153,10 +162,16 @@ impl Performer<'_, '_> {
                     ..Add::default()
                 });
             }
-            Action::Discard(index) => {
+            Action::Lend(part) => self.parts.document().part(&part.into()).into_iter().cloned().for_each(|part| {
+                self.gallery.lend(move || {
+                    Lender::new(part.name.clone(), &part).map_err(|error| format!("{}: {error}", part.name))
+                })
+            }),
+            Action::LendFile(file) => self.gallery.lend(move || Lender::read(&file).map_err(|error| error.to_string())),
+            Action::Discard(rack, index) => {
                 _ = self
                     .notices
-                    .write_batch(self.gallery.discard(index).err().map(|error| Notice::Failed(error.to_string())))
+                    .write_batch(self.gallery.discard(rack, index).err().map(|error| Notice::Failed(error.to_string())))
             }
             Action::BringDoodleToLife => {
                 let (origin, normal, up) =

@@ -17,6 +17,8 @@ pub(crate) enum Purpose {
     Picture,
     Mesh,
     AddParts,
+    /// A rig for the library.
+    Lender,
     Write(Format),
     Film(Reel),
 }
@@ -33,7 +35,7 @@ impl Purpose {
     /// The format of the file that is to be written, if one is.
     fn format(self) -> Option<Format> {
         match self {
-            Self::Open | Self::Picture | Self::Mesh | Self::AddParts => None,
+            Self::Open | Self::Picture | Self::Mesh | Self::AddParts | Self::Lender => None,
             Self::Write(format) => Some(format),
             Self::Film(reel) => Some(if reel == Reel::Still { Format::Png } else { Format::Gif }),
         }
@@ -68,6 +70,9 @@ impl Chooser {
                     Purpose::Picture => ("Open a picture", &Format::PICTURES),
                     Purpose::Mesh => ("Open a mesh", &Format::MODELS),
                     Purpose::AddParts => ("Add a mesh, or parts from a creature", &Format::MODELS),
+                    Purpose::Lender => {
+                        ("Add a rigged file to your library", &[Format::Glb, Format::Gltf, Format::Fbx, Format::Saved])
+                    }
                     _ => ("Open a creature, a mesh or a picture", &Format::READABLE),
                 };
                 let is_offered = egui_file_dialog::Filter::new(move |path: &Path| {
@@ -122,6 +127,7 @@ pub(crate) fn choose(
         (_, path) if named.is_some() && path.exists() => chooser.ask(purpose, Some(&path)),
         (Purpose::Open | Purpose::Picture | Purpose::Mesh, path) => _ = actions.write(Action::Open(path)),
         (Purpose::AddParts, path) => _ = actions.write(Action::AddParts(path)),
+        (Purpose::Lender, path) => _ = actions.write(Action::LendFile(path)),
         (Purpose::Film(reel), path) => _ = actions.write(Action::Film(reel, path)),
         (Purpose::Write(Format::Saved), path) => editor.send(Request::Save(path)),
         (Purpose::Write(_), path) => editor.send(Request::Export(path)),

@@ -1,17 +1,19 @@
-//! The starter creatures and the shelf of kept parts, each with a thumbnail.
+//! The starter creatures, the shelf of kept parts, the library of rigs and its ribbon, each with a thumbnail.
 //!
 //! They are built and read on threads of their own, so that they never hold up an edit.
 
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Arc, Mutex};
 
 use bevy::prelude::*;
 use bevy_egui::egui;
 use doodlebone_creature::{Document, Part};
-use doodlebone_formats::{Format, STARTERS};
+use doodlebone_formats::{Format, Lender, STARTERS, user_folder};
 use doodlebone_paint::Picture;
 use doodlebone_parts::Notice;
+use doodlebone_tools::Sources;
+use doodlebone_transfer::{Fit, Source, Tags};
 
 /// Twice the size at which they are shown, for sharp screens.
 const THUMBNAIL_SIDE: usize = 168;
@@ -20,7 +22,8 @@ const THUMBNAIL_YAW: f64 = 0.45;
 pub(crate) struct Entry {
     pub name: String,
     pub document: Document,
-    file: Option<PathBuf>,
+    pub file: Option<PathBuf>,
+    source: Option<Arc<Source>>,
     picture: Picture,
     texture: Option<egui::TextureHandle>,
 }
@@ -32,8 +35,38 @@ impl Entry {
             picture: doodlebone_formats::thumbnail(&document, THUMBNAIL_SIDE, THUMBNAIL_YAW),
             document,
             file,
+            source: None,
             texture: None,
         }
+    }
+
+    fn of_lender(Lender { document, source, file }: Lender) -> Self {
+        Self { source: Some(source.clone()), ..Self::new(source.name.clone(), document, file) }
+    }
+
+    /// A piece as it is tailored to a part, coloured by its distance from that.
+    fn of_fit(fit: &Fit, target: &doodlebone_geometry::SurfaceIndex, tags: &Tags) -> Self {
+        /// The far end of the colours, in distances at which skins correspond.
+        const FAR: f64 = 6.0;
+        let (surface, left) = (fit.core(), tags.frame() * doodlebone_geometry::Vec3::x());
+        let gaps: Vec<f64> = surface
+            .positions
+            .iter()
+            .map(|&point| {
+                target.nearest_within(point, FAR * fit.near()).map_or(1.0, |found| found.1 / (FAR * fit.near()))
+            })
+            .collect();
+        let colour = |place: doodlebone_geometry::SurfacePoint| {
+            doodlebone_stage::weight_colour(
+                0.25 + 0.75 * place.shares(&surface).iter().map(|&(vertex, share)| gaps[vertex] * share).sum::<f64>(),
+            )
+        };
+        let picture = doodlebone_formats::portrait(
+            vec![(surface.clone(), colour)],
+            THUMBNAIL_SIDE,
+            THUMBNAIL_YAW + (-left.z).atan2(left.x),
+        );
+        Self { name: fit.source.name.clone(), document: default(), file: None, source: None, picture, texture: None }
     }
 
     pub fn thumbnail(&mut self, context: &egui::Context) -> egui::TextureId {
@@ -52,6 +85,10 @@ pub(crate) struct Row {
 }
 
 impl Row {
+    pub fn is_whole(&self) -> bool {
+        self.coming.is_empty()
+    }
+
     fn fetch(&mut self, entries: impl Iterator<Item = Result<Entry, String>> + Send + 'static) {
         let (sender, receiver) = channel();
         self.coming.push(receiver.into());
@@ -63,11 +100,22 @@ impl Row {
 pub(crate) struct Gallery {
     starters: Row,
     shelf: Row,
+    library: Row,
+    /// With what it shows.
+    ribbon: (Option<Candidates>, Row),
 }
 
-fn shelf_folder() -> Option<PathBuf> {
-    Some(directories::ProjectDirs::from("", "", "Doodlebone")?.data_dir().join("shelf"))
+/// A surface's address, its tags, whether they pair, the piece and the library.
+type Candidates = (usize, Tags, bool, usize, Vec<Arc<Source>>);
+
+/// A row that is kept in the user's data folder.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Rack {
+    Shelf,
+    Library,
 }
+
+const NO_HOME: &str = "there is no home folder to keep things in";
 
 impl Gallery {
     pub fn starters(&mut self) -> &mut Row {
@@ -81,10 +129,9 @@ impl Gallery {
 
     pub fn shelf(&mut self) -> &mut Row {
         if !std::mem::replace(&mut self.shelf.has_begun, true) {
-            let listed = shelf_folder().and_then(|folder| folder.read_dir().ok()).into_iter().flatten().flatten();
-            let mut files: Vec<PathBuf> =
-                listed.map(|entry| entry.path()).filter(|file| Format::Saved.matches(file)).collect();
-            files.sort();
+            let files = user_folder("shelf")
+                .and_then(|folder| doodlebone_formats::in_folder(&folder, &[Format::Saved]).ok())
+                .unwrap_or_default();
             self.shelf.fetch(files.into_iter().map(|file| {
                 let (document, _) = doodlebone_formats::read(&file).map_err(|error| error.to_string())?;
                 Ok(Entry::new(
@@ -99,7 +146,7 @@ impl Gallery {
 
     pub fn keep(&mut self, part: Part) {
         self.shelf().fetch(std::iter::once_with(move || {
-            let folder = shelf_folder().ok_or("there is no home folder to keep the shelf in")?;
+            let folder = user_folder("shelf").ok_or(NO_HOME)?;
             std::fs::create_dir_all(&folder).map_err(|error| format!("{}: {error}", folder.display()))?;
             let since_1970 = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros();
             let file = folder.join(format!("{since_1970}.{}", Format::Saved.extension()));
@@ -109,33 +156,88 @@ impl Gallery {
         }));
     }
 
-    /// Undo does not reach the shelf, so the file is only moved into a folder beside the others.
-    pub fn discard(&mut self, index: usize) -> std::io::Result<()> {
-        let Some(file) = self.shelf.entries.get(index).and_then(|entry| entry.file.as_deref()) else { return Ok(()) };
+    pub fn library(&mut self) -> &mut Row {
+        if !std::mem::replace(&mut self.library.has_begun, true) {
+            let own = std::iter::once_with(|| {
+                user_folder("library").and_then(|folder| Lender::read_folder(&folder).ok()).unwrap_or_default()
+            });
+            let own = own.flatten().map(|lender| lender.map_err(|error| format!("skipped {error}")));
+            let starters = std::iter::once_with(Lender::starters).flatten().cloned().map(Ok);
+            self.library.fetch(starters.chain(own).map(|lender| lender.map(Entry::of_lender)));
+        }
+        &mut self.library
+    }
+
+    pub fn lend(&mut self, lender: impl FnOnce() -> Result<Lender, String> + Send + 'static) {
+        self.library().fetch(std::iter::once_with(|| {
+            lender()?
+                .kept_in(&user_folder("library").ok_or(NO_HOME)?)
+                .map(Entry::of_lender)
+                .map_err(|error| error.to_string())
+        }));
+    }
+
+    /// The library's candidates for one piece of a part, the best first.
+    pub fn ribbon(&mut self, part: &Part, piece: usize, sources: &[Arc<Source>]) -> &mut Row {
+        let wanted = part
+            .graft
+            .as_ref()
+            .map(|graft| (Arc::as_ptr(&part.surface).addr(), graft.tags.clone(), graft.pairs, piece, sources.to_vec()));
+        if wanted != self.ribbon.0 && self.ribbon.1.is_whole() && self.library.is_whole() {
+            let (part, shown) = (part.clone(), wanted.clone());
+            let entries = move || {
+                let (_, tags, pairs, piece, sources) = shown?;
+                let (ranking, index) = (
+                    part.ranking(&tags, &sources, &default()).ok()?,
+                    doodlebone_geometry::SurfaceIndex::new(&part.surface),
+                );
+                Some(
+                    ranking
+                        .of(piece, pairs)
+                        .into_iter()
+                        .map(|fit| Ok(Entry::of_fit(fit, &index, &tags)))
+                        .collect::<Vec<_>>(),
+                )
+            };
+            self.ribbon = (wanted, Row::default());
+            self.ribbon.1.fetch(std::iter::once_with(entries).flatten().flatten());
+        }
+        &mut self.ribbon.1
+    }
+
+    /// Undo does not reach these, so the file is only moved into a folder beside the others.
+    pub fn discard(&mut self, rack: Rack, index: usize) -> std::io::Result<()> {
+        let entries = if rack == Rack::Shelf { &mut self.shelf.entries } else { &mut self.library.entries };
+        let Some(file) = entries.get(index).and_then(|entry| entry.file.as_deref()) else { return Ok(()) };
         let bin = file.with_file_name("removed");
         std::fs::create_dir_all(&bin)?;
         std::fs::rename(file, bin.join(file.file_name().map_or(Path::new(""), Path::new)))?;
-        self.shelf.entries.remove(index);
+        entries.remove(index);
         Ok(())
     }
 
     pub fn is_loading(&self) -> bool {
-        !self.starters.coming.is_empty() || !self.shelf.coming.is_empty()
+        ![&self.starters, &self.shelf, &self.library, &self.ribbon.1].into_iter().all(Row::is_whole)
     }
 }
 
-pub(crate) fn collect(gallery: ResMut<Gallery>, mut notices: MessageWriter<Notice>) {
-    let Gallery { starters, shelf } = gallery.into_inner();
-    for Row { entries, coming, .. } in [starters, shelf] {
+pub(crate) fn collect(gallery: ResMut<Gallery>, mut sources: ResMut<Sources>, mut notices: MessageWriter<Notice>) {
+    let Gallery { starters, shelf, library, ribbon } = gallery.into_inner();
+    for Row { entries, coming, .. } in [starters, shelf, &mut *library, &mut ribbon.1] {
         coming.retain_mut(|receiver| {
             let Ok(receiver) = receiver.get_mut() else { return false };
             loop {
                 match receiver.try_recv() {
-                    Ok(Ok(entry)) => entries.push(entry),
+                    Ok(Ok(entry)) => {
+                        // Rigs are chosen by name, so a newer one replaces its namesake.
+                        entries.retain(|other| other.source.is_none() || other.name != entry.name);
+                        entries.push(entry);
+                    }
                     Ok(Err(cause)) => _ = notices.write(Notice::Failed(cause)),
                     Err(error) => return error == std::sync::mpsc::TryRecvError::Empty,
                 }
             }
         });
     }
+    sources.set_if_neq(Sources(library.entries.iter().filter_map(|entry| entry.source.clone()).collect()));
 }

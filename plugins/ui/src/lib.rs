@@ -45,7 +45,7 @@ impl Plugin for UiPlugin {
             .init_resource::<filming::Filming>()
             .init_resource::<toast::Toast>()
             .init_resource::<widgets::Landmarks>()
-            .insert_resource(panels::margins(default()))
+            .insert_resource(panels::margins(default(), default()))
             .insert_resource(wake::only_when_needed())
             .add_systems(Startup, theme::replace_shader)
             .add_systems(Update, (keys::read, files::open_dropped, action::perform).chain().in_set(Phase::Input))

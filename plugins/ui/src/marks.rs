@@ -30,6 +30,20 @@ pub(crate) fn paint(painter: &Painter, mark: &Mark) {
             painter.circle(pixel(at), radius, if *lit { theme::CORAL } else { Color32::WHITE }, edge);
             painter.circle_filled(pixel(at), 0.6 * radius, theme::colour32(*colour));
         }
+        Mark::Dots(points) => {
+            painter.extend(points.iter().map(|at| Shape::circle_filled(pixel(at), 1.7, theme::INK.gamma_multiply(0.7))))
+        }
+        Mark::Tag { at, name, lit, is_chosen } => {
+            painter.circle(
+                pixel(at),
+                if *lit { 12.0 } else { 8.0 },
+                if *is_chosen { theme::SUN } else { theme::PLUM },
+                Stroke::new(2.5, Color32::WHITE),
+            );
+            if *lit {
+                label(painter, pixel(at) - vec2(0.0, 28.0), name.clone(), theme::PLUM);
+            }
+        }
         Mark::Blade(points) => {
             round_line(painter, points, 7.0, Color32::WHITE);
             painter.extend(Shape::dashed_line(
@@ -43,12 +57,7 @@ pub(crate) fn paint(painter: &Painter, mark: &Mark) {
             painter.circle_stroke(pixel(at), *radius as f32, Stroke::new(3.5, Color32::WHITE));
             painter.circle_stroke(pixel(at), *radius as f32, edge);
         }
-        Mark::Label(at, role) => {
-            let words = painter.layout_no_wrap(format!("{role:?}"), theme::letters(13.0), theme::PAPER);
-            let rect = Align2::CENTER_CENTER.anchor_size(pixel(at), words.size());
-            painter.rect_filled(rect.expand2(vec2(8.0, 3.0)), 12, theme::TEAL);
-            painter.galley(rect.min, words, theme::PAPER);
-        }
+        Mark::Label(at, role) => label(painter, pixel(at), format!("{role:?}"), theme::TEAL),
         Mark::Arrow(from, to) => {
             painter.circle(pixel(from), 7.0, theme::SUN, edge);
             painter.arrow(pixel(from), pixel(to) - pixel(from), Stroke::new(5.0, theme::SUN));
@@ -123,4 +132,11 @@ fn round_line(painter: &Painter, points: &[Vec2], width: f32, colour: Color32) {
             .windows(2)
             .map(|pair| Shape::line_segment([pixel(&pair[0]), pixel(&pair[1])], Stroke::new(width, colour))),
     );
+}
+
+fn label(painter: &Painter, at: Pos2, words: String, fill: Color32) {
+    let words = painter.layout_no_wrap(words, theme::letters(13.0), theme::PAPER);
+    let rect = Align2::CENTER_CENTER.anchor_size(at, words.size());
+    painter.rect_filled(rect.expand2(vec2(8.0, 3.0)), 12, fill);
+    painter.galley(rect.min, words, theme::PAPER);
 }

@@ -12,6 +12,7 @@ use doodlebone_tools::{Hand, Mark, Overlay, Tool};
 use serde_json::{Value, json};
 
 use crate::files::Chooser;
+use crate::gallery::Gallery;
 use crate::tabs::Tab;
 use crate::toast::Toast;
 use crate::widgets::Landmarks;
@@ -27,7 +28,7 @@ impl StatusFile {
 
 pub(crate) fn write(
     (file, frame): (Res<StatusFile>, Res<FrameCount>),
-    (parts, editor, hand): (Parts, Res<Editor>, Res<Hand>),
+    (parts, editor, hand, gallery): (Parts, Res<Editor>, Res<Hand>, Res<Gallery>),
     (view, selection, playback, chosen): (Res<View>, Res<Selection>, Res<Playback>, Res<ChosenBone>),
     (tab, tool, overlay): (Res<Tab>, Res<Tool>, Res<Overlay>),
     (toast, chooser, landmarks): (Res<Toast>, Res<Chooser>, Res<Landmarks>),
@@ -43,6 +44,7 @@ pub(crate) fn write(
             "layers": part.acting.tracks.values().map(|track| track.layers.len()).sum::<usize>(),
             "painted": part.paint.is_some(),
             "splines": part.splines.count(),
+            "borrowed": part.graft.as_ref().map(|graft| &graft.used),
             "posed": !part.pose.is_rest(),
             "pins": part.pose.pins.len(),
             "selected": selection.0 == Some(part.id),
@@ -51,11 +53,12 @@ pub(crate) fn write(
     let status = json!({
         "frame": frame.0,
         "busy": editor.is_busy() || hand.is_waiting(),
+        "loading": gallery.is_loading(),
         "saved": editor.is_saved(&document),
         "tab": format!("{:?}", *tab),
         "tool": format!("{:?}", *tool),
         "hint": overlay.hint,
-        "handles": overlay.marks.iter().filter_map(|mark| if let Mark::Handle { at, .. } | Mark::Anchor { at, .. } = mark { Some(json!(at)) } else { None }).collect::<Value>(),
+        "handles": overlay.marks.iter().filter_map(|mark| if let Mark::Handle { at, .. } | Mark::Anchor { at, .. } | Mark::Tag { at, .. } = mark { Some(json!(at)) } else { None }).collect::<Value>(),
         "bone": chosen.find(&document).map(|(part, bone)| {
             let own = &part.skeleton.bones()[bone];
             json!({"name": own.name, "weight": (0..part.surface.positions.len()).map(|vertex| part.weights.weight(vertex, own.id)).sum::<f64>()})

@@ -49,7 +49,7 @@ impl Tab {
             Self::Draw => &[Tool::Draw, Tool::Doodle, Tool::Picture, Tool::Bump, Tool::Cut, Tool::Arrange],
             Self::Colour => &[Tool::Brush, Tool::Fill, Tool::Blend, Tool::Eyes, Tool::Dropper],
             Self::Move => &[Tool::Pose, Tool::Turn, Tool::Twist, Tool::Pin, Tool::Role],
-            Self::Rig => &[Tool::MoveJoint, Tool::Skin, Tool::Curve, Tool::Dab, Tool::Pose],
+            Self::Rig => &[Tool::MoveJoint, Tool::Skin, Tool::Curve, Tool::Dab, Tool::Borrow, Tool::Pose],
             Self::Share => &[Tool::Pose],
         }
     }
@@ -96,6 +96,7 @@ pub(crate) fn tool_face(tool: Tool) -> Face {
         Tool::Dab => Face(icon::PAINT_BRUSH_HOUSEHOLD, "Dab", "Brush a bone's weight on or off"),
         Tool::Blend => Face(icon::RAINBOW, "Blend", "Coloured lines that melt into each other"),
         Tool::Bump => Face(icon::WAVE_SINE, "Bump", "Raise a bump, or press a dent"),
+        Tool::Borrow => Face(icon::PUZZLE_PIECE, "Borrow", "Build a rig from the pieces of other rigs"),
         Tool::SplitBone => Face(icon::PLUS_CIRCLE, "Split", "Put a new joint in a bone"),
         Tool::DeleteBone => Face(icon::MINUS_CIRCLE, "Delete", "Take a joint or a bone out"),
     }

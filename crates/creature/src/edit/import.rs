@@ -123,6 +123,7 @@ impl Import {
             pose: Arc::new(pose),
             acting: Arc::new(acting),
             splines: Arc::default(),
+            graft: None,
         };
         let part = if placement == Rigid::identity() && scale == 1.0 { part } else { part.placed(&placement, scale) };
         if keeps_weights && document.parts.is_empty() {

@@ -27,6 +27,7 @@ mod spline;
 mod stroke;
 mod touch;
 mod tracing;
+mod transfer;
 
 use std::ops::RangeInclusive;
 
@@ -59,6 +60,7 @@ pub use self::skin::{Reskin, SetSkinning};
 pub use self::spline::{FitSplines, WeightSpline};
 pub use self::stroke::MOST_STROKE_POINTS;
 pub use self::touch::{Touch, WeightBrush};
+pub use self::transfer::{Tag, Transfer};
 use crate::{Document, EditError};
 
 /// Declares [`Edit`] from the list of its kinds and their names in recipes. A kind that can take
@@ -142,6 +144,8 @@ edits! {
     "weight_brush" => WeightBrush,
     "colour_curve" => ColourCurve,
     "bump" => Bump,
+    "tag" => Tag,
+    "transfer" => Transfer(progress),
     "mirror" => Mirror,
     "add" => Add,
     "transform" => Transform,
@@ -176,7 +180,7 @@ impl Edit {
         };
         match self {
             Self::EditAnchor(_) | Self::FitSplines(_) | Self::Delete(_) => None,
-            Self::DeleteBone(_) | Self::DeleteJoint(_) | Self::AutoRig(_) | Self::SetBone(_) => {
+            Self::DeleteBone(_) | Self::DeleteJoint(_) | Self::AutoRig(_) | Self::Transfer(_) | Self::SetBone(_) => {
                 Some(format!("{curves} had no bone left to shape, and had to go"))
             }
             _ => Some(format!("{curves} lay in the way and had to go, but the skin keeps its weights and colours")),

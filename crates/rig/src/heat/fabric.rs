@@ -91,7 +91,7 @@ impl Fabric {
     }
 
     /// Pairs of vertices that tie each piece to what it lies on, with how firmly.
-    pub(crate) fn stitches(&self) -> Vec<(usize, usize, f64)> {
+    pub fn stitches(&self) -> Vec<(usize, usize, f64)> {
         /// A tie has half its strength across this share of the whole's size, beyond the piece's narrowest gap.
         const SLACK: f64 = 0.006;
         let mut stitches = Vec::new();

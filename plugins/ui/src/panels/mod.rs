@@ -1,6 +1,7 @@
 //! Lays the cards out round the edge of the window.
 
 mod bars;
+mod borrowing;
 mod colouring;
 mod drawing;
 mod moving;
@@ -16,7 +17,7 @@ use bevy_egui::EguiContexts;
 use bevy_egui::egui::{self, Align2, vec2};
 use doodlebone_parts::{ChosenBone, Editor, Parts, Playback};
 use doodlebone_stage::{Covered, Selection, View};
-use doodlebone_tools::{Overlay, Settings, Tool};
+use doodlebone_tools::{Overlay, Settings, Sources, Tool};
 
 use crate::action::Action;
 use crate::gallery::Gallery;
@@ -44,11 +45,18 @@ pub(crate) struct Shown<'w, 's> {
     gallery: ResMut<'w, Gallery>,
     playback: Res<'w, Playback>,
     view: Res<'w, View>,
+    sources: Res<'w, Sources>,
 }
 
 /// The room that a tab's cards take, or will take.
-pub(crate) fn margins(tab: Tab) -> Covered {
-    let bottom = if tab == Tab::Move { 170.0 } else { 70.0 };
+pub(crate) fn margins(tab: Tab, tool: Tool) -> Covered {
+    let bottom = if tool == Tool::Borrow {
+        200.0
+    } else if tab == Tab::Move {
+        170.0
+    } else {
+        70.0
+    };
     Covered {
         rectangles: Vec::new(),
         margins: [[100.0, 90.0].into(), [f64::from(widgets::CARD_WIDTH + 2.0 * EDGE), bottom].into()],
@@ -96,7 +104,7 @@ pub(crate) fn show(
             area.show(context, |ui| theme::card().show(ui, |ui| contents(ui, &mut controls, &mut shown))).response.rect;
         covered.rectangles.push(Rect::new(rect.min.x, rect.min.y, rect.max.x, rect.max.y));
     }
-    covered.margins = margins(*shown.tab).margins;
+    covered.margins = margins(*shown.tab, *shown.tool).margins;
     *landmarks = controls.landmarks;
     actions.write_batch(controls.actions);
     Ok(())

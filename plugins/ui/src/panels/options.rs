@@ -5,7 +5,7 @@ use doodlebone_formats::Format;
 use doodlebone_tools::Tool;
 use egui_phosphor::bold as icon;
 
-use super::{Contents, Shown, colouring, drawing, moving, rigging, weighting};
+use super::{Contents, Shown, borrowing, colouring, drawing, moving, rigging, weighting};
 use crate::action::Action;
 use crate::files::{Purpose, Reel};
 use crate::tabs::{Face, Tab};
@@ -25,6 +25,7 @@ pub(super) fn for_what_is(shown: &Shown) -> Contents {
         (Tab::Rig, Tool::Skin) => rigging::skin,
         (Tab::Rig, Tool::Curve) => weighting::curves,
         (Tab::Rig, Tool::Dab) => weighting::brush,
+        (Tab::Rig, Tool::Borrow) => borrowing::card,
         (Tab::Rig, Tool::Pose) => rigging::bending,
         (Tab::Rig, _) => rigging::joints,
         (Tab::Share, _) => share,

@@ -17,11 +17,6 @@ use crate::widgets::{CARD_WIDTH, Controls, Form, State, heading};
 
 pub(super) const BOTH_SIDES: Face = Face(icon::BUTTERFLY, "Mirror", "Do the same on the other side too");
 
-/// The part that the card acts on.
-pub(super) fn subject<'a>(document: &'a Document, shown: &Shown) -> Option<&'a Part> {
-    shown.chosen.find(document).map(|chosen| chosen.0).or_else(|| document.largest(|_| true))
-}
-
 pub(super) fn set_bone(part: &Part, bone: usize, shown: &Shown) -> SetBone {
     SetBone { mirror: shown.settings.rig.mirrors, ..SetBone::new(part.id, Pick::Id(part.skeleton.bones()[bone].id)) }
 }
@@ -84,7 +79,7 @@ pub(super) fn joints(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         ],
     );
     chosen_bone(ui, controls, shown, &document);
-    let part = subject(&document, shown);
+    let part = shown.chosen.subject(&document);
     let state = State::usable_if(part.is_some());
     let quarter_turn = |face: Face, seen: Vec3| {
         // The nearest of the stage's own axes, so that a tilted view does not skew the model.

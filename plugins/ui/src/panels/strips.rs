@@ -6,7 +6,7 @@ use egui_phosphor::bold as icon;
 
 use super::{Contents, Shown};
 use crate::action::Action;
-use crate::gallery::Entry;
+use crate::gallery::{Entry, Rack};
 use crate::tabs::Tab;
 use crate::theme;
 use crate::widgets::Controls;
@@ -19,6 +19,7 @@ pub(super) fn for_what_is(shown: &mut Shown, is_drawing: bool) -> Option<Content
         Tool::Draw if document.parts.is_empty() && document.easel.points().next().is_none() && !is_drawing => {
             (!shown.gallery.starters().entries.is_empty()).then_some(starters)
         }
+        Tool::Borrow => (!shown.gallery.library().entries.is_empty()).then_some(super::borrowing::ribbon),
         Tool::Arrange => (!shown.gallery.shelf().entries.is_empty()).then_some(shelf),
         _ if *shown.tab == Tab::Move && !document.clips.is_empty() => Some(super::timeline::timeline),
         _ => None,
@@ -34,15 +35,22 @@ fn picture(painter: &egui::Painter, entry: &mut Entry, rect: Rect) {
     );
 }
 
-fn tile(ui: &mut Ui, controls: &mut Controls, entry: &mut Entry, sense: Sense) -> Response {
+pub(super) fn tile(ui: &mut Ui, controls: &mut Controls, entry: &mut Entry, sense: Sense) -> Response {
     let (rect, response) = ui.allocate_exact_size(TILE, sense);
     let is_lit = response.contains_pointer();
     ui.painter().rect_filled(rect, 16, if is_lit { theme::PEACH } else { Color32::TRANSPARENT });
     picture(ui.painter(), entry, rect.with_max_y(rect.top() + TILE.x).shrink(if is_lit { 1.0 } else { 5.0 }));
+    // Files' names often start alike.
+    let letters = entry.name.chars().count();
+    let short = if letters > 12 {
+        format!("…{}", entry.name.chars().skip(letters - 11).collect::<String>())
+    } else {
+        entry.name.clone()
+    };
     ui.painter_at(rect).text(
         rect.center_bottom() - vec2(0.0, 3.0),
         Align2::CENTER_BOTTOM,
-        &entry.name,
+        short,
         theme::letters(13.0),
         theme::INK,
     );
@@ -61,38 +69,40 @@ fn starters(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     });
 }
 
-fn shelf(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
+/// A row of tiles that is at most half as wide as the window.
+pub(super) fn scrolling(ui: &mut Ui, entries: &mut [Entry], mut show: impl FnMut(&mut Ui, usize, &mut Entry)) {
     let widest = ui.ctx().content_rect().width() / 2.0;
-    let entries = &mut shown.gallery.shelf().entries;
-    ui.set_width(widest.min(entries.len() as f32 * (TILE.x + 6.0) - 6.0));
+    ui.set_width(widest.min(entries.len().max(1) as f32 * (TILE.x + 6.0) - 6.0));
+    ui.set_min_height(TILE.y);
     egui::ScrollArea::horizontal().show(ui, |ui| {
-        ui.horizontal(|ui| {
-            for (index, entry) in entries.iter_mut().enumerate() {
-                let response =
-                    tile(ui, controls, entry, Sense::CLICK | Sense::DRAG).on_hover_text("Drag it onto the stage");
-                let pointer = ui.ctx().pointer_latest_pos().unwrap_or_default();
-                let cross = Rect::from_center_size(response.rect.right_top() + vec2(-12.0, 12.0), vec2(24.0, 24.0));
-                if response.dragged() {
-                    picture(
-                        &ui.ctx().layer_painter(egui::LayerId::new(egui::Order::Tooltip, "carried".into())),
-                        entry,
-                        Rect::from_center_size(pointer, vec2(120.0, 120.0)),
-                    );
-                } else if response.contains_pointer() {
-                    ui.painter().circle_filled(
-                        cross.center(),
-                        11.0,
-                        if cross.contains(pointer) { theme::SUN } else { theme::PAPER },
-                    );
-                    ui.painter().text(cross.center(), Align2::CENTER_CENTER, icon::X, theme::icons(14.0), theme::INK);
-                }
-                if response.clicked() && cross.contains(pointer) {
-                    controls.actions.push(Action::Discard(index));
-                } else if response.clicked() || (response.drag_stopped() && !response.rect.contains(pointer)) {
-                    let dropped_at = response.drag_stopped().then(|| [pointer.x.into(), pointer.y.into()].into());
-                    controls.actions.push(Action::Take(entry.document.clone(), dropped_at));
-                }
-            }
-        });
+        ui.horizontal(|ui| entries.iter_mut().enumerate().for_each(|(index, entry)| show(ui, index, entry)))
+    });
+}
+
+/// Draws the cross that discards a tile, and says whether the pointer is on that.
+pub(super) fn cross(ui: &Ui, tile: &Response) -> bool {
+    let cross = Rect::from_center_size(tile.rect.right_top() + vec2(-12.0, 12.0), vec2(24.0, 24.0));
+    let is_on = ui.ctx().pointer_latest_pos().is_some_and(|pointer| cross.contains(pointer));
+    if tile.contains_pointer() && !tile.dragged() {
+        ui.painter().circle_filled(cross.center(), 11.0, if is_on { theme::SUN } else { theme::PAPER });
+        ui.painter().text(cross.center(), Align2::CENTER_CENTER, icon::X, theme::icons(14.0), theme::INK);
+    }
+    is_on
+}
+
+fn shelf(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
+    scrolling(ui, &mut shown.gallery.shelf().entries, |ui, index, entry| {
+        let response = tile(ui, controls, entry, Sense::CLICK | Sense::DRAG).on_hover_text("Drag it onto the stage");
+        let pointer = ui.ctx().pointer_latest_pos().unwrap_or_default();
+        if response.dragged() {
+            let carried = ui.ctx().layer_painter(egui::LayerId::new(egui::Order::Tooltip, "carried".into()));
+            picture(&carried, entry, Rect::from_center_size(pointer, vec2(120.0, 120.0)));
+        }
+        if cross(ui, &response) && response.clicked() {
+            controls.actions.push(Action::Discard(Rack::Shelf, index));
+        } else if response.clicked() || (response.drag_stopped() && !response.rect.contains(pointer)) {
+            let dropped_at = response.drag_stopped().then(|| [pointer.x.into(), pointer.y.into()].into());
+            controls.actions.push(Action::Take(entry.document.clone(), dropped_at));
+        }
     });
 }
