@@ -31,3 +31,8 @@ pub fn while_doing<T>(work: impl FnOnce(&Progress) -> T) -> T {
     drop(bar.join());
     outcome
 }
+
+/// Prints a line to standard error, over any bar.
+pub fn say(line: &str) {
+    if std::io::stderr().is_terminal() { eprintln!("\r{line:0$}", WIDTH + 2) } else { eprintln!("{line}") }
+}

@@ -3,9 +3,11 @@
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
-use doodlebone_creature::{AutoRig, Document, Edit, EditError, Import, Reskin, Rigging, SetMotion, Tag, Transfer};
+use doodlebone_creature::{
+    AutoRig, Delivery, Document, Edit, EditError, Engine, Import, Reskin, Rigging, SetMotion, Tag, Transfer,
+};
 use doodlebone_formats::{
-    Format, Lender, StepReport, clip_names, read_library, read_tags, user_folder, write_atomically,
+    Format, Lender, Parcel, StepReport, clip_names, read_library, read_tags, user_folder, write_atomically,
 };
 use doodlebone_geometry::{Progress, Vec3, turn_between};
 use doodlebone_motion::MotionKind;
@@ -13,13 +15,13 @@ use serde_json::{Value, json};
 
 use crate::{Borrowing, Conversion, Outcome, bar};
 
-type Loaded = Result<(Document, Vec<StepReport>), Box<dyn std::error::Error + Send + Sync>>;
+pub type Failure = Box<dyn std::error::Error + Send + Sync>;
+type Loaded = Result<(Document, Vec<StepReport>), Failure>;
 
-fn load(job: &Conversion, rig: Rigging, progress: &Progress) -> Loaded {
-    let input = &job.input;
+fn load(job: &Conversion, input: &Path, rig: Rigging, progress: &Progress) -> Loaded {
     if Format::MODELS.iter().any(|format| format.matches(input)) {
         return Ok(doodlebone_formats::import(
-            Import { rig, up: job.up.unwrap_or_default().direction(), ..Import::new(input.clone()) },
+            Import { rig, up: job.up.unwrap_or_default().direction(), ..Import::new(input.into()) },
             progress,
         )?);
     }
@@ -47,7 +49,7 @@ pub fn read(input: &Path) -> Result<Document, doodlebone_formats::Error> {
 }
 
 fn warn<'a>(file: &Path, notes: impl IntoIterator<Item = &'a String>) {
-    notes.into_iter().for_each(|note| eprintln!("warning: {}: {note}", file.display()));
+    notes.into_iter().for_each(|note| bar::say(&format!("warning: {}: {note}", file.display())));
 }
 
 /// The edit that rigs a part from a library, if one is asked for.
@@ -66,35 +68,61 @@ fn borrowed(Borrowing { library, tags }: &Borrowing, up: Vec3) -> Result<Option<
     Ok(Some(Transfer { skipped, tag: Some(Tag { tags: points, ..Tag::new("") }), ..Transfer::new("", sources) }))
 }
 
-/// With the largest part rigged by `transfer`.
-fn load_and_borrow(job: &Conversion, rig: Rigging, transfer: Option<&Transfer>, progress: &Progress) -> Loaded {
-    let (document, mut steps) = load(job, rig, &progress.stage(0.0, if transfer.is_some() { 0.5 } else { 1.0 }))?;
-    let Some((transfer, part)) = transfer.zip(document.largest(|_| true)) else { return Ok((document, steps)) };
-    let edit = Transfer { part: part.id.into(), ..transfer.clone() }.into();
-    let (document, step) = StepReport::of(&edit, &document, &progress.stage(0.5, 1.0))
-        .map_err(|cause| format!("{}: {cause}", job.input.display()))?;
-    steps.push(step);
-    Ok((document, steps))
+/// What is done to each input.
+pub struct Job<'a> {
+    pub options: &'a Conversion,
+    rig: Rigging,
+    /// Rigs the largest part from a library.
+    transfer: Option<Transfer>,
 }
 
-pub fn convert(job: &Conversion, rig: Rigging, borrowing: &Borrowing) -> Outcome {
-    let transfer = borrowed(borrowing, job.up.unwrap_or_default().direction())?;
-    let (input, output, report) = (&job.input, &job.output, job.report.as_deref());
-    let (document, steps) = bar::while_doing(|progress| load_and_borrow(job, rig, transfer.as_ref(), progress))
-        .map_err(|error| error.to_string())?;
-    warn(input, steps.iter().flat_map(|step| &step.notes));
-    let document = job.motion.iter().try_fold(document, |document, &kind| with_motion(document, kind))?;
-    warn(output, &doodlebone_formats::export_notes(&document, output));
-    let bytes = doodlebone_formats::encode(&document, output)?;
+impl Job<'_> {
+    /// Prints the warnings, and gives the files and the report's steps.
+    pub fn run(&self, input: &Path, output: &Path, progress: &Progress) -> Result<(Parcel, Value), Failure> {
+        let options = self.options;
+        let (mut document, mut steps) = load(options, input, self.rig, &progress.stage(0.0, 0.6))?;
+        if let Some((transfer, part)) = self.transfer.as_ref().zip(document.largest(|_| true)) {
+            let edit = Transfer { part: part.id.into(), ..transfer.clone() }.into();
+            let done = StepReport::of(&edit, &document, &progress.stage(0.6, 0.8))
+                .map_err(|cause| format!("{}: {cause}", input.display()))?;
+            document = done.0;
+            steps.push(done.1);
+        }
+        warn(input, steps.iter().flat_map(|step| &step.notes));
+        let document = options.motion.iter().try_fold(document, |document, &kind| with_motion(document, kind))?;
+        // What was chosen in Share counts only for an engine.
+        let saved = options.engine.map_or_else(Delivery::default, |_| document.delivery);
+        let delivery = Delivery {
+            engine: options.engine,
+            triangles: options.triangles.map(|count| count as usize).or(saved.triangles),
+            height: options.height.or(saved
+                .height
+                .filter(|_| (saved.engine == Some(Engine::Print)) == (options.engine == Some(Engine::Print)))),
+            root_motion: options.root_motion || saved.root_motion,
+            tips: options.tips || saved.tips,
+        };
+        let parcel = Parcel::new(&document, (delivery != Delivery::default()).then_some(delivery), output)?;
+        warn(output, &parcel.notes);
+        Ok((parcel, steps.iter().map(step_json).collect()))
+    }
+}
+
+pub fn convert(options: &Conversion, rig: Rigging, borrowing: &Borrowing) -> Outcome {
+    let (input, output) = (&options.input, &options.output);
+    let job = Job { options, rig, transfer: borrowed(borrowing, options.up.unwrap_or_default().direction())? };
+    if input.is_dir() {
+        return crate::batch::convert_folder(&job, options.format.unwrap_or(Format::for_engine(options.engine)));
+    }
+    let (parcel, steps) =
+        bar::while_doing(|progress| job.run(input, output, progress)).map_err(|error| error.to_string())?;
     // The report goes first, so that a run that fails on it leaves the output as it was.
-    if let Some(report) = report {
+    if let Some(report) = &options.report {
         if report.canonicalize().is_ok_and(|report| input.canonicalize().is_ok_and(|input| input == report)) {
             return Err(format!("{}: the report would overwrite the input", report.display()).into());
         }
-        let json = json!({"steps": steps.iter().map(step_json).collect::<Value>()});
-        write_atomically(report, format!("{json:#}\n").as_bytes())?;
+        write_atomically(report, format!("{:#}\n", json!({"steps": steps})).as_bytes())?;
     }
-    Ok(write_atomically(output, &bytes)?)
+    Ok(parcel.write()?)
 }
 
 /// A clip that already has the motion's name is the user's own, and stays as it is.

@@ -1,6 +1,7 @@
 //! The `doodlebone` command: parses its arguments, calls the library, and prints.
 
 mod bar;
+mod batch;
 mod commands;
 mod render;
 mod window;
@@ -8,8 +9,8 @@ mod window;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand, ValueEnum};
-use doodlebone_creature::Rigging;
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+use doodlebone_creature::{Delivery, Engine, Rigging};
 use doodlebone_formats::Format;
 use doodlebone_geometry::Vec3;
 use doodlebone_motion::MotionKind;
@@ -70,11 +71,29 @@ enum Command {
 
 #[derive(Args)]
 struct Conversion {
-    /// A recipe (.json), a picture (.png, .jpg, .svg), a mesh (.glb, .gltf, .fbx, .obj, .stl, .ply, .off) or a saved creature (.doodlebone)
+    /// A recipe (.json), a picture (.png, .jpg, .svg), a mesh (.glb, .gltf, .fbx, .obj, .stl, .ply, .off) or a saved creature (.doodlebone); or a folder of meshes and saved creatures
     input: PathBuf,
-    /// Its extension picks the format: .doodlebone, .glb, .gltf, .obj or .stl
-    #[arg(short, long, value_name = "OUT", value_parser = |path: &str| with_format(&Format::WRITABLE, path))]
+    /// Its extension picks the format: .doodlebone, .glb, .gltf, .fbx, .obj or .stl. For a folder, the folder to write in
+    #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    /// Get it ready for godot, unity, unreal, roblox, blender, web or bevy; or to print
+    #[arg(long = "for", value_name = "ENGINE")]
+    engine: Option<Engine>,
+    /// The most triangles that it may have
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(4..=2_000_000))]
+    triangles: Option<u32>,
+    /// Its height, in metres
+    #[arg(long, value_name = "METRES", value_parser = height)]
+    height: Option<f64>,
+    /// Make a walk's root travel, instead of playing on the spot
+    #[arg(long)]
+    root_motion: bool,
+    /// Add a joint at the end of each limb, so that its last bone keeps its length
+    #[arg(long)]
+    tips: bool,
+    /// For a folder: the extension to write. Without it, the engine's, or glb
+    #[arg(long, value_name = "EXTENSION", value_parser = |name: &str| writable(&PathBuf::from(format!("OUT.{name}"))))]
+    format: Option<Format>,
     /// Add a one-click motion as a clip: idle, walk, run, jump, dance, wave, swim or fly
     #[arg(long, value_name = "NAME")]
     motion: Vec<MotionKind>,
@@ -121,8 +140,41 @@ fn with_format(formats: &'static [Format], argument: &str) -> Result<PathBuf, St
     Format::among(formats, &path).map(|_| path).map_err(|error| error.cause.to_string())
 }
 
+fn writable(path: &std::path::Path) -> Result<Format, String> {
+    Format::among(&Format::WRITABLE, path).map_err(|error| error.cause.to_string())
+}
+
+fn height(argument: &str) -> Result<f64, String> {
+    let height = argument.parse().map_err(|_| "it is not a number")?;
+    Delivery { height: Some(height), ..Delivery::default() }.check().map(|()| height).map_err(|error| error.to_string())
+}
+
+impl Conversion {
+    /// What OUT must be depends on the input, which clap cannot say.
+    fn misuse(&self) -> Option<String> {
+        let out = self.output.display();
+        match (self.input.is_dir(), writable(&self.output)) {
+            (true, Ok(_)) if !self.output.is_dir() => Some(format!(
+                "the input is a folder, so OUT must be one too, not '{out}'; --format picks the extension"
+            )),
+            (false, Err(cause)) if self.input.exists() || self.input.extension().is_some() => {
+                Some(format!("invalid value '{out}' for '--output <OUT>': {cause}"))
+            }
+            (false, Ok(_)) if self.format.is_some() => {
+                Some("--format is only for a folder; OUT's extension picks a file's".into())
+            }
+            _ => None,
+        }
+    }
+}
+
 fn main() -> ExitCode {
     let arguments = Arguments::parse();
+    if let Some(Command::Make(job) | Command::Export(job) | Command::Rig { job, .. }) = &arguments.command
+        && let Some(misuse) = job.misuse()
+    {
+        Arguments::command().error(clap::error::ErrorKind::InvalidValue, misuse).exit();
+    }
     let outcome = match arguments.command {
         Some(Command::Make(job) | Command::Export(job)) => {
             commands::convert(&job, Rigging::Keep, &Borrowing::default())

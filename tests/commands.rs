@@ -77,3 +77,27 @@ fn a_failed_run_says_why_and_leaves_the_output_alone() {
         assert_eq!(std::fs::read(folder.path().join("out.glb")).unwrap(), b"old");
     }
 }
+
+#[test]
+fn a_folder_is_rigged_for_an_engine_and_a_bad_file_stops_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    std::fs::create_dir(folder.join("in")).unwrap();
+    std::fs::write(folder.join("worm.json"), RECIPE).unwrap();
+    std::fs::write(folder.join("in/bad.obj"), "v 0 0 0\nf 1 2 3\n").unwrap();
+    for name in ["worm.obj", "worm.stl", "rigged.glb"] {
+        assert!(run(folder, &format!("make worm.json -o in/{name}")).status.success());
+    }
+    let output = run(folder, "rig in -o out --for unreal --triangles 200 --motion walk");
+    let errors = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.code() == Some(1) && errors.contains("bad.obj") && errors.contains("1 of 4"), "{errors}");
+    for name in ["worm.obj.fbx", "worm.stl.fbx", "rigged.fbx"] {
+        let summary: Value =
+            serde_json::from_slice(&run(folder, &format!("inspect out/{name} --json")).stdout).unwrap();
+        assert!(summary["parts"][0]["triangles"] == 200 && summary["clips"][0] == "walk", "{summary}");
+    }
+    assert!(run(folder, "rig in/rigged.glb --keep-skeleton -o kept.glb").status.success());
+    assert_eq!(run(folder, "rig in/worm.obj --keep-skeleton -o kept.glb").status.code(), Some(1));
+    assert_eq!(run(folder, "export in -o all.glb").status.code(), Some(2));
+    assert!(String::from_utf8(run(folder, "export in -o in").stderr).unwrap().contains("would be overwritten"));
+}

@@ -88,6 +88,6 @@ fn arrange_pin_and_export() {
     window.wait("the swing", |status| status["parts"][0]["posed"] == true);
 
     window.choose("Share", "Pose");
-    window.click("Game (GLB)");
+    window.click("Export GLB");
     window.confirm_dialog(&folder.path().join("worm.glb"));
 }

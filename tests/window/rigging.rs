@@ -77,3 +77,46 @@ fn import_a_mesh_drag_a_joint_and_a_range_handle_and_undo_both() {
         weight(status) == weight(&first) && status["parts"][0]["joints"] == first["parts"][0]["joints"]
     });
 }
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn rig_a_mesh_from_the_library_pick_another_arm_and_share_it_within_a_budget() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mesh, person) =
+        (folder.path().join("hero.obj"), doodlebone_formats::STARTERS.iter().find(|own| own.name == "Person").unwrap());
+    doodlebone_formats::write(&person.build().unwrap(), &mesh).unwrap();
+    let window = Window::open(&folder.path().join("hero.doodlebone"));
+    window.choose("Rig", "MoveJoint");
+    window.click("Import");
+    window.pick_in_dialog("hero.obj");
+    window.wait("the mesh", |status| status["parts"][0]["name"] == "hero");
+    window.choose("Borrow", "Borrow");
+    window.wait("the library and the tags", |status| {
+        status["loading"] == false && status["controls"]["Cat"].is_array() && status["handles"][13].is_array()
+    });
+    window.click("Rig it!");
+    let first = window.wait("a rig", |status| status["parts"][0]["borrowed"][1] == "Person");
+
+    window.drag(&[pixel(&window.settle()["handles"][3])]);
+    window.settle();
+    window.wait("the ribbon", |status| status["loading"] == false && status["controls"]["Cat"].is_null());
+    window.click("Dinosaur");
+    let second = window.wait("the other arm", |status| status["parts"][0]["borrowed"][1] == "Dinosaur");
+    assert!(
+        second["parts"][0]["borrowed"][0] == "Person" && second["parts"][0]["joints"] != first["parts"][0]["joints"]
+    );
+    window.send("key ctrl+z");
+    window.wait("the first arm", |status| status["parts"][0]["borrowed"][1] == "Person");
+
+    window.choose("Share", "Pose");
+    window.click("Unity");
+    window.settle();
+    window.click("2k");
+    window.wait("its sizes", |status| {
+        status["controls"].as_object().unwrap().keys().any(|words| words.starts_with("2000 triangles"))
+    });
+    window.click("Export FBX");
+    let file = folder.path().join("creature.fbx");
+    window.confirm_dialog(&file);
+    assert_eq!(doodlebone_formats::read(&file).unwrap().0.triangle_count(), 2000);
+}

@@ -10,6 +10,13 @@ use crate::{Document, Graft, Part, Splines};
 
 const WRAP_VERTICES: usize = 24_000;
 
+impl Document {
+    /// With every part a solid, as a printer needs. What had to be done goes in `notes`.
+    pub fn closed(&self, notes: &mut Vec<String>) -> Self {
+        Self { parts: self.parts.iter().map(|part| part.closed(self, notes)).collect(), ..self.clone() }
+    }
+}
+
 impl Part {
     /// The part as a solid, if patching its holes makes it one. What had to be done goes in `notes`.
     pub(crate) fn patched(&self, document: &Document, notes: &mut Vec<String>) -> Option<Self> {
@@ -39,6 +46,10 @@ impl Part {
 
     /// With another surface, whose new vertices take the weights of the nearest old skin.
     fn reshaped_by_nearest(&self, document: &Document, shape: Reshaped) -> Self {
+        Self { weights: Arc::new(self.weights_by_nearest(&shape)), ..self.reshaped(document, None, shape) }
+    }
+
+    pub(crate) fn weights_by_nearest(&self, shape: &Reshaped) -> SkinWeights {
         let (index, mut weights) = (SurfaceIndex::new(&self.surface), SkinWeights::default());
         for (origin, &position) in shape.origins.iter().zip(&shape.surface.positions) {
             match origin.map_or_else(|| index.nearest(position).map(|(place, _)| place.shares(&self.surface)), |_| None)
@@ -47,7 +58,7 @@ impl Part {
                 None => weights.push_exact(self.weights.of(origin.unwrap_or(0))),
             }
         }
-        Self { weights: Arc::new(weights), ..self.reshaped(document, None, shape) }
+        weights
     }
 
     /// With a surface that was made from its own and a guest's, and the colours of both. The weights

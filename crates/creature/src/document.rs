@@ -5,7 +5,7 @@ use doodlebone_paint::{Colour, Paint};
 use doodlebone_rig::Skinning;
 use serde::{Deserialize, Serialize};
 
-use crate::{Easel, EditError, Part, PartFlaw, PartId, PartRef};
+use crate::{Delivery, Easel, EditError, Part, PartFlaw, PartId, PartRef};
 
 /// Everything on the stage.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -17,6 +17,8 @@ pub struct Document {
     pub clips: Vec<Clip>,
     #[serde(default)]
     pub easel: Easel,
+    #[serde(default)]
+    pub delivery: Delivery,
 }
 
 impl Document {
@@ -68,7 +70,7 @@ impl Document {
                 && a.graft == b.graft
                 && a.paint.as_ref().map(Arc::as_ptr) == b.paint.as_ref().map(Arc::as_ptr)
         };
-        (self.skinning, &self.clips) == (other.skinning, &other.clips)
+        (self.skinning, &self.clips, self.delivery) == (other.skinning, &other.clips, other.delivery)
             && self.easel.is_same(&other.easel)
             && self.parts.len() == other.parts.len()
             && self.parts.iter().zip(&other.parts).all(is_same)
@@ -141,6 +143,7 @@ impl Document {
 
     /// Checks a document that came from outside. On failure, says what is at fault and how.
     pub fn check(&self) -> Result<(), String> {
+        self.delivery.check().map_err(|error| error.to_string())?;
         for (at, part) in self.parts.iter().enumerate() {
             let is_repeated = part.id.0 > u32::MAX / 2
                 || self.parts[..at].iter().any(|other| other.id >= part.id || other.name == part.name);

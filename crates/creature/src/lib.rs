@@ -5,6 +5,7 @@
 //! share their large values, which makes a copy cheap enough to keep for undo.
 
 mod closing;
+mod delivery;
 mod document;
 mod easel;
 mod edit;
@@ -19,6 +20,7 @@ mod recall;
 mod show;
 mod splines;
 
+pub use delivery::{Delivery, Engine};
 pub use document::Document;
 pub use easel::{Easel, Poster};
 pub use edit::*;

@@ -175,7 +175,12 @@ impl Part {
 
     /// With another skeleton, to which `carry` takes every pose that the part has, in clips too.
     /// `turn` does the same for the way that it faces.
-    fn reposed(&self, skeleton: Skeleton, carry: impl Fn(&Pose) -> Pose, turn: impl Fn(Vec3) -> Vec3) -> Self {
+    pub(crate) fn reposed(
+        &self,
+        skeleton: Skeleton,
+        carry: impl Fn(&Pose) -> Pose,
+        turn: impl Fn(Vec3) -> Vec3,
+    ) -> Self {
         let Acting { casting, tracks } = &*self.acting;
         let roles = casting
             .roles

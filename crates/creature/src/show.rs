@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use doodlebone_geometry::{Bounds, Progress};
+use doodlebone_geometry::{Bounds, Progress, Vec3};
 use doodlebone_motion::{Clip, Performance};
 use doodlebone_rig::Pose;
 
@@ -66,6 +66,13 @@ impl Show {
             }
         }
         poses
+    }
+
+    /// How far a one-click motion would carry the creature in one loop.
+    pub fn travel(&self) -> Vec3 {
+        let travels =
+            self.0.iter().filter_map(|actor| if let Actor::Own(own) = actor { Some(own.travel()) } else { None });
+        travels.max_by(|a, b| a.norm().total_cmp(&b.norm())).unwrap_or_default()
     }
 
     /// About how much room the clip takes. `document` is the one that the show was made from.

@@ -61,6 +61,7 @@ fn meshes() {
         let name = format!("reading and rigging {}", file.file_name().unwrap().display());
         report(&name, 0..5, |_| rigged = doodlebone_formats::import(import.clone(), &Default::default()).unwrap().0);
         drag_every_joint(&rigged);
+        fit_every_limb_bone(&rigged);
     }
 }
 
@@ -84,4 +85,22 @@ fn table_1() -> Document {
         );
     }
     document
+}
+
+/// Prints the mean errors of turning heat weights into splines.
+fn fit_every_limb_bone(document: &Document) {
+    let part = &document.parts[0];
+    let errors = |&bone: &usize| {
+        let fit =
+            |gradients| FitSplines { part: part.id.into(), bone: Pick::Id(part.skeleton.bones()[bone].id), gradients };
+        [false, true].map(|gradients| Edit::from(fit(gradients)).apply(document).unwrap().figures[1].1 as f64 / 1e6)
+    };
+    let all: Vec<[f64; 2]> =
+        doodlebone_motion::BodyPlan::read(part.body()).limbs.iter().flat_map(|limb| &limb.bones).map(errors).collect();
+    let [plain, sloped] = [0, 1].map(|kind| all.iter().map(|own| own[kind]).sum::<f64>() / all.len() as f64);
+    let worst = all.iter().map(|own| own[1]).fold(0.0, f64::max);
+    println!(
+        "  fitting {} limb bones: mean error {sloped:.3}, worst {worst:.3}; without gradients {plain:.3}",
+        all.len()
+    );
 }

@@ -4,13 +4,16 @@
 //! and a file is either written whole or left as it was.
 
 mod error;
+mod fbx;
 mod files;
 mod gltf;
 mod import;
 mod library;
 mod names;
+mod parcel;
 mod pictures;
 mod recipe;
+mod rigged;
 mod save;
 mod starters;
 mod surfaces;
@@ -26,10 +29,11 @@ use doodlebone_paint::Picture;
 
 pub use crate::error::{Cause, Error};
 pub use crate::files::{in_folder, write_atomically};
-pub use crate::gltf::clip_names;
 pub use crate::import::read_model;
 pub use crate::library::{Lender, read_library, read_tags, user_folder};
+pub use crate::parcel::Parcel;
 pub use crate::recipe::{Recipe, StepReport, load_files};
+pub use crate::rigged::clip_names;
 pub use crate::starters::{STARTERS, Starter};
 pub use crate::thumbnail::{portrait, thumbnail};
 
@@ -69,7 +73,7 @@ impl Format {
     pub const MODELS: [Self; 7] = [Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl, Self::Ply, Self::Off];
     pub const RENDERED: [Self; 2] = [Self::Png, Self::Gif];
     pub const PICTURES: [Self; 3] = [Self::Png, Self::Jpeg, Self::Svg];
-    pub const WRITABLE: [Self; 5] = [Self::Saved, Self::Glb, Self::Gltf, Self::Obj, Self::Stl];
+    pub const WRITABLE: [Self; 6] = [Self::Saved, Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl];
 
     /// The usual one first.
     pub fn extensions(self) -> &'static [&'static str] {
@@ -163,26 +167,12 @@ pub fn write_frames(frames: &[Picture], seconds: f64, path: &Path) -> Result<(),
     write_atomically(path, &bytes.map_err(|cause| cause.at(path))?)
 }
 
-/// Saves or exports a document.
+/// Saves a document, or exports it as it is. For an engine, see [`Parcel`].
 pub fn write(document: &Document, path: &Path) -> Result<(), Error> {
-    write_atomically(path, &encode(document, path)?)
-}
-
-/// What the user should know about writing this document to this file.
-pub fn export_notes(document: &Document, path: &Path) -> Vec<String> {
-    if Format::Glb.matches(path) || Format::Gltf.matches(path) { gltf::notes(document) } else { Vec::new() }
+    Parcel::new(document, None, path)?.write()
 }
 
 /// What [`write`] would put in the file.
 pub fn encode(document: &Document, path: &Path) -> Result<Vec<u8>, Error> {
-    let bytes = match Format::among(&Format::WRITABLE, path)? {
-        Format::Saved => save::encode(document),
-        _ if document.parts.is_empty() => Err(Cause::NothingToExport),
-        Format::Glb => gltf::glb(document),
-        Format::Gltf => gltf::gltf(document),
-        Format::Obj => Ok(surfaces::obj(document)),
-        Format::Stl => Ok(surfaces::stl(document)),
-        _ => Err(Cause::Extension(&Format::WRITABLE)),
-    };
-    bytes.map_err(|cause| cause.at(path))
+    Ok(Parcel::new(document, None, path)?.files.swap_remove(0).1)
 }

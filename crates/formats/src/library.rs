@@ -1,10 +1,10 @@
 //! Folders of rigs, to take pieces from.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
-use doodlebone_creature::{Document, Edit, EditError, Import, Part, Tag};
+use doodlebone_creature::{Document, Edit, EditError, Import, Mesh, Model, Part, Tag};
 use doodlebone_geometry::Vec3;
 use doodlebone_transfer::Source;
 use rayon::prelude::*;
@@ -50,6 +50,7 @@ impl Lender {
         } else {
             let mut model = crate::read_model(path)?;
             model.rig.as_mut().ok_or(EditError::NoSkeleton).map_err(failed)?.clips.clear();
+            drop_props(&mut model);
             Edit::from(Import { model: model.into(), ..Import::new(path.into()) })
                 .apply(&Document::default())
                 .map_err(failed)?
@@ -93,6 +94,21 @@ impl Lender {
         });
         &BUILT
     }
+}
+
+/// Takes out what is only held, such as a sword: any mesh that is fixed to a joint under a hand, which moves
+/// no other skin. It would be taken for a huge hand.
+fn drop_props(model: &mut Model) {
+    let joints = |mesh: &Mesh| mesh.weights.vertices().flatten().map(|own| own.0).collect::<BTreeSet<_>>();
+    let skinning: BTreeSet<_> = model.meshes.iter().map(joints).filter(|own| own.len() > 1).flatten().collect();
+    let all = model.rig.as_ref().map_or(&[][..], |rig| &rig.joints);
+    let is_held = |mesh: &Mesh| {
+        let mut above = joints(mesh).into_iter().filter_map(|joint| all[joint.0 as usize].parent);
+        above.any(|parent| ["hand", "wrist", "palm"].iter().any(|word| all[parent].name.to_lowercase().contains(word)))
+    };
+    model.meshes.retain(|mesh| {
+        skinning.is_empty() || joints(mesh).is_empty() || !joints(mesh).is_disjoint(&skinning) || !is_held(mesh)
+    });
 }
 
 /// The sources in a folder, and for each file that cannot be used, a note that says why.

@@ -22,11 +22,28 @@ fn read_bytes(name: &str, bytes: &[u8]) -> Result<Document, String> {
 
 #[test]
 fn a_saved_creature_reopens_exactly() {
-    let (document, folder) = (read(&fixture("version-1.json")).unwrap().0, tempfile::tempdir().unwrap());
-    let file = folder.path().join("a é.DOODLEBONE");
-    write(&document, &file).unwrap();
-    assert_eq!(read(&file).unwrap().0, document);
-    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    for recipe in ["version-1.json", "version-2.json"] {
+        let (document, folder) = (read(&fixture(recipe)).unwrap().0, tempfile::tempdir().unwrap());
+        let file = folder.path().join("a é.DOODLEBONE");
+        write(&document, &file).unwrap();
+        assert!(read(&file).unwrap().0 == document, "{recipe}");
+        assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    }
+}
+
+#[test]
+fn a_version_2_file_opens_whole() {
+    let document = read(&fixture("version-2.doodlebone")).unwrap().0;
+    let [house, body] = &document.parts[..] else { panic!("two parts were saved") };
+    assert!(house.look.as_ref().is_some_and(|look| !look.materials.is_empty()));
+    let (mitten, splines) = &body.splines.weights[0];
+    let mitten = &body.skeleton.bones()[body.skeleton.bone_index(*mitten).unwrap()];
+    assert!(mitten.name == "Mitten" && mitten.traits.is_frozen && splines[0].anchors[0].value == 0.8);
+    assert_eq!(body.splines.colours.as_ref().unwrap().curves[0].1, Colour([0, 0, 200]));
+    assert!(body.skeleton.joints().iter().any(|joint| joint.handle.y < 0.0));
+    let graft = body.graft.as_ref().unwrap();
+    assert!(graft.tags.places.len() == 14 && graft.choices["left_arm"] == "Person" && graft.matching.erased.len() == 1);
+    assert_eq!((document.delivery.engine.unwrap().name(), document.delivery.height), ("unity", Some(1.8)));
 }
 
 #[test]

@@ -209,9 +209,7 @@ fn keeping_the_skeleton_gives_new_weights_to_no_root_tip_or_control() {
         assert_eq!(hierarchy(&glb(&document)).len(), 5);
     }
     assert!(
-        open("a.off", include_bytes!("fixtures/house.off"), Rigging::KeepSkeleton)
-            .unwrap_err()
-            .contains("no skeleton to keep")
+        open("a.off", include_bytes!("fixtures/house.off"), Rigging::KeepSkeleton).unwrap_err().contains("no skeleton")
     );
 }
 

@@ -9,6 +9,7 @@ mod bounds;
 mod boxes;
 mod curve;
 mod cut;
+mod decimate;
 mod fair;
 mod groups;
 mod halfedge;

@@ -8,11 +8,11 @@ use std::sync::Arc;
 use doodlebone_geometry::{Rotation, Surface, SurfaceIndex, Vec3, turn_between};
 use nalgebra::Matrix3;
 
-use crate::Source;
 use crate::figure::{Figure, last_tag};
 use crate::icp::icp;
 use crate::source::{Piece, Stretches};
 use crate::tags::{NECK, PELVIS, seam};
+use crate::{Source, Target};
 
 /// Surfaces within this many metres of each other correspond.
 const NEAR: f64 = 0.01;
@@ -69,16 +69,23 @@ pub struct Fit {
 }
 
 impl Fit {
-    /// `skin` is the target's share of this piece.
+    /// `skin` is the share of the `whole` target that is this piece.
     pub(crate) fn new(
         source: Arc<Source>,
         piece: usize,
-        target: &Figure,
+        (whole, target): (Target, &Figure),
         (skin, index): &(Surface, SurfaceIndex),
     ) -> Self {
         let (own, set, samples) = (&source.figure, target.tags.set(), &source.pieces[piece].samples);
         let (from, to, body) = (&own.tags.places, &target.tags.places, target.frame * own.frame.inverse());
-        let nearest = |point: Vec3| index.nearest(point).map_or(point, |found| found.0.position(skin));
+        // A piece may reach beyond that share. Where it lies right on other skin, it is in its place.
+        let nearest = |point: Vec3| {
+            let found = whole
+                .index
+                .nearest_within(point, 0.1 * NEAR * target.metre)
+                .map(|found| found.0.position(whole.surface));
+            found.or_else(|| Some(index.nearest(point)?.0.position(skin))).unwrap_or(point)
+        };
         let snug = |maps: &[Affine; 2], frame: Rotation| {
             let place =
                 |(point, [a, b, _]): &(Vec3, Stretches)| (maps[0].of(*point) * *a + maps[1].of(*point) * *b) / (a + b);

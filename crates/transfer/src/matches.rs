@@ -17,6 +17,10 @@ const LEAST_WEIGHT: f64 = 0.6;
 const SAME: f64 = 0.02;
 /// With heat as a prior, an automatic correspondence between different skins has this say beside it.
 const TRUST: f64 = 0.6;
+/// It has less if it shares less than this of its weight with heat, and half as much across a gap of the
+/// multiple of the usual nearness that follows.
+const AGREEMENT: f64 = 0.5;
+const LOOSE: f64 = 3.0;
 
 /// Which correspondences are made. Places are at rest.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -166,22 +170,28 @@ pub(crate) fn find(
                 .nearest_within(vertex, near)
                 .filter(|&(place, gap)| gap < SAME * near || pieces[piece].faces(place, normals[number]))
         };
+        let warm = || heat.of(number).iter().filter_map(|own| Some((index_of(own.0)?, own.1)));
+        // One that contradicts heat outright has most likely found another limb.
+        let trust = |weights: &[(usize, f64)], gap: f64| {
+            let shared: f64 =
+                weights.iter().filter_map(|own| Some(warm().find(|other| other.0 == own.0)?.1.min(own.1))).sum();
+            TRUST * smoothstep(-1e-6, AGREEMENT, shared) / (1.0 + gap / (LOOSE * near))
+        };
         if let Some((weights, gap)) = solve(vertex, LEAST_WEIGHT, SAME * near, &touching) {
             let sameness = smoothstep(2.0 * SAME * near, 0.0, gap);
-            return Some(Match { weights, firmness: 1.0 + 1e3 * sameness, trust: TRUST + (1.0 - TRUST) * sameness });
+            return Some(Match { firmness: 1.0 + 1e3 * sameness, trust: trust(&weights, gap).max(sameness), weights });
         }
         // Heat says which bone's cylinder the vertex is in, and which pieces it may belong to.
-        let warm = || heat.of(number).iter().filter_map(|own| Some((index_of(own.0)?, own.1)));
         let centre: Vec3 = warm().map(|(bone, weight)| skeleton.nearest_on_bone(bone, vertex) * weight).sum();
         let beyond = |piece: usize| {
             (piece == 0 || warm().any(|own| piece_of[own.0] == piece))
                 .then(|| pieces[piece].through(centre, vertex, 1.0))
                 .flatten()
         };
-        solve(vertex, LEAST_WEIGHT, 0.3 * (vertex - centre).norm(), &beyond).map(|(weights, _)| Match {
-            weights,
+        solve(vertex, LEAST_WEIGHT, 0.3 * (vertex - centre).norm(), &beyond).map(|(weights, gap)| Match {
             firmness: 0.5,
-            trust: TRUST,
+            trust: trust(&weights, gap),
+            weights,
         })
     };
     target.surface.positions.par_iter().enumerate().with_min_len(256).map(at_vertex).collect()

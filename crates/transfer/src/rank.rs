@@ -31,7 +31,9 @@ impl Ranking {
             let skin = (skin, index);
             sources
                 .par_iter()
-                .map(|&source| Ok(progress.reach(0.5).map(|()| Fit::new(source.clone(), piece, &figure, &skin))?))
+                .map(|&source| {
+                    Ok(progress.reach(0.5).map(|()| Fit::new(source.clone(), piece, (target, &figure), &skin))?)
+                })
                 .collect()
         };
         (0..=tags.set().limb_count()).into_par_iter().map(fits).collect::<Result<_, Error>>().map(Self)

@@ -78,6 +78,9 @@ impl Source {
         }
         let starts: Vec<Option<usize>> = starts.into_iter().map(|start| skeleton.bone_index(start?)).collect();
 
+        (0..set.limb_count())
+            .for_each(|limb| name_limb(&mut skeleton, &starts[seam(limb)..][..3], set.bone_names(limb)));
+
         // For each bone, its piece and its stretch; and the nearest of it and those above it that moves skin.
         let (mut homes, mut movers) = (Vec::<(usize, usize)>::new(), Vec::<Option<usize>>::new());
         for bone in 0..skeleton.bones().len() {
@@ -119,8 +122,21 @@ impl Source {
     }
 }
 
+/// If a limb has had to be split, its old names are on the wrong bones, and it gets the usual ones.
+fn name_limb(skeleton: &mut Skeleton, bones: &[Option<usize>], names: [String; 3]) {
+    if bones.iter().flatten().all(|&bone| skeleton.bones()[bone].traits.is_named) {
+        return;
+    }
+    for (&bone, name) in bones.iter().flatten().zip(names) {
+        if let Some(namesake) = skeleton.bones().iter().position(|other| other.name == name) {
+            skeleton.rename(namesake, &format!("{name}Base"));
+        }
+        skeleton.rename(bone, &name);
+    }
+}
+
 /// The bone that starts at a tag, which is moved onto its head. If no joint is near, a bone
-/// is split there. `None` at a tip.
+/// is split there.
 fn bone_from(
     tag: &mut Vec3,
     onwards: Vec3,
@@ -142,10 +158,7 @@ fn bone_from(
     }
     let bone = skeleton.nearest_bone(*tag)?;
     let ([head, tail], id) = (skeleton.segment(bone), skeleton.bones()[bone].id);
-    if (tail - *tag).norm() < 0.2 * reach {
-        return None;
-    }
-    let share = polyline::along_segment(*tag, head, tail).clamp(0.05, 0.95);
+    let share = polyline::along_segment(*tag, head, tail).clamp(0.05, 0.85);
     let (joint, mut graph, mut shared) =
         (skeleton.joint_along(bone, share), SkeletonGraph::from(&*skeleton), SkinWeights::default());
     let (_, far_half) = graph.split(id, joint)?;

@@ -35,6 +35,9 @@ pub(crate) struct Tag {
     name: String,
     /// What riggers call the bone that starts there, the surest first.
     pub words: Vec<String>,
+    /// What we call it.
+    #[serde(default)]
+    bone: String,
     /// The share of the way down a limb that has no such names.
     #[serde(default)]
     pub along: f64,
@@ -73,6 +76,10 @@ impl TagSet {
         let of_limb =
             |limb: usize| self.limbs[limb / 2].tags.iter().map(move |tag| format!("{}_{}", side(limb), tag.name));
         self.trunk.iter().map(|tag| tag.name.clone()).chain((0..self.limb_count()).flat_map(of_limb)).collect()
+    }
+
+    pub(crate) fn bone_names(&self, limb: usize) -> [String; 3] {
+        self.limbs[limb / 2].tags.each_ref().map(|tag| format!("{}{}", ["Left", "Right"][limb % 2], tag.bone))
     }
 
     pub fn piece_names(&self) -> Vec<String> {

@@ -46,6 +46,15 @@ shared_component!(Pose, doodlebone_rig::Pose);
 #[derive(Resource, Debug, Clone, Copy, Default, PartialEq)]
 pub struct Blending(pub Skinning);
 
+/// The document's choices for export.
+#[derive(Resource, Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Sharing(doodlebone_creature::Delivery);
+
+/// If there are any, they are drawn in place of the parts that have the same skeletons, and bent as
+/// engines bend them.
+#[derive(Resource, Default)]
+pub struct StandIns(pub Option<Vec<Part>>);
+
 /// The bone whose weights are shown, and that the Rig tab's card acts on. It need not exist.
 #[derive(Resource, Debug, Clone, Copy, Default, PartialEq)]
 pub struct ChosenBone(pub Option<(PartId, BoneId)>);
@@ -94,6 +103,7 @@ pub struct Parts<'w, 's> {
     blending: Res<'w, Blending>,
     easel: Res<'w, Easel>,
     clips: Res<'w, Clips>,
+    sharing: Res<'w, Sharing>,
     shown: Query<'w, 's, (&'static PartInfo, &'static ShownPose)>,
 }
 
@@ -117,7 +127,13 @@ impl Parts<'_, '_> {
             })
             .collect();
         parts.sort_by_key(|part| part.id);
-        Document { parts, skinning: self.blending.0, easel: self.easel.0.clone(), clips: self.clips.0.clone() }
+        Document {
+            parts,
+            skinning: self.blending.0,
+            easel: self.easel.0.clone(),
+            clips: self.clips.0.clone(),
+            delivery: self.sharing.0,
+        }
     }
 
     /// The document with each part as it is shown.
@@ -168,5 +184,6 @@ pub(crate) fn write_back(world: &mut World, document: &Document) {
         world.insert_resource(Easel(document.easel.clone()));
     }
     world.resource_mut::<Clips>().set_if_neq(Clips(document.clips.clone()));
+    world.resource_mut::<Sharing>().set_if_neq(Sharing(document.delivery));
     world.resource_mut::<Blending>().set_if_neq(Blending(document.skinning));
 }

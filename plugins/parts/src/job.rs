@@ -69,8 +69,8 @@ pub(crate) fn export(mut document: Document, path: PathBuf, moment: Option<Momen
         {
             document = document.posed(Show::new(&document, clip).poses_at(seconds / clip.seconds));
         }
-        let notes = doodlebone_formats::export_notes(&document, &path);
-        doodlebone_formats::write(&document, &path).map(|()| (Done::Exported(path), notes))
+        let parcel = doodlebone_formats::Parcel::new(&document, Some(document.delivery), &path)?;
+        parcel.write().map(|()| (Done::Exported(path), parcel.notes))
     })
 }
 

@@ -12,7 +12,7 @@ mod playback;
 use bevy::prelude::*;
 
 pub use crate::components::{
-    Blending, ChosenBone, Easel, Look, Paint, PartInfo, Parts, Pose, Skeleton, SkinWeights, Surface,
+    Blending, ChosenBone, Easel, Look, Paint, PartInfo, Parts, Pose, Skeleton, SkinWeights, StandIns, Surface,
 };
 pub use crate::editor::{Editor, Notice, Request};
 pub use crate::playback::{Playback, ShownPose};
@@ -38,6 +38,8 @@ impl Plugin for PartsPlugin {
             .init_resource::<Blending>()
             .init_resource::<ChosenBone>()
             .init_resource::<Easel>()
+            .init_resource::<StandIns>()
+            .init_resource::<components::Sharing>()
             .init_resource::<components::Clips>()
             .init_resource::<Playback>()
             .add_message::<Notice>()

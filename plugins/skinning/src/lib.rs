@@ -13,7 +13,9 @@ use bevy::render::renderer::{RenderDevice, RenderQueue};
 use bevy::render::{Extract, RenderApp, RenderStartup};
 use doodlebone_creature::PartId;
 use doodlebone_paint::Sheet;
-use doodlebone_parts::{Blending, ChosenBone, Look, Paint, PartInfo, ShownPose, Skeleton, SkinWeights, Surface};
+use doodlebone_parts::{
+    Blending, ChosenBone, Look, Paint, PartInfo, ShownPose, Skeleton, SkinWeights, StandIns, Surface,
+};
 
 pub use crate::skinner::{PosedVertex, Posing, Run, SkinnedMesh, Skinner};
 
@@ -63,31 +65,44 @@ type Rig = (
 
 fn skin_changed_parts(
     rigs: Extract<Query<Rig>>,
-    settings: Extract<(Res<Blending>, Res<ChosenBone>)>,
+    settings: Extract<(Res<Blending>, Res<ChosenBone>, Res<StandIns>)>,
     skinned: If<ResMut<SkinnedParts>>,
 ) {
-    let (SkinnedParts { skinner, parts }, (blending, chosen)) = (skinned.0.into_inner(), &*settings);
+    let (SkinnedParts { skinner, parts }, (blending, chosen, stand_ins)) = (skinned.0.into_inner(), &*settings);
     let (mut old, mut to_pose) = (std::mem::take(parts), Vec::new());
     for (info, surface, skeleton, weights, pose, paint, look) in &rigs {
-        let has_same_seams = |part: &SkinnedPart| match (&part.painted, paint) {
+        let stand_in = stand_ins
+            .0
+            .iter()
+            .flatten()
+            .find(|part| part.id == info.id && std::sync::Arc::ptr_eq(&part.skeleton, &skeleton.0));
+        let is_new = surface.is_changed()
+            || info.is_changed()
+            || stand_ins.is_changed()
+            || stand_ins.0.is_some() && skeleton.is_changed();
+        let is_reweighted = skeleton.is_changed() || weights.is_changed();
+        let (surface, weights, paint, look) = stand_in.map_or_else(
+            || (&surface.0, &weights.0, paint.cloned(), look.map(|look| &*look.0)),
+            |part| (&part.surface, &part.weights, part.paint.clone().map(Paint), part.look.as_deref()),
+        );
+        let has_same_seams = |part: &SkinnedPart| match (&part.painted, &paint) {
             (Some((before, _)), Some(paint)) => before.has_layout_of(paint),
             (before, paint) => before.is_none() && paint.is_none(),
         };
         // A look never changes without its surface.
-        let kept =
-            old.remove(&info.id).filter(|part| has_same_seams(part) && !surface.is_changed() && !info.is_changed());
-        let is_rebound = kept.is_none() || skeleton.is_changed() || weights.is_changed();
+        let kept = old.remove(&info.id).filter(|part| has_same_seams(part) && !is_new);
+        let is_rebound = kept.is_none() || is_reweighted;
         let (mut mesh, sheet) = match kept {
             Some(part) => (part.mesh, part.painted.map(|(_, sheet)| sheet)),
             None => {
-                let sheet = paint.map(|paint| paint.sheet(&surface));
-                (skinner.upload(&surface, look.map(|look| &*look.0), sheet.as_ref(), info.colour), sheet)
+                let sheet = paint.as_ref().map(|paint| paint.sheet(surface));
+                (skinner.upload(surface, look, sheet.as_ref(), info.colour), sheet)
             }
         };
         if is_rebound {
-            skinner.bind(&mut mesh, &skeleton, &weights);
+            skinner.bind(&mut mesh, &skeleton, weights);
         }
-        parts.insert(info.id, SkinnedPart { mesh, painted: paint.cloned().zip(sheet) });
+        parts.insert(info.id, SkinnedPart { mesh, painted: paint.zip(sheet) });
         if is_rebound || pose.is_changed() || blending.is_changed() || chosen.is_changed() {
             to_pose.push((info.id, skeleton.into_inner(), pose.into_inner()));
         }
@@ -99,6 +114,6 @@ fn skin_changed_parts(
             pose,
             marked: chosen.index_in(id, skeleton),
         });
-        skinner.pose(posings, blending.0);
+        skinner.pose(posings, if stand_ins.0.is_some() { doodlebone_rig::Skinning::Linear } else { blending.0 });
     }
 }

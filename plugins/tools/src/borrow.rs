@@ -108,6 +108,10 @@ impl Machine for Borrow {
             (_, StageEvent::Press(at)) => {
                 let tag = self.tag_at(part, at, scene).filter(|_| scene.settings.borrow == BorrowMode::Tags);
                 effects.settings.piece = tag.map_or(scene.settings.piece, TagSet::piece_of);
+                // Any other tap shows a bone's weights, and so also chooses its part.
+                if tag.is_none() && scene.settings.borrow == BorrowMode::Tags {
+                    effects.choose(scene.bone_at(at));
+                }
                 Some((vec![at], tag))
             }
             (Some((mut pixels, tag)), StageEvent::Move(to)) => {

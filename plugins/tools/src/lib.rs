@@ -169,15 +169,27 @@ pub struct Hand {
     machine: Box<dyn Machine>,
     waiting: VecDeque<StageEvent>,
     pointer: Option<doodlebone_geometry::Vec2>,
+    is_pressed: bool,
 }
 
 impl Default for Hand {
     fn default() -> Self {
-        Self { tool: default(), machine: Tool::default().machine(default()), waiting: VecDeque::new(), pointer: None }
+        Self {
+            tool: default(),
+            machine: Tool::default().machine(default()),
+            waiting: VecDeque::new(),
+            pointer: None,
+            is_pressed: false,
+        }
     }
 }
 
 impl Hand {
+    /// Whether a drag is going on, or waiting to begin.
+    pub fn is_pressed(&self) -> bool {
+        self.is_pressed || self.is_waiting()
+    }
+
     /// Whether events are waiting for an edit to finish.
     pub fn is_waiting(&self) -> bool {
         !self.waiting.is_empty()
@@ -234,8 +246,8 @@ fn feed(
         }
         // A creature holds still while it is drawn on, cut or painted. A recording lets it go on.
         match event {
-            StageEvent::Press(_) => effects.playback.is_held = true,
-            StageEvent::Release(_) | StageEvent::Cancel => effects.playback.is_held = false,
+            StageEvent::Press(_) => (effects.playback.is_held, hand.is_pressed) = (true, true),
+            StageEvent::Release(_) | StageEvent::Cancel => (effects.playback.is_held, hand.is_pressed) = (false, false),
             StageEvent::Move(_) => {}
         }
         hand.machine.handle(event, &scene, &mut effects);

@@ -11,7 +11,7 @@ use doodlebone_formats::{Format, Lender};
 use doodlebone_geometry::{Bounds, Vec2, Vec3};
 use doodlebone_parts::{ChosenBone, Editor, Notice, Parts, Playback, Request};
 use doodlebone_stage::{Covered, Picker, Selection, Shoot, StageEvent, View, ViewCommand};
-use doodlebone_tools::{DoodleMode, Settings, Tool};
+use doodlebone_tools::{DoodleMode, Hand, Settings, Tool};
 
 use crate::files::{Chooser, Purpose, Reel};
 use crate::filming::Filming;
@@ -92,6 +92,7 @@ pub(crate) struct Performer<'w, 's> {
     tool: ResMut<'w, Tool>,
     settings: ResMut<'w, Settings>,
     view: Res<'w, View>,
+    hand: Res<'w, Hand>,
     covered: ResMut<'w, Covered>,
     parts: Parts<'w, 's>,
     picker: Picker<'w, 's>,
@@ -131,12 +132,19 @@ impl Performer<'_, '_> {
             Action::SaveAs => self.perform(Action::Export(Format::Saved)),
             Action::Export(format) => self.chooser.ask(Purpose::Write(format), self.editor.file()),
             Action::Undo | Action::Redo => {
-                // A drag that went on would put its edit straight back.
-                self.stage.write(StageEvent::Cancel);
+                // A drag that went on would put its edit straight back. An idle tool would drop the chosen bone.
+                self.stage.write_batch(self.hand.is_pressed().then_some(StageEvent::Cancel));
                 self.editor.send(if action == Action::Undo { Request::Undo } else { Request::Redo });
             }
             Action::Tab(tab) => {
-                (*self.tab, *self.tool, self.selection.0, self.chosen.0) = (tab, tab.tools()[0], None, None)
+                (*self.tab, *self.tool, self.selection.0, self.chosen.0) = (tab, tab.tools()[0], None, None);
+                if tab == Tab::Share && self.playback.moment().is_none() {
+                    // A pose of its own is there to be photographed.
+                    let document = self.parts.document();
+                    let first =
+                        document.clips.first().filter(|_| document.parts.iter().all(|part| part.pose.is_rest()));
+                    self.playback.show(first.map(|clip| clip.name.clone()), true);
+                }
             }
             Action::Tool(tool) => {
                 (*self.tool, self.selection.0) = (tool, None);

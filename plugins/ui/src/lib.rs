@@ -14,6 +14,7 @@ mod status;
 mod tabs;
 mod theme;
 mod toast;
+mod truth;
 mod waiting;
 mod wake;
 mod widgets;
@@ -44,6 +45,7 @@ impl Plugin for UiPlugin {
             .init_resource::<gallery::Gallery>()
             .init_resource::<filming::Filming>()
             .init_resource::<toast::Toast>()
+            .init_resource::<truth::Truth>()
             .init_resource::<widgets::Landmarks>()
             .insert_resource(panels::margins(default(), default()))
             .insert_resource(wake::only_when_needed())
@@ -51,7 +53,7 @@ impl Plugin for UiPlugin {
             .add_systems(Update, (keys::read, files::open_dropped, action::perform).chain().in_set(Phase::Input))
             .add_systems(
                 Update,
-                (theme::install, gallery::collect, filming::collect, toast::listen, files::name_window)
+                (theme::install, gallery::collect, filming::collect, truth::follow, toast::listen, files::name_window)
                     .in_set(Phase::Derived),
             )
             .add_systems(EguiPrimaryContextPass, (panels::show, files::choose, waiting::show, toast::show).chain())

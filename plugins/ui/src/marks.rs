@@ -26,13 +26,12 @@ pub(crate) fn paint(painter: &Painter, mark: &Mark) {
             round_line(painter, points, 3.0, theme::colour32(*colour));
         }
         Mark::Anchor { at, colour, lit } => {
-            let radius = if *lit { 11.0 } else { 7.0 };
+            let radius = if *lit { 10.0 } else { 6.0 };
             painter.circle(pixel(at), radius, if *lit { theme::CORAL } else { Color32::WHITE }, edge);
             painter.circle_filled(pixel(at), 0.6 * radius, theme::colour32(*colour));
         }
-        Mark::Dots(points) => {
-            painter.extend(points.iter().map(|at| Shape::circle_filled(pixel(at), 1.7, theme::INK.gamma_multiply(0.7))))
-        }
+        Mark::Dots(points) => painter
+            .extend(points.iter().map(|at| Shape::circle_filled(pixel(at), 1.7, Color32::WHITE.gamma_multiply(0.85)))),
         Mark::Tag { at, name, lit, is_chosen } => {
             painter.circle(
                 pixel(at),

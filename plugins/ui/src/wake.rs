@@ -25,7 +25,7 @@ pub(crate) fn while_working(
     In(is_popping): In<bool>,
     (editor, hand, toast, gallery): (Res<Editor>, Res<Hand>, Res<Toast>, Res<Gallery>),
     (mut events, mut actions): (MessageReader<WindowEvent>, MessageReader<Action>),
-    (playback, filming): (Res<Playback>, Res<Filming>),
+    (playback, filming, truth): (Res<Playback>, Res<Filming>, Res<crate::truth::Truth>),
     mut quiet_frames: Local<u32>,
     mut redraw: MessageWriter<RequestRedraw>,
 ) {
@@ -36,6 +36,7 @@ pub(crate) fn while_working(
         || hand.is_waiting()
         || gallery.is_loading()
         || playback.is_moving()
+        || truth.is_working()
         || filming.share().is_some()
         || toast.text().is_some();
     *quiet_frames = if is_working { 0 } else { quiet_frames.saturating_add(1) };

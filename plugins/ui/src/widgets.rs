@@ -221,7 +221,7 @@ impl Controls {
         painter.text(
             rect.right_top() + vec2(-6.0, 4.0),
             Align2::RIGHT_TOP,
-            ends.join(" – "),
+            ends.join(" – ").trim_start_matches(" – "),
             theme::letters(11.0),
             theme::INK.lerp_to_gamma(theme::PAPER, 0.35),
         );

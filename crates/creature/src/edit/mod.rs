@@ -61,7 +61,7 @@ pub use self::spline::{FitSplines, WeightSpline};
 pub use self::stroke::MOST_STROKE_POINTS;
 pub use self::touch::{Touch, WeightBrush};
 pub use self::transfer::{Tag, Transfer};
-use crate::{Document, EditError};
+use crate::{Delivery, Document, EditError};
 
 /// Declares [`Edit`] from the list of its kinds and their names in recipes. A kind that can take
 /// long is followed by `(progress)`.
@@ -167,6 +167,7 @@ edits! {
     "record" => Record,
     "reskin" => Reskin(progress),
     "skinning" => SetSkinning,
+    "share" => Delivery,
 }
 
 impl Edit {
@@ -204,7 +205,7 @@ impl From<Document> for Edited {
     }
 }
 
-fn within(field: &'static str, value: f64, range: RangeInclusive<f64>) -> Result<f64, EditError> {
+pub(crate) fn within(field: &'static str, value: f64, range: RangeInclusive<f64>) -> Result<f64, EditError> {
     range.contains(&value).then_some(value).ok_or(EditError::OutOfRange {
         field,
         least: *range.start(),

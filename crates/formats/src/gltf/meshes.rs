@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use doodlebone_creature::Part;
 use doodlebone_geometry::Vec3;
 use doodlebone_paint::{Batch, Channel, Channels, Material, Patch};
-use doodlebone_rig::BoneId;
 use serde_json::{Value, json};
 
 use super::buffer::Buffer;
@@ -37,8 +36,7 @@ impl Wardrobe {
         place(&mut self.textures, json!({"source": image, "sampler": place(&mut self.samplers, sampler)}))
     }
 
-    /// `heirs` gives each of the part's bones its joint.
-    pub fn mesh(&mut self, part: &Part, heirs: &[usize], buffer: &mut Buffer) -> Result<Value, Cause> {
+    pub fn mesh(&mut self, part: &Part, weights: &[([u32; 4], [f32; 4])], buffer: &mut Buffer) -> Result<Value, Cause> {
         let (look, sheet) = (part.look.as_deref(), part.paint.as_ref().map(|paint| paint.sheet(&part.surface)));
         let is_painted = part.paint.as_ref().zip(look).map(|(paint, _)| paint.painted_faces());
         let batches =
@@ -51,11 +49,6 @@ impl Wardrobe {
                 json!({"magFilter": LINEAR, "minFilter": LINEAR, "wrapS": CLAMP_TO_EDGE, "wrapT": CLAMP_TO_EDGE});
             paint_texture = Some(self.texture(&pictures::png(&paint.baked(&sheet))?, "image/png", sampler, buffer));
         }
-        let index_of = part.skeleton.bone_lookup();
-        let weights = part
-            .weights
-            .renamed(|_, bone| BoneId(heirs[index_of(bone).unwrap_or(0)] as u32))
-            .top_four_by(|joint| Some(joint.0 as usize));
         let (normals, morphs) = (part.surface.normals(), look.map_or(&[][..], |look| &look.morphs));
 
         let (mut primitives, mut textures) = (Vec::new(), BTreeMap::new());
@@ -93,7 +86,7 @@ impl Wardrobe {
                 material = material.painted_over(texture, sets);
             }
             let mut primitive =
-                primitive(batch, &batch.positions(&part.surface), batch.normals(&normals), &channels, &weights, buffer);
+                primitive(batch, &batch.positions(&part.surface), batch.normals(&normals), &channels, weights, buffer);
             primitive["material"] = place(&mut self.materials, material.0).into();
             if !morphs.is_empty() {
                 let has_normals = primitive["attributes"]["NORMAL"].is_u64();

@@ -2,36 +2,20 @@
 
 mod buffer;
 mod clips;
-mod joints;
 mod meshes;
 
 use std::collections::BTreeSet;
 
 use base64::Engine;
-use doodlebone_creature::Document;
-use doodlebone_rig::Pose;
 use serde_json::{Value, json};
 
 use self::buffer::Buffer;
-pub use self::clips::clip_names;
-use self::joints::{JointTree, MOST_JOINTS};
 use self::meshes::Wardrobe;
 use crate::Cause;
-use crate::names::Names;
+use crate::rigged::{Baked, Rigged};
 
-/// What the user should know about an export of this document.
-pub(crate) fn notes(document: &Document) -> Vec<String> {
-    let may_overflow = document.parts.iter().map(|part| part.skeleton.bones().len()).sum::<usize>() >= MOST_JOINTS;
-    let merged = if may_overflow { JointTree::new(document, &mut Names::default()).merged } else { 0 };
-    Vec::from_iter((merged > 0).then(|| {
-        format!(
-            "a model file holds {MOST_JOINTS} joints, so the {merged} least important were merged into their parents"
-        )
-    }))
-}
-
-pub(crate) fn glb(document: &Document) -> Result<Vec<u8>, Cause> {
-    let (json, binary) = describe(document)?;
+pub(crate) fn glb(rigged: &Rigged, clips: &[Baked]) -> Result<Vec<u8>, Cause> {
+    let (json, binary) = describe(rigged, clips)?;
     let mut text = json.to_string().into_bytes();
     text.resize(text.len().next_multiple_of(4), b' ');
     let word = |value: usize| u32::try_from(value).map(u32::to_le_bytes).map_err(|_| Cause::Limit("4 GB for a GLB"));
@@ -39,8 +23,8 @@ pub(crate) fn glb(document: &Document) -> Result<Vec<u8>, Cause> {
     Ok([header.as_flattened(), &text, &word(binary.len())?, b"BIN\0", &binary].concat())
 }
 
-pub(crate) fn gltf(document: &Document) -> Result<Vec<u8>, Cause> {
-    let (mut json, binary) = describe(document)?;
+pub(crate) fn gltf(rigged: &Rigged, clips: &[Baked]) -> Result<Vec<u8>, Cause> {
+    let (mut json, binary) = describe(rigged, clips)?;
     json["buffers"][0]["uri"] =
         format!("data:application/octet-stream;base64,{}", base64::engine::general_purpose::STANDARD.encode(binary))
             .into();
@@ -48,13 +32,13 @@ pub(crate) fn gltf(document: &Document) -> Result<Vec<u8>, Cause> {
 }
 
 /// The file's JSON and its one buffer. The joints are the first nodes, and the parts follow.
-fn describe(document: &Document) -> Result<(Value, Vec<u8>), Cause> {
-    let (mut buffer, mut names) = (Buffer::default(), Names::default());
-    let (tree, mut wardrobe, mut meshes) = (JointTree::new(document, &mut names), Wardrobe::default(), Vec::new());
-    let (joint_count, mut nodes) = (tree.joints.len(), joint_nodes(document, &tree));
-    for (part, heirs) in document.parts.iter().zip(&tree.heirs) {
-        nodes.push(json!({"name": names.claim(&part.name), "mesh": meshes.len(), "skin": 0}));
-        meshes.push(wardrobe.mesh(part, heirs, &mut buffer)?);
+fn describe(rigged: &Rigged, clips: &[Baked]) -> Result<(Value, Vec<u8>), Cause> {
+    let (tree, mut buffer, mut wardrobe, mut meshes) =
+        (&rigged.tree, Buffer::default(), Wardrobe::default(), Vec::new());
+    let (joint_count, mut nodes) = (tree.joints.len(), joint_nodes(rigged));
+    for (index, part) in rigged.document.parts.iter().enumerate() {
+        nodes.push(json!({"name": rigged.names[index], "mesh": index, "skin": 0}));
+        meshes.push(wardrobe.mesh(part, &rigged.weights(index), &mut buffer)?);
     }
     let inverse_binds: Vec<[f32; 16]> = (tree.joints.iter().map(|joint| joint.bind.inverse().to_homogeneous()))
         .map(|matrix| std::array::from_fn(|entry| matrix[entry] as f32))
@@ -82,8 +66,8 @@ fn describe(document: &Document) -> Result<(Value, Vec<u8>), Cause> {
             json[name] = list.into();
         }
     }
-    if !clip_names(document).is_empty() {
-        json["animations"] = clips::animations(document, &tree, &mut buffer).into();
+    if !clips.is_empty() {
+        json["animations"] = clips.iter().map(|clip| clips::animation(rigged, clip, &mut buffer)).collect();
     }
     json["buffers"] = json!([{"byteLength": buffer.bytes.len()}]);
     json["bufferViews"] = buffer.views.into();
@@ -91,11 +75,10 @@ fn describe(document: &Document) -> Result<(Value, Vec<u8>), Cause> {
     Ok((json, buffer.bytes))
 }
 
-fn joint_nodes(document: &Document, tree: &JointTree) -> Vec<Value> {
-    let locals = tree.locals(document, &vec![Pose::default(); document.parts.len()]);
-    let node = |(index, joint): (usize, &joints::ExportedJoint)| {
-        let (translation, rotation) = joints::singles(&locals[index].0);
-        let mut node = json!({"name": joint.name, "translation": translation, "rotation": rotation});
+fn joint_nodes(Rigged { document, tree, .. }: &Rigged) -> Vec<Value> {
+    let node = |(index, (local, _)): (usize, &(doodlebone_geometry::Rigid, _))| {
+        let (translation, rotation) = clips::singles(local);
+        let mut node = json!({"name": tree.joints[index].name, "translation": translation, "rotation": rotation});
         let children: Vec<usize> =
             (0..tree.joints.len()).filter(|&child| tree.joints[child].parent == Some(index)).collect();
         if !children.is_empty() {
@@ -103,7 +86,7 @@ fn joint_nodes(document: &Document, tree: &JointTree) -> Vec<Value> {
         }
         node
     };
-    tree.joints.iter().enumerate().map(node).collect()
+    tree.rest(document).iter().enumerate().map(node).collect()
 }
 
 fn note_extensions(value: &Value, names: &mut BTreeSet<String>) {

@@ -43,10 +43,21 @@ impl Mover {
         let above_legs: Vec<bool> = (0..body.skeleton.bones().len())
             .map(|bone| !std::iter::successors(Some(bone), |&bone| body.skeleton.parent(bone)).any(is_leg))
             .collect();
-        let girth = 2.0 * body.skeleton.joints().iter().map(|joint| joint.radius).fold(0.0, f64::max);
+        // A snail's shell is no part of what slithers.
+        let is_carried = |joint: usize| {
+            plan.with_role(Role::Stiff).any(|limb| limb.bones.iter().chain(&limb.buried).any(|&bone| bone + 1 == joint))
+        };
+        let radii: Vec<f64> = body
+            .skeleton
+            .joints()
+            .iter()
+            .enumerate()
+            .filter(|own| !is_carried(own.0))
+            .map(|own| own.1.radius)
+            .collect();
+        let girth = 2.0 * radii.iter().copied().fold(0.0, f64::max);
         // A swan is long too, but it stands tall, and most of it is a thin neck.
-        let joints = body.skeleton.joints();
-        let is_tube = joints.iter().map(|joint| joint.radius).sum::<f64>() > 0.3 * girth * joints.len() as f64;
+        let is_tube = radii.iter().sum::<f64>() > 0.3 * girth * radii.len() as f64;
         Self {
             skeleton: body.skeleton.clone(),
             reach: lengths.get(lengths.len() / 4).copied().unwrap_or(0.5 * plan.height),

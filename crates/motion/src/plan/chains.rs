@@ -75,11 +75,12 @@ pub(super) fn find(skeleton: &Skeleton, bounds: Bounds) -> Vec<Limb> {
     }
 }
 
-/// Moves to `buried` the thick bones that a slim limb begins with, such as a skull under an ear.
+/// Moves to `buried` the short, thick bones that a slim limb begins with, such as a skull under an ear.
 pub(super) fn trim(skeleton: &Skeleton, own: &mut Limb) {
     let radius = |bone: usize| skeleton.joints()[bone + 1].radius;
     while let [first, rest @ ..] = &own.bones[..]
         && !rest.is_empty()
+        && skeleton.span(*first).norm() < 4.0 * radius(*first)
         && radius(*first) > 2.0 * rest.iter().map(|&bone| radius(bone)).fold(0.0, f64::max)
     {
         own.length -= skeleton.span(*first).norm();

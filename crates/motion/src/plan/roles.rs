@@ -64,11 +64,9 @@ pub(super) fn assign(plan: &mut BodyPlan, body: Body) {
         || (is_long && head.is_none() && leg_count == plan.limbs.len() && leg_count <= 4)
         || (is_long && leg_count != 2 && face_twins.iter().flatten().count() < 4);
     // With wings wider than it is long, a body lies across its longest axis.
-    let forwards = if has_front && !has_flanks && (lead - plan.centre).dot(&across) < -0.05 * span(across) {
-        -across
-    } else {
-        across
-    };
+    let leans_back = has_front && !has_flanks && (lead - plan.centre).dot(&across) < -0.05 * span(across);
+    let toes = Some(toes(plan, body).dot(&across)).filter(|toes| leg_count == 2 && toes.abs() > 0.01 * plan.height);
+    let forwards = if toes.map_or(leans_back, |toes| toes < 0.0) { -across } else { across };
     let chosen = body.casting.facing.and_then(|facing| Vec3::new(facing.x, 0.0, facing.z).try_normalize(0.0));
     plan.facing = chosen.unwrap_or(if is_side_on { along * 1_f64.copysign(offset) } else { forwards });
     (plan.is_face_on, plan.length) = (plan.facing.dot(&along).abs() < 0.7, span(plan.facing));
@@ -106,6 +104,19 @@ fn level_axes(body: Body, centre: Vec3) -> (Vec3, Vec3) {
     let angle = f64::atan2(2.0 * xz, 1.3 * xx - zz) / 2.0;
     let angle = if angle.abs() < 0.15 { 0.0 } else { angle };
     (Vec3::new(angle.cos(), 0.0, angle.sin()), Vec3::new(-angle.sin(), 0.0, angle.cos()))
+}
+
+/// From the middle of the shins to the middle of the feet, which stick out forwards.
+fn toes(plan: &BodyPlan, body: Body) -> Vec3 {
+    let middle = |heights: std::ops::Range<f64>| {
+        let level = body
+            .surface
+            .positions
+            .iter()
+            .filter(|position| heights.contains(&((position.y - plan.ground) / plan.height)));
+        doodlebone_geometry::Bounds::of(level.copied()).map(|bounds| bounds.centre())
+    };
+    middle(0.0..0.04).zip(middle(0.07..0.13)).map_or_else(Vec3::zeros, |(feet, shins)| feet - shins)
 }
 
 fn legs(plan: &BodyPlan, skeleton: &Skeleton) -> Vec<usize> {
@@ -246,7 +257,8 @@ fn other_role(plan: &BodyPlan, limb: &Limb, has_twin: bool, has_pairs: bool, leg
                 Role::Stiff
             }
         }
-        () if high > 0.78
+        // A grown person's shoulders are as high as a doodle's ears.
+        () if high > 0.78 && !(leg_count == 2 && has_twin && !rises && limb.length > 0.28 * plan.height)
             || (rises && high > 0.6 && limb.length < 0.4 * plan.height)
             || (leg_count >= 4 && ahead > 0.1 && high > 0.55) =>
         {

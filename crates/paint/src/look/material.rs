@@ -37,7 +37,7 @@ impl Material {
         }
     }
 
-    pub(super) fn base_colour(&self) -> [f32; 3] {
+    pub fn base_colour(&self) -> [f32; 3] {
         let (finish, name) = self.base();
         [0, 1, 2].map(|channel| finish[format!("{name}Factor")][channel].as_f64().unwrap_or(1.0) as f32)
     }

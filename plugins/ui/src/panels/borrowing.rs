@@ -55,7 +55,7 @@ pub(super) fn card(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         controls.choice(ui, &mut settings.borrow, modes);
         let pieces = graft.tags.set().piece_names();
         settings.piece %= pieces.len();
-        heading(ui, &format!("Choosing the {}", pieces[settings.piece].replace('_', " ")));
+        heading(ui, &format!("The {}", pieces[settings.piece].replace('_', " ")));
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 0.0;
             let next = Face(icon::CARET_DOUBLE_RIGHT, "Next", "Choose for the next piece of the body");

@@ -7,6 +7,7 @@ mod drawing;
 mod moving;
 mod options;
 mod rigging;
+mod sharing;
 mod strips;
 mod timeline;
 mod weighting;
@@ -25,7 +26,7 @@ use crate::tabs::Tab;
 use crate::widgets::{self, Controls, Landmarks};
 use crate::{marks, theme};
 
-const SHARE_HINT: &str = "Turn it to its best side, then choose what to make";
+const SHARE_HINT: &str = "This is how a game will show it. Choose where it is going";
 /// From a card to the window's edge.
 const EDGE: f32 = 14.0;
 /// The side cards begin below the top row.
@@ -45,6 +46,7 @@ pub(crate) struct Shown<'w, 's> {
     gallery: ResMut<'w, Gallery>,
     playback: Res<'w, Playback>,
     view: Res<'w, View>,
+    truth: Res<'w, crate::truth::Truth>,
     sources: Res<'w, Sources>,
 }
 
@@ -52,7 +54,7 @@ pub(crate) struct Shown<'w, 's> {
 pub(crate) fn margins(tab: Tab, tool: Tool) -> Covered {
     let bottom = if tool == Tool::Borrow {
         200.0
-    } else if tab == Tab::Move {
+    } else if matches!(tab, Tab::Move | Tab::Share) {
         170.0
     } else {
         70.0
@@ -90,7 +92,11 @@ pub(crate) fn show(
         (Align2::LEFT_TOP, [EDGE, EDGE], Some(bars::files)),
         (Align2::CENTER_TOP, [0.0, EDGE], Some(bars::tabs)),
         (Align2::RIGHT_TOP, [-EDGE, EDGE], Some(bars::history)),
-        (Align2::LEFT_TOP, [EDGE, BELOW_TOP], (shown.tab.tools().len() > 1).then_some(bars::tools)),
+        (
+            Align2::LEFT_TOP,
+            [EDGE, BELOW_TOP],
+            Some(if *shown.tab == Tab::Share { sharing::pictures } else { bars::tools }),
+        ),
         (Align2::RIGHT_TOP, [-EDGE, BELOW_TOP], Some(options::for_what_is(&shown))),
         (Align2::CENTER_BOTTOM, [0.0, -ABOVE_HINT], strips::for_what_is(&mut shown, !overlay.marks.is_empty())),
         (Align2::LEFT_BOTTOM, [EDGE, -EDGE], Some(bars::turning)),

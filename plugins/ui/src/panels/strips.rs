@@ -21,6 +21,7 @@ pub(super) fn for_what_is(shown: &mut Shown, is_drawing: bool) -> Option<Content
         }
         Tool::Borrow => (!shown.gallery.library().entries.is_empty()).then_some(super::borrowing::ribbon),
         Tool::Arrange => (!shown.gallery.shelf().entries.is_empty()).then_some(shelf),
+        _ if *shown.tab == Tab::Share && !document.parts.is_empty() => Some(super::sharing::sizes),
         _ if *shown.tab == Tab::Move && !document.clips.is_empty() => Some(super::timeline::timeline),
         _ => None,
     }
@@ -42,8 +43,8 @@ pub(super) fn tile(ui: &mut Ui, controls: &mut Controls, entry: &mut Entry, sens
     picture(ui.painter(), entry, rect.with_max_y(rect.top() + TILE.x).shrink(if is_lit { 1.0 } else { 5.0 }));
     // Files' names often start alike.
     let letters = entry.name.chars().count();
-    let short = if letters > 12 {
-        format!("…{}", entry.name.chars().skip(letters - 11).collect::<String>())
+    let short = if letters > 10 {
+        format!("…{}", entry.name.chars().skip(letters - 9).collect::<String>())
     } else {
         entry.name.clone()
     };

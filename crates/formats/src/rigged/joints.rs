@@ -2,9 +2,9 @@
 //!
 //! Each bone becomes a joint at its head, with +Y along the bone, so that the bones at a fork
 //! turn separately. One root, which carries no weight, holds the parts together, unless the creature
-//! came from a file that had its own.
+//! came from a file that had its own and no engine is asked for.
 
-use doodlebone_creature::Document;
+use doodlebone_creature::{Delivery, Document, Engine};
 use doodlebone_geometry::{Rigid, Vec3};
 use doodlebone_rig::{BoneKind, Parentage, Pose, Skeleton};
 
@@ -12,7 +12,7 @@ use crate::names::{Names, identifier};
 
 pub(crate) const MOST_JOINTS: usize = 256;
 
-pub(super) struct ExportedJoint {
+pub(crate) struct ExportedJoint {
     pub name: String,
     pub parent: Option<usize>,
     /// World from joint, at rest.
@@ -22,9 +22,9 @@ pub(super) struct ExportedJoint {
 }
 
 /// A joint on its parent, and its scale.
-pub(super) type Local = (Rigid, Vec3);
+pub(crate) type Local = (Rigid, Vec3);
 
-pub(super) struct JointTree {
+pub(crate) struct JointTree {
     /// The root first, and each after its parent.
     pub joints: Vec<ExportedJoint>,
     /// For each part and each of its bones, the joint that takes its weights.
@@ -54,13 +54,18 @@ fn exported_parents(skeleton: &Skeleton) -> Vec<Option<usize>> {
 }
 
 impl JointTree {
-    pub fn new(document: &Document, names: &mut Names) -> Self {
+    pub fn new(document: &Document, delivery: &Delivery, names: &mut Names) -> Self {
         let parents: Vec<_> = document.parts.iter().map(|part| exported_parents(&part.skeleton)).collect();
         let traits = |(part, bone): (usize, usize)| document.parts[part].skeleton.bones()[bone].traits;
         let all = parents.iter().enumerate().flat_map(|(part, own)| (0..own.len()).map(move |bone| (part, bone)));
         let mut kept: Vec<(usize, usize)> = all.filter(|&bone| traits(bone).kind != BoneKind::Link).collect();
         let tops: Vec<_> = kept.iter().copied().filter(|&(part, bone)| parents[part][bone].is_none()).collect();
-        let own_root = tops.first().copied().filter(|&top| tops.len() == 1 && traits(top).parentage == Parentage::Top);
+        let needs_root = delivery.engine.is_some() || delivery.root_motion;
+        let own_root = tops
+            .first()
+            .copied()
+            .filter(|&top| !needs_root && tops.len() == 1 && traits(top).parentage == Parentage::Top);
+        let root_name = needs_root.then(|| names.claim("Root"));
         let room = MOST_JOINTS - usize::from(own_root.is_none());
         let merged = kept.len().saturating_sub(room);
         if merged > 0 {
@@ -104,12 +109,33 @@ impl JointTree {
             });
         }
         if own_root.is_none() {
-            joints[0].name = names.claim("Root");
+            joints[0].name = root_name.unwrap_or_else(|| names.claim("Root"));
+        }
+        for leaf in (0..joints.len()).filter(|_| delivery.tips) {
+            let is_leaf = joints.len() < MOST_JOINTS && joints.iter().all(|other| other.parent != Some(leaf));
+            if let Some((part, bone)) =
+                joints[leaf].bone.filter(|&bone| is_leaf && traits(bone).kind == BoneKind::Deform)
+            {
+                let bind = Rigid::from(document.parts[part].skeleton.span(bone)) * joints[leaf].bind;
+                joints.push(ExportedJoint {
+                    name: names.claim(&format!("{}_tip", joints[leaf].name)),
+                    parent: Some(leaf),
+                    bind,
+                    bone: Some((part, bone)),
+                });
+            }
+        }
+        if delivery.engine == Some(Engine::Roblox) {
+            joints.iter_mut().for_each(|joint| joint.bind.rotation = Default::default());
         }
         let heirs = parents.iter().enumerate().map(|(part, own)| {
             (0..own.len()).map(|bone| ancestors((part, bone)).find_map(number).unwrap_or(0)).collect()
         });
         Self { heirs: heirs.collect(), joints, merged }
+    }
+
+    pub fn rest(&self, document: &Document) -> Vec<Local> {
+        self.locals(document, &vec![Pose::default(); document.parts.len()])
     }
 
     /// Every joint on its parent, given each part's pose.
@@ -149,9 +175,4 @@ fn importance(document: &Document, parents: &[Vec<Option<usize>>]) -> Vec<Vec<f6
         total
     };
     document.parts.iter().zip(parents).map(of_part).collect()
-}
-
-/// A translation and a rotation, as glTF holds them.
-pub(super) fn singles(local: &Rigid) -> ([f32; 3], [f32; 4]) {
-    (local.translation.vector.cast().into(), local.rotation.coords.normalize().cast().into())
 }

@@ -1,0 +1,286 @@
+//! Gives an upright biped the bones, the names and the T-pose that Godot and Unity retarget by.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use doodlebone_geometry::{Rigid, Rotation, Vec3, polyline, turn_between};
+use doodlebone_rig::{BoneId, BoneKind, Parentage, Pose, Skeleton, Skinning};
+
+use crate::{Document, Edit, EditError, Part, PartId, Pick, SetRoot, SplitBone};
+
+const SIDES: [&str; 2] = ["Left", "Right"];
+const LIMBS: [[&str; 3]; 2] = [["UpperArm", "LowerArm", "Hand"], ["UpperLeg", "LowerLeg", "Foot"]];
+const FINGERS: [(&str, &str); 6] = [
+    ("thumb", "Thumb"),
+    ("index", "Index"),
+    ("middle", "Middle"),
+    ("ring", "Ring"),
+    ("pinky", "Little"),
+    ("little", "Little"),
+];
+/// A tag within this share of its limb's length of a joint is on that joint.
+const ON_JOINT: f64 = 0.13;
+/// In a T-pose, an arm may be this many radians from level, and a leg the number that follows from upright.
+const SLACK: [f64; 2] = [0.06, 0.2];
+
+/// The document as it is, if that part is no upright biped.
+pub(super) fn humanoid(
+    document: Document,
+    id: PartId,
+    in_t_pose: bool,
+    notes: &mut Vec<String>,
+) -> Result<Document, EditError> {
+    let part = document.part(&id.into())?;
+    let is_upright = |places: &Vec<Vec3>| (places[1] - places[0]).normalize().y > 0.7;
+    let Some(tags) = part.tags().filter(|tags| tags.set().name == "biped").map(|tags| tags.places).filter(is_upright)
+    else {
+        return Ok(document);
+    };
+    let mut skeleton = Skeleton::clone(&part.skeleton);
+    (0..skeleton.bones().len()).for_each(|bone| skeleton.traits_mut(bone).is_frozen = false);
+    let bare = Part { skeleton: Arc::new(skeleton), splines: Arc::default(), graft: None, ..part.clone() };
+    let mut work = Work(Document { parts: vec![bare], ..Document::default() });
+    let Some(limbs) = work.limbs(&tags).filter(|limbs| work.name(limbs, tags[1]).is_some()) else {
+        notes.push(format!("{} could not be given a humanoid's bones, so it keeps its own", part.name));
+        return Ok(document);
+    };
+    let done = if in_t_pose { t_posed(work.part(), &limbs) } else { work.part().clone() };
+    document.with(done)
+}
+
+/// The arms, left and right, and then the legs.
+type Limbs = [[BoneId; 3]; 4];
+
+/// A document of the one part, which is edited in place.
+struct Work(Document);
+
+fn ancestors(skeleton: &Skeleton, bone: usize) -> impl Iterator<Item = usize> {
+    std::iter::successors(skeleton.parent(bone), |&bone| skeleton.parent(bone))
+}
+
+impl Work {
+    fn part(&self) -> &Part {
+        &self.0.parts[0]
+    }
+
+    fn skeleton(&self) -> Arc<Skeleton> {
+        self.part().skeleton.clone()
+    }
+
+    fn edit(&mut self, edit: impl Into<Edit>) -> Option<()> {
+        self.0 = edit.into().apply(&self.0).ok()?.document;
+        Some(())
+    }
+
+    /// Gives the far half.
+    fn split(&mut self, bone: usize, at: f64) -> Option<BoneId> {
+        let before = self.skeleton();
+        self.edit(SplitBone {
+            part: self.part().id.into(),
+            bone: Pick::Id(before.bones()[bone].id),
+            at: Some(at.clamp(0.15, 0.85)),
+            mirror: false,
+        })?;
+        self.skeleton().bones().iter().map(|bone| bone.id).find(|&id| before.bone_index(id).is_none())
+    }
+
+    /// Finds or makes a bone that starts at each tag of each limb. A drawn rig is rooted between its legs first.
+    fn limbs(&mut self, tags: &[Vec3]) -> Option<Limbs> {
+        let (skeleton, mut limbs) = (self.skeleton(), [[BoneId(0); 3]; 4]);
+        if skeleton.bones().iter().any(|bone| !bone.traits.is_named && bone.traits.kind == BoneKind::Deform) {
+            let [left, right, neck] = [9, 12, 1].map(|tag| skeleton.nearest_bone(tags[tag]).unwrap_or(0) + 1);
+            let fork =
+                skeleton.path(left, right).into_iter().find(|joint| skeleton.path(right, neck).contains(joint))?;
+            self.edit(SetRoot { part: self.part().id.into(), joint: Pick::Id(skeleton.joint_id(fork)) })?;
+        }
+        for (limb, &[first, middle, last]) in limbs.iter_mut().zip(tags[2..].as_chunks().0) {
+            let reach = ON_JOINT * ((middle - first).norm() + (last - middle).norm());
+            for (step, tag) in [first, middle, last].into_iter().enumerate() {
+                let skeleton = self.skeleton();
+                // The limb is the line of bones through its middle tag.
+                let (elbow, before) = (
+                    skeleton.nearest_bone(middle.lerp(&last, 0.3))?,
+                    step.checked_sub(1).and_then(|step| skeleton.bone_index(limb[step])),
+                );
+                let is_after =
+                    |bone: usize| before.is_none_or(|before| ancestors(&skeleton, bone).any(|own| own == before));
+                let is_on_line = |&bone: &usize| {
+                    bone == elbow
+                        || ancestors(&skeleton, elbow).any(|own| own == bone)
+                        || ancestors(&skeleton, bone).any(|own| own == elbow)
+                };
+                let line = || {
+                    (0..skeleton.bones().len())
+                        .filter(|&bone| skeleton.bones()[bone].traits.kind == BoneKind::Deform)
+                        .filter(is_on_line)
+                };
+                let gap = |bone: &usize| (skeleton.segment(*bone)[0] - tag).norm();
+                let off = |bone: &usize| (skeleton.nearest_on_bone(*bone, tag) - tag).norm();
+                limb[step] = match line()
+                    .filter(|&bone| is_after(bone) && gap(&bone) < reach)
+                    .min_by(|a, b| gap(a).total_cmp(&gap(b)))
+                {
+                    Some(bone) => skeleton.bones()[bone].id,
+                    None => {
+                        let bone = line()
+                            .filter(|&bone| is_after(bone) || Some(bone) == before)
+                            .min_by(|a, b| off(a).total_cmp(&off(b)))?;
+                        let [head, tail] = skeleton.segment(bone);
+                        self.split(bone, polyline::along_segment(tag, head, tail))?
+                    }
+                };
+            }
+        }
+        Some(limbs)
+    }
+
+    /// The bones from the hips to the head, of which there are at least three.
+    fn trunk(&mut self, limbs: &Limbs, neck: Vec3) -> Option<Vec<usize>> {
+        let (skeleton, names) = (self.skeleton(), self.part().bone_names());
+        let movers = || (0..names.len()).filter(|&bone| skeleton.bones()[bone].traits.kind == BoneKind::Deform);
+        let is_on_limb = |bone: usize| {
+            ancestors(&skeleton, bone)
+                .chain([bone])
+                .any(|own| limbs.iter().any(|limb| limb[0] == skeleton.bones()[own].id))
+        };
+        let height = |bone: &usize| skeleton.joint_along(*bone, 0.5).position.y;
+        let above = || movers().filter(|&bone| !is_on_limb(bone) && skeleton.segment(bone)[1].y > neck.y);
+        let head = above()
+            .find(|&bone| names[bone].to_lowercase().contains("head"))
+            .or_else(|| above().max_by(|a, b| height(a).total_cmp(&height(b))))?;
+        let mut trunk: Vec<usize> =
+            ancestors(&skeleton, head).filter(|bone| movers().any(|own| own == *bone)).collect();
+        trunk.reverse();
+        trunk.push(head);
+        let leg = skeleton.bone_index(limbs[2][0])?;
+        trunk.drain(..trunk.iter().rposition(|&bone| ancestors(&skeleton, leg).any(|own| own == bone)).unwrap_or(0));
+        if trunk.len() < 3 {
+            self.split(trunk[0], 0.5)?;
+            return self.trunk(limbs, neck);
+        }
+        Some(trunk)
+    }
+
+    fn name(&mut self, limbs: &Limbs, neck: Vec3) -> Option<()> {
+        let trunk = self.trunk(limbs, neck)?;
+        let (old, mut skeleton, mut names) =
+            (self.part().bone_names(), Skeleton::clone(&self.skeleton()), BTreeMap::<usize, String>::new());
+        let (tree, last, arm) = (self.skeleton(), trunk.len() - 1, skeleton.bone_index(limbs[0][0])?);
+        let chest = trunk
+            .iter()
+            .rposition(|&bone| ancestors(&tree, arm).any(|own| own == bone))
+            .unwrap_or(0)
+            .clamp(1, last - 1);
+        names.extend(trunk[..=chest].iter().copied().zip(["Hips", "Spine", "Chest", "UpperChest"].map(String::from)));
+        names.extend(
+            trunk[chest + 1..last]
+                .iter()
+                .take(1)
+                .map(|&bone| (bone, "Neck".into()))
+                .chain([(trunk[last], "Head".into())]),
+        );
+        let is_mover = |&bone: &usize| tree.bones()[bone].traits.kind == BoneKind::Deform;
+        for (limb, ids) in limbs.iter().enumerate() {
+            let (side, [first, middle, end]) =
+                (SIDES[limb % 2], [tree.bone_index(ids[0])?, tree.bone_index(ids[1])?, tree.bone_index(ids[2])?]);
+            names.extend([first, middle, end].into_iter().zip(LIMBS[limb / 2].map(|name| format!("{side}{name}"))));
+            let own: Vec<usize> = ancestors(&tree, first)
+                .filter(is_mover)
+                .take_while(|&bone| !trunk.contains(&bone) && !ancestors(&tree, trunk[0]).any(|own| own == bone))
+                .collect();
+            // Engines want each limb in one line, from the hips or from the chest.
+            ancestors(&tree, end)
+                .chain([end])
+                .filter(|&bone| bone >= *own.last().unwrap_or(&first))
+                .for_each(|bone| skeleton.traits_mut(bone).parentage = Parentage::Tree);
+            skeleton.traits_mut(*own.last().unwrap_or(&first)).parentage =
+                Parentage::Under(tree.bones()[trunk[if limb < 2 { chest } else { 0 }]].id);
+            let beyond =
+                || (0..old.len()).filter(is_mover).filter(|&bone| ancestors(&tree, bone).any(|own| own == end));
+            if limb >= 2 {
+                names.extend(beyond().take(1).map(|bone| (bone, format!("{side}Toes"))));
+                continue;
+            }
+            names.extend(own.first().map(|&bone| (bone, format!("{side}Shoulder"))));
+            for (word, finger) in FINGERS {
+                let knuckles = if word == "thumb" {
+                    ["Metacarpal", "Proximal", "Distal"]
+                } else {
+                    ["Proximal", "Intermediate", "Distal"]
+                };
+                names.extend(
+                    beyond()
+                        .filter(|&bone| old[bone].to_lowercase().contains(word))
+                        .zip(knuckles.map(|knuckle| format!("{side}{finger}{knuckle}"))),
+                );
+            }
+        }
+        // A tail that starts at the root hangs from the hips too.
+        for bone in
+            tree.bones_from(0).filter(|&bone| tree.bones()[trunk[0]].head == 0 && bone != trunk[0] && is_mover(&bone))
+        {
+            if !matches!(skeleton.traits_mut(bone).parentage, Parentage::Under(_)) {
+                skeleton.traits_mut(bone).parentage = Parentage::Under(tree.bones()[trunk[0]].id);
+            }
+        }
+        for (bone, old) in old.iter().enumerate().filter(|own| tree.bones()[own.0].traits.kind != BoneKind::Link) {
+            let is_taken =
+                names.values().any(|name| name.eq_ignore_ascii_case(old)) || ["Neck", "Chest"].contains(&old.as_str());
+            skeleton.rename(
+                bone,
+                &names
+                    .get(&bone)
+                    .cloned()
+                    .unwrap_or_else(|| if is_taken { format!("Extra{bone}") } else { old.clone() }),
+            );
+        }
+        self.0.parts[0].skeleton = Arc::new(skeleton);
+        Some(())
+    }
+}
+
+/// With the T-pose for its rest pose. Its keys put each bone where they did.
+fn t_posed(part: &Part, limbs: &Limbs) -> Part {
+    let (old, mut pose) = (&part.skeleton, Pose::default());
+    let left = Vec3::y().cross(&part.acting.casting.facing.unwrap_or_else(Vec3::z));
+    for (limb, ids) in limbs.iter().enumerate() {
+        let (bones, goal) =
+            (ids.map(|id| old.bone_index(id).unwrap_or(0)), [left, -left, -Vec3::y(), -Vec3::y()][limb]);
+        for (step, &bone) in bones.iter().enumerate() {
+            let carried = pose.transforms(old)[bone].rotation;
+            let along = bones.get(step + 1).map_or(old.span(bone), |&next| old.segment(next)[0] - old.segment(bone)[0]);
+            let turn = turn_between(along, carried.inverse() * goal).scaled_axis();
+            // A foot stays level.
+            let turn = if limb >= 2 && step == 2 {
+                carried.inverse()
+            } else {
+                Rotation::from_scaled_axis(turn * f64::from(turn.norm() > SLACK[limb / 2]))
+            };
+            if turn.angle() > 1e-9 {
+                pose.bones.entry(old.bones()[bone].id).or_default().turn = turn;
+            }
+        }
+    }
+    if pose.is_rest() {
+        return part.clone();
+    }
+    let (transforms, mut skeleton): (Vec<Rigid>, _) = (pose.transforms(old), Skeleton::clone(old));
+    pose.joints(old)
+        .into_iter()
+        .enumerate()
+        .for_each(|(joint, position)| skeleton.joint_mut(joint).position = position);
+    (0..transforms.len())
+        .for_each(|bone| skeleton.traits_mut(bone).up = Some(transforms[bone].rotation * old.frame(bone) * Vec3::z()));
+    let carry = |own: &Pose| {
+        let stances = own
+            .stances(old)
+            .zip(&transforms)
+            .map(|((id, (transform, stretch)), rest)| (id, (transform * rest.inverse(), stretch)));
+        if own.is_rest() { own.clone() } else { own.refitted(old, &skeleton, stances) }
+    };
+    let surface = doodlebone_rig::skin(&part.surface, old, &part.weights, &pose, Skinning::DualQuaternion);
+    let has_moved =
+        |vertex: usize| (surface.positions[vertex] - part.surface.positions[vertex]).norm() > 1e-6 * old.span(0).norm();
+    let look = part.look.as_ref().map(|look| Arc::new(look.without_normals(has_moved)));
+    Part { look, surface: Arc::new(surface), ..part.reposed(skeleton.clone(), carry, |facing| facing) }
+}

@@ -1,0 +1,114 @@
+//! Clips, as curves of Euler angles.
+
+use doodlebone_geometry::{Rotation, Vec3};
+
+use super::tree::{Record, field, group, property, record};
+use super::{Scene, time};
+use crate::rigged::{Baked, Rigged, Sample, Sampling};
+
+const FRAMES_PER_SECOND: f64 = 30.0;
+const TICKS_PER_FRAME: f64 = 46_186_158_000.0 / FRAMES_PER_SECOND;
+/// A key's flags: straight lines. Its data is the usual tangents, with both weights packed into one number.
+const LINEAR: i32 = 0x104;
+const TANGENTS: [f32; 4] = [0.0, 0.0, f32::from_bits(0x0d05_0d05), 0.0];
+
+/// About x, then y, then z.
+pub(super) fn degrees(turn: Rotation) -> Vec3 {
+    let matrix = turn.to_rotation_matrix().into_inner();
+    // z is found from what is left once x is undone, which holds at gimbal lock too.
+    let x = matrix[(2, 1)].atan2(matrix[(2, 2)]);
+    let (y, (sine, cosine)) = ((-matrix[(2, 0)]).atan2(matrix[(2, 1)].hypot(matrix[(2, 2)])), x.sin_cos());
+    let z = (sine * matrix[(0, 2)] - cosine * matrix[(0, 1)]).atan2(cosine * matrix[(1, 1)] - sine * matrix[(1, 2)]);
+    Vec3::new(x, y, z).map(f64::to_degrees)
+}
+
+/// Of all the angles that make a turn, the nearest to `before`.
+fn degrees_after(before: Vec3, turn: Rotation) -> Vec3 {
+    let own = degrees(turn);
+    let [one, other] = [own, Vec3::new(own.x + 180.0, 180.0 - own.y, own.z + 180.0)]
+        .map(|own| own.zip_map(&before, |own, before| own + 360.0 * ((before - own) / 360.0).round()));
+    if (one - before).norm() <= (other - before).norm() { one } else { other }
+}
+
+pub(crate) fn sampling() -> Sampling {
+    Sampling {
+        per_second: FRAMES_PER_SECOND,
+        blend: |rest, [from, to], share| {
+            let start = degrees(rest.inverse() * from);
+            let angles = start.lerp(&degrees_after(start, rest.inverse() * to), share).map(f64::to_radians);
+            rest * Rotation::from_euler_angles(angles.x, angles.y, angles.z)
+        },
+    }
+}
+
+/// In ticks. It is a whole number of frames, which Unreal insists on.
+pub(super) fn length(clip: &Baked) -> i64 {
+    ((clip.seconds() * FRAMES_PER_SECOND).round().max(1.0) * TICKS_PER_FRAME) as i64
+}
+
+/// Gives its entry in the older list of takes.
+pub(super) fn add(scene: &mut Scene, rigged: &Rigged, clip: &Baked, joints: &[i64]) -> Record {
+    let (end, name) = (length(clip), clip.shown_name.replace(char::is_control, "_"));
+    let span = [time("LocalStart", 0), time("LocalStop", end), time("ReferenceStart", 0), time("ReferenceStop", end)];
+    let stack = scene.add(("AnimationStack", "AnimStack", ""), &name, [group("Properties70", span)]);
+    let layer = scene.add(("AnimationLayer", "AnimLayer", ""), &name, []);
+    scene.connect(layer, stack);
+    let (times, rests): (Vec<i64>, _) = (
+        clip.samples.iter().map(|sample| (sample.0 / clip.seconds() * end as f64).round() as i64).collect(),
+        rigged.tree.rest(rigged.document),
+    );
+    for &(joint, is_scaled) in &clip.joints {
+        let turns = clip.samples.iter().scan(Vec3::zeros(), |before, sample| {
+            *before = degrees_after(*before, rests[joint].0.rotation.inverse() * sample.1[joint].0.rotation);
+            Some(*before)
+        });
+        let of_each = |value: fn(&Sample, usize) -> Vec3| {
+            clip.samples.iter().map(|sample| value(sample, joint)).collect::<Vec<_>>()
+        };
+        let channels = [
+            ("T", "Lcl Translation", of_each(|sample, joint| sample.1[joint].0.translation.vector)),
+            ("R", "Lcl Rotation", turns.collect()),
+        ];
+        for (letter, driven, values) in channels
+            .into_iter()
+            .chain(is_scaled.then(|| ("S", "Lcl Scaling", of_each(|sample, joint| sample.1[joint].1))))
+        {
+            const AXES: [&str; 3] = ["d|X", "d|Y", "d|Z"];
+            let firsts = (0..3).map(|axis| property([AXES[axis], "Number", "", "A"], &[&values[0][axis]]));
+            let node = scene.add(("AnimationCurveNode", "AnimCurveNode", ""), letter, [group("Properties70", firsts)]);
+            scene.connect(node, layer);
+            scene.drive(node, joints[joint], driven);
+            for (axis, name) in AXES.into_iter().enumerate() {
+                let curve = curve(
+                    &times,
+                    values.iter().map(|value| value[axis] as f32).collect(),
+                    1e-6 * values[0].amax() as f32,
+                );
+                let curve = scene.add(("AnimationCurve", "AnimCurve", ""), "", curve);
+                scene.drive(curve, node, name);
+            }
+        }
+    }
+    field("Take", name.as_str()).with([
+        field("FileName", ""),
+        record("LocalTime", &[&0_i64, &end]),
+        record("ReferenceTime", &[&0_i64, &end]),
+    ])
+}
+
+/// One that never moves by more than `still` gets only two keys.
+fn curve(times: &[i64], values: Vec<f32>, still: f32) -> [Record; 7] {
+    let is_constant = values.iter().all(|value| (value - values[0]).abs() <= still);
+    let (times, values) =
+        if is_constant { (vec![0, times[times.len() - 1]], vec![values[0]; 2]) } else { (times.to_vec(), values) };
+    let count = vec![times.len() as i32];
+    [
+        field("Default", f64::from(values[0])),
+        field("KeyVer", 4008),
+        field("KeyTime", times),
+        field("KeyValueFloat", values),
+        field("KeyAttrFlags", vec![LINEAR]),
+        field("KeyAttrDataFloat", TANGENTS.to_vec()),
+        field("KeyAttrRefCount", count),
+    ]
+}

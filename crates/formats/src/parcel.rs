@@ -1,0 +1,131 @@
+//! The files of one export.
+
+use std::path::{Path, PathBuf};
+
+use doodlebone_creature::{Delivery, Document, Engine};
+
+use crate::names::{Names, identifier};
+use crate::rigged::{MOST_JOINTS, Rigged, Sampling};
+use crate::{Cause, Error, Format, fbx, gltf, save, surfaces, write_atomically};
+
+pub struct Parcel {
+    /// The first is the one that was asked for.
+    pub files: Vec<(PathBuf, Vec<u8>)>,
+    /// What the user should know.
+    pub notes: Vec<String>,
+    /// The creature with the export's triangles; and that, as the files have it.
+    pub thinned: Document,
+    pub delivered: Document,
+    pub joints: usize,
+}
+
+impl Format {
+    pub fn for_engine(engine: Option<Engine>) -> Self {
+        match engine {
+            Some(Engine::Unity | Engine::Unreal | Engine::Roblox) => Self::Fbx,
+            Some(Engine::Print) => Self::Stl,
+            _ => Self::Glb,
+        }
+    }
+}
+
+impl Parcel {
+    /// The path's extension picks the format. A saved creature is not changed for an engine, but keeps `delivery`.
+    pub fn new(document: &Document, delivery: Option<Delivery>, path: &Path) -> Result<Self, Error> {
+        let format = Format::among(&Format::WRITABLE, path)?;
+        Self::pack(document, delivery, format, path).map_err(|cause| cause.at(path))
+    }
+
+    fn pack(document: &Document, wanted: Option<Delivery>, format: Format, path: &Path) -> Result<Self, Cause> {
+        let mut delivery = wanted.unwrap_or_default();
+        delivery.check()?;
+        let mut parcel = Self {
+            files: Vec::new(),
+            notes: Vec::new(),
+            thinned: document.clone(),
+            delivered: document.clone(),
+            joints: 0,
+        };
+        if format == Format::Saved {
+            parcel.files.push((
+                path.into(),
+                save::encode(&Document { delivery: wanted.unwrap_or(document.delivery), ..document.clone() })?,
+            ));
+            return Ok(parcel);
+        } else if document.parts.is_empty() {
+            return Err(Cause::NothingToExport);
+        }
+        let is_bare = matches!(format, Format::Obj | Format::Stl);
+        match delivery.engine {
+            Some(engine) if format == Format::Stl && engine != Engine::Print => delivery.engine = Some(Engine::Print),
+            Some(Engine::Print) if !is_bare => return Err(Cause::Extension(&[Format::Stl, Format::Obj])),
+            _ => {}
+        }
+        if let Some(budget) = delivery.budget() {
+            parcel.thinned = document.thinned(budget);
+            let count = parcel.thinned.triangle_count();
+            parcel.notes.extend(
+                (count > budget)
+                    .then(|| format!("its shape needs {count} triangles, which is over the budget of {budget}")),
+            );
+        }
+        // A glTF is always in metres.
+        let unit = delivery.engine.filter(|_| is_bare || format == Format::Fbx).map_or(1.0, Engine::unit);
+        let printable = if delivery.engine == Some(Engine::Print) {
+            parcel.thinned.closed(&mut parcel.notes)
+        } else {
+            parcel.thinned.clone()
+        };
+        parcel.delivered = printable.delivered(&delivery, unit, &mut parcel.notes)?;
+        let document = &parcel.delivered;
+        if is_bare {
+            parcel.files.push((
+                path.into(),
+                if format == Format::Obj { surfaces::obj(document) } else { surfaces::stl(document) },
+            ));
+            return Ok(parcel);
+        }
+
+        let rigged = Rigged::new(document, delivery);
+        let (merged, has_morphs) = (
+            rigged.tree.merged,
+            document.parts.iter().any(|part| part.look.as_ref().is_some_and(|look| !look.morphs.is_empty())),
+        );
+        parcel.notes.extend((merged > 0).then(|| format!("a model file holds {MOST_JOINTS} joints, so the {merged} least important were merged into their parents")));
+        parcel.notes.extend(
+            (has_morphs && format == Format::Fbx)
+                .then(|| "its morph targets are left out of an FBX; a GLB keeps them".into()),
+        );
+        parcel.joints = rigged.tree.joints.len();
+        let sampling = if format == Format::Fbx { fbx::sampling() } else { Sampling::SPHERICAL };
+        let (clips, mut names) = (rigged.bake(&sampling), Names::default());
+        let groups: Vec<&[_]> = if delivery.engine == Some(Engine::Roblox) && clips.len() > 1 {
+            clips.chunks(1).collect()
+        } else {
+            vec![&clips]
+        };
+        for clips in groups {
+            let bytes = match format {
+                Format::Fbx => fbx::encode(&rigged, clips)?,
+                Format::Glb => gltf::glb(&rigged, clips)?,
+                _ => gltf::gltf(&rigged, clips)?,
+            };
+            let beside = clips.first().filter(|_| !parcel.files.is_empty()).map(|clip| {
+                let mut name = path.file_stem().unwrap_or_default().to_owned();
+                name.push(format!("_{}.{}", names.claim(&identifier(&clip.name).to_lowercase()), format.extension()));
+                path.with_file_name(name)
+            });
+            parcel.files.push((beside.unwrap_or_else(|| path.into()), bytes));
+        }
+        if let [_, (next, _), ..] = &parcel.files[..] {
+            let next = next.file_name().unwrap_or_default().display();
+            parcel.notes.push(format!("Roblox takes one clip in each file, so the others are beside it, as {next}"));
+        }
+        Ok(parcel)
+    }
+
+    /// The first file goes last, so that it is as it was if anything fails.
+    pub fn write(&self) -> Result<(), Error> {
+        self.files.iter().rev().try_for_each(|(path, bytes)| write_atomically(path, bytes))
+    }
+}
