@@ -86,7 +86,10 @@ impl Parcel {
             return Ok(parcel);
         }
 
-        let rigged = Rigged::new(document, delivery);
+        let mut rigged = Rigged::new(document, delivery);
+        if format == Format::Fbx && delivery.engine != Some(Engine::Roblox) {
+            fbx::tilt(&mut rigged.tree);
+        }
         let (merged, has_morphs) = (
             rigged.tree.merged,
             document.parts.iter().any(|part| part.look.as_ref().is_some_and(|look| !look.morphs.is_empty())),

@@ -115,8 +115,10 @@ fn pieces_are_chosen_tags_moved_and_correspondences_made_and_deleted() {
     let tag =
         Tag { tags: [("left_elbow".into(), to + Vec3::z())].into(), mirror: true, centre: true, ..Tag::new(PartId(0)) };
     let moved = apply(&rigged, Transfer { tag: Some(tag), ..transfer() });
-    for place in [to, to.component_mul(&Vec3::new(-1.0, 1.0, 1.0))] {
-        assert!(moved.parts[0].skeleton.joints().iter().any(|joint| (joint.position - place).norm() < 0.8));
+    let [left, right] = [3, 6].map(|tag| graft(&moved).tags.places[tag]);
+    assert!((left - to).norm() < 4.0 && left.z.abs() < 0.3 && (left.x + right.x).abs() < 0.5, "{left} {right} {to}");
+    for place in [left, right] {
+        assert!(moved.parts[0].skeleton.joints().iter().any(|joint| (joint.position - place).norm() < 1e-3));
     }
 
     let matched = |document: &Document| {
@@ -175,6 +177,8 @@ fn tags_are_found_under_many_naming_schemes() {
             );
             skeleton.rename(bone, &name);
         }
+        let turned = skeleton.mapped(|point| Vec3::new(point.z, point.y, -point.x), 1.0);
+        assert_eq!(doodlebone_transfer::facing_by_names(&turned), Some(Vec3::x()));
         let found = Part { skeleton: skeleton.into(), graft: None, ..part.clone() }.tags().unwrap().places;
         assert!(found[2..].iter().zip(&tags[2..]).all(|(a, b)| (a - b).norm() < 1e-6), "{scheme:?}");
     }

@@ -50,6 +50,22 @@ pub fn guess_tags(body: Body, sets: &[TagSet]) -> Option<Tags> {
     named.chain(sets.iter().filter_map(|set| by_shape(set, body.skeleton, &plan))).find(suits)
 }
 
+/// The way that a rig faces, if its bones are named for their sides.
+pub fn facing_by_names(skeleton: &Skeleton) -> Option<Vec3> {
+    let middle = |side: usize| {
+        let is_own = |&bone: &usize| {
+            skeleton.bones()[bone].traits.kind == BoneKind::Deform
+                && Name::read(&skeleton.bones()[bone].name).side == Some(side)
+        };
+        let heads: Vec<Vec3> =
+            (0..skeleton.bones().len()).filter(is_own).map(|bone| skeleton.segment(bone)[0]).collect();
+        (!heads.is_empty()).then(|| heads.iter().sum::<Vec3>() / heads.len() as f64)
+    };
+    let facing = (middle(0)? - middle(1)?).try_normalize(0.0)?.cross(&Vec3::y()).try_normalize(0.5)?;
+    // A pose that is a little lopsided still faces along an axis.
+    Some(if facing.amax() > 0.95 { Vec3::ith(facing.iamax(), facing[facing.iamax()].signum()) } else { facing })
+}
+
 struct Name {
     /// Its telling letters, in lower case.
     word: String,

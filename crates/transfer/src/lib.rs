@@ -20,7 +20,7 @@ use doodlebone_geometry::{Progress, Surface, SurfaceIndex};
 use doodlebone_rig::{Fabric, Skeleton, SkinWeights};
 
 pub use crate::fit::Fit;
-pub use crate::guess::guess_tags;
+pub use crate::guess::{facing_by_names, guess_tags};
 pub use crate::matches::{Cylinder, Matching};
 pub use crate::rank::Ranking;
 pub use crate::source::Source;

@@ -125,7 +125,9 @@ impl Import {
             splines: Arc::default(),
             graft: None,
         };
-        let part = if placement == Rigid::identity() && scale == 1.0 { part } else { part.placed(&placement, scale) };
+        let mut part =
+            if placement == Rigid::identity() && scale == 1.0 { part } else { part.placed(&placement, scale) };
+        Arc::make_mut(&mut part.acting).casting.facing = doodlebone_transfer::facing_by_names(&part.skeleton);
         if keeps_weights && document.parts.is_empty() {
             // The artist weighted it for this.
             document.skinning = doodlebone_rig::Skinning::Linear;

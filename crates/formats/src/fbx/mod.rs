@@ -10,12 +10,12 @@ mod tree;
 use std::collections::BTreeMap;
 
 use doodlebone_creature::Engine;
-use doodlebone_geometry::{Rigid, Vec3};
+use doodlebone_geometry::{Rigid, Rotation, Vec3};
 
 pub(crate) use self::clips::sampling;
 use self::tree::{Record, Value, field, group, property, record};
 use crate::Cause;
-use crate::rigged::{Baked, Rigged};
+use crate::rigged::{Baked, JointTree, Rigged};
 
 const CREATOR: &str = concat!("Doodlebone ", env!("CARGO_PKG_VERSION"));
 /// The id of the scene's own root.
@@ -92,6 +92,13 @@ fn time(name: &str, ticks: i64) -> Record {
 
 fn matrix(transform: &Rigid) -> impl Value + use<> {
     transform.to_homogeneous().as_slice().to_vec()
+}
+
+/// Blender's importer welds a joint to a parent that points exactly at it, and then ignores its
+/// translations. A thirtieth of a degree prevents that, and moves no skin.
+pub(crate) fn tilt(tree: &mut JointTree) {
+    let tilt = Rotation::from_scaled_axis(Vec3::new(4e-4, 0.0, 4e-4));
+    tree.joints.iter_mut().filter(|joint| joint.bone.is_some()).for_each(|joint| joint.bind.rotation *= tilt);
 }
 
 pub(crate) fn encode(rigged: &Rigged, clips: &[Baked]) -> Result<Vec<u8>, Cause> {
