@@ -43,8 +43,11 @@ pub fn open(file: Option<PathBuf>, status: Option<PathBuf>) -> Outcome {
         .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
         // Drawing in step with the input keeps the ink under the pen.
         .disable::<PipelinedRenderingPlugin>();
-    let mut app = App::new();
-    app.insert_resource(Editor::showing(document, file.clone())).add_plugins((
+    let (mut app, mut editor) = (App::new(), Editor::showing(document, file.clone()));
+    if let Some(folder) = doodlebone_formats::user_folder("drafts") {
+        editor = editor.with_drafts(folder, file.as_deref());
+    }
+    app.insert_resource(editor).add_plugins((
         engine,
         PartsPlugin,
         SkinningPlugin,

@@ -1,6 +1,6 @@
 //! Drawing one part, and posing and arranging it.
 
-use crate::driver::{Pixel, Window, nearest_joint, part_count};
+use crate::driver::{BODY, Pixel, Window, nearest_joint, part_count};
 
 /// A body with a long neck that ends at the top right.
 const SWAN: [Pixel; 12] = [
@@ -90,4 +90,35 @@ fn arrange_pin_and_export() {
     window.choose("Share", "Pose");
     window.click("Export GLB");
     window.confirm_dialog(&folder.path().join("worm.glb"));
+}
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn unsaved_work_comes_back_after_a_kill_and_outlasts_new() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("mine.doodlebone");
+    let wait_for_draft = |window: &Window, place: &str| {
+        let drafts = folder.path().join("doodlebone").join(place);
+        window.wait("a draft", |_| {
+            doodlebone_formats::in_folder(&drafts, &[doodlebone_formats::Format::Saved])
+                .is_ok_and(|files| !files.is_empty())
+        });
+    };
+    let window = Window::open(&file);
+    window.drag(&BODY);
+    let drawn = window.wait("a part", |status| part_count(status) == 1);
+    wait_for_draft(&window, "drafts");
+    drop(window);
+
+    let window = Window::open(&file);
+    let back = window.wait("the part", |status| part_count(status) == 1);
+    assert!(back["parts"][0]["vertices"] == drawn["parts"][0]["vertices"] && back["saved"] == false && !file.exists());
+    window.send("key ctrl+n");
+    wait_for_draft(&window, "drafts/recent");
+    drop(window);
+
+    let window = Window::open(&folder.path().join("other.doodlebone"));
+    window.wait("the gallery", |status| status["loading"] == false && status["controls"]["Yours 1"].is_array());
+    window.click("Yours 1");
+    window.wait("the part again", |status| status["parts"][0]["vertices"] == drawn["parts"][0]["vertices"]);
 }

@@ -3,6 +3,7 @@
 //! [`read`] and [`write`] pick the format from the file's extension. Every error names the file,
 //! and a file is either written whole or left as it was.
 
+mod drafts;
 mod error;
 mod fbx;
 mod files;
@@ -27,6 +28,7 @@ use doodlebone_creature::{Document, Edit, Import, PictureUse, UsePicture};
 use doodlebone_geometry::Progress;
 use doodlebone_paint::Picture;
 
+pub use crate::drafts::{Drafts, Recovered};
 pub use crate::error::{Cause, Error};
 pub use crate::files::{in_folder, write_atomically};
 pub use crate::import::read_model;

@@ -9,8 +9,9 @@ use bevy::ecs::system::SystemState;
 use bevy::prelude::*;
 use bevy::tasks::futures::check_ready;
 use doodlebone_creature::{Document, Edit, History, Moment};
-use doodlebone_formats::Format;
+use doodlebone_formats::{Drafts, Format};
 
+use crate::autosave::{Autosave, State};
 use crate::components::{Parts, write_back};
 use crate::job::{self, Done, Job};
 
@@ -64,6 +65,9 @@ pub struct Editor {
     history: History<(Document, usize)>,
     homes: Vec<Home>,
     home: usize,
+    autosave: Option<Autosave>,
+    /// To be told on the first frame.
+    greeting: Option<Notice>,
     /// Edits apply to the stage as it is seen then.
     pub(crate) moment: Option<Moment>,
 }
@@ -85,8 +89,39 @@ impl Editor {
             before_gesture: None,
             history: History::default(),
             home: 0,
+            autosave: None,
+            greeting: None,
             moment: None,
         }
+    }
+
+    /// Keeps unsaved work in a folder, and brings back what an earlier window left there: of `opened`, or
+    /// if nothing was opened, of anything. Undo goes back to what was opened.
+    pub fn with_drafts(mut self, folder: PathBuf, opened: Option<&Path>) -> Self {
+        match Drafts::begin(folder) {
+            Ok(drafts) => {
+                if let Some(recovered) = drafts.recover(opened) {
+                    self.history.record((self.initial.replace(recovered.document).unwrap_or_default(), self.home));
+                    if opened.is_none() {
+                        // The empty stage that undo leads to must not be saved over the draft's file.
+                        self.homes.push(Home::of(&Document::default(), recovered.origin));
+                        self.home += 1;
+                    }
+                    self.greeting = Some(Notice::Note("here is the work that you had not saved".into()));
+                }
+                self.autosave = Some(Autosave::new(drafts));
+            }
+            Err(error) => self.greeting = Some(Notice::Failed(format!("your work will not be backed up: {error}"))),
+        }
+        self
+    }
+
+    fn back_up(&self, document: &Document) {
+        let is_empty = document.parts.is_empty() && document.easel.points().next().is_none();
+        let unsaved = (!is_empty && !self.is_saved(document)).then(|| document.clone());
+        self.autosave.iter().for_each(|autosave| {
+            autosave.follow(State { home: self.home, file: self.file().map(Into::into), unsaved: unsaved.clone() })
+        });
     }
 
     /// While a drag runs, its newest request replaces the one that waits.
@@ -220,13 +255,15 @@ pub(crate) fn advance(world: &mut World, parts: &mut SystemState<Parts>) -> Resu
     }
     let shown = parts.get(world)?.document();
     let mut editor = world.resource_mut::<Editor>();
-    let mut document = editor.initial.take().unwrap_or(shown);
-    let mut notices = Vec::new();
+    let mut document = editor.initial.take().unwrap_or_else(|| shown.clone());
+    let mut notices = Vec::from_iter(editor.greeting.take());
+    notices.extend(editor.autosave.as_ref().and_then(Autosave::take_trouble).map(Notice::Failed));
     if let Some(outcome) = editor.running.as_mut().and_then(|job| check_ready(&mut job.task)) {
         editor.running = None;
         match outcome {
             Ok((done, notes)) => {
                 notices.extend(editor.finish(done, &mut document));
+                editor.back_up(&document);
                 notices.extend((!notes.is_empty()).then(|| Notice::Note(notes.join("; "))));
             }
             Err(message) => notices.push(Notice::Failed(message)),
@@ -237,7 +274,15 @@ pub(crate) fn advance(world: &mut World, parts: &mut SystemState<Parts>) -> Resu
     {
         editor.start(request, &mut document);
     }
+    if !document.is_same(&shown) {
+        editor.back_up(&document);
+    }
     write_back(world, &document);
     world.write_message_batch(notices);
     Ok(())
+}
+
+/// Writes the last second's work before the window goes.
+pub(crate) fn flush(mut editor: ResMut<Editor>) {
+    editor.autosave = None;
 }

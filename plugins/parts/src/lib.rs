@@ -4,6 +4,7 @@
 //! [`Request`]s to the [`Editor`]. It takes a snapshot of the components, does the work on the task
 //! pool, and writes back only what changed, so Bevy's change detection tells exactly what to upload.
 
+mod autosave;
 mod components;
 mod editor;
 mod job;
@@ -44,6 +45,7 @@ impl Plugin for PartsPlugin {
             .init_resource::<Playback>()
             .add_message::<Notice>()
             .configure_sets(Update, (Phase::Input, Phase::Tools, Phase::Edits, Phase::Derived).chain())
-            .add_systems(Update, (editor::advance, playback::pose_parts).chain().in_set(Phase::Edits));
+            .add_systems(Update, (editor::advance, playback::pose_parts).chain().in_set(Phase::Edits))
+            .add_systems(Last, editor::flush.after(bevy::window::ExitSystems).run_if(on_message::<AppExit>));
     }
 }

@@ -1,4 +1,4 @@
-//! The starter creatures, the shelf of kept parts, the library of rigs and its ribbon, each with a thumbnail.
+//! The rows of thumbnails: starter and recent creatures, the shelf, the library of rigs and its ribbon.
 //!
 //! They are built and read on threads of their own, so that they never hold up an edit.
 
@@ -99,6 +99,7 @@ impl Row {
 #[derive(Resource, Default)]
 pub(crate) struct Gallery {
     starters: Row,
+    recent: Row,
     shelf: Row,
     library: Row,
     /// With what it shows.
@@ -125,6 +126,23 @@ impl Gallery {
             }));
         }
         &mut self.starters
+    }
+
+    /// The newest of the unsaved creatures that earlier windows moved on from.
+    pub fn recent(&mut self) -> &mut Row {
+        const SHOWN: usize = 7;
+        if !std::mem::replace(&mut self.recent.has_begun, true) {
+            let files =
+                user_folder("drafts").map(|folder| doodlebone_formats::Drafts::recent(&folder)).unwrap_or_default();
+            let documents =
+                files.into_iter().filter_map(|file| Some(doodlebone_formats::read(&file).ok()?.0)).take(SHOWN);
+            self.recent.fetch(
+                (1..)
+                    .zip(documents)
+                    .map(|(number, document)| Ok(Entry::new(format!("Yours {number}"), document, None))),
+            );
+        }
+        &mut self.recent
     }
 
     pub fn shelf(&mut self) -> &mut Row {
@@ -217,13 +235,13 @@ impl Gallery {
     }
 
     pub fn is_loading(&self) -> bool {
-        ![&self.starters, &self.shelf, &self.library, &self.ribbon.1].into_iter().all(Row::is_whole)
+        ![&self.starters, &self.recent, &self.shelf, &self.library, &self.ribbon.1].into_iter().all(Row::is_whole)
     }
 }
 
 pub(crate) fn collect(gallery: ResMut<Gallery>, mut sources: ResMut<Sources>, mut notices: MessageWriter<Notice>) {
-    let Gallery { starters, shelf, library, ribbon } = gallery.into_inner();
-    for Row { entries, coming, .. } in [starters, shelf, &mut *library, &mut ribbon.1] {
+    let Gallery { starters, recent, shelf, library, ribbon } = gallery.into_inner();
+    for Row { entries, coming, .. } in [starters, recent, shelf, &mut *library, &mut ribbon.1] {
         coming.retain_mut(|receiver| {
             let Ok(receiver) = receiver.get_mut() else { return false };
             loop {

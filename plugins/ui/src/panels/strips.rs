@@ -6,7 +6,7 @@ use egui_phosphor::bold as icon;
 
 use super::{Contents, Shown};
 use crate::action::Action;
-use crate::gallery::{Entry, Rack};
+use crate::gallery::{Entry, Gallery, Rack};
 use crate::tabs::Tab;
 use crate::theme;
 use crate::widgets::Controls;
@@ -60,14 +60,19 @@ pub(super) fn tile(ui: &mut Ui, controls: &mut Controls, entry: &mut Entry, sens
 }
 
 fn starters(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
-    ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 2.0;
-        for entry in &mut shown.gallery.starters().entries {
-            if tile(ui, controls, entry, Sense::CLICK).clicked() {
-                controls.actions.push(Action::Start(entry.document.clone()));
-            }
+    for row in [Gallery::recent, Gallery::starters] {
+        let entries = &mut row(&mut shown.gallery).entries;
+        if !entries.is_empty() {
+            ui.horizontal(|ui| {
+                ui.spacing_mut().item_spacing.x = 2.0;
+                for entry in entries {
+                    if tile(ui, controls, entry, Sense::CLICK).clicked() {
+                        controls.actions.push(Action::Start(entry.document.clone()));
+                    }
+                }
+            });
         }
-    });
+    }
 }
 
 /// A row of tiles that is at most half as wide as the window.
