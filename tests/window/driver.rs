@@ -61,7 +61,7 @@ impl Window {
             .env("DISPLAY", &display)
             .env_remove("WAYLAND_DISPLAY")
             .env("XDG_RUNTIME_DIR", folder)
-            .env("XDG_DATA_HOME", folder);
+            .env("XDG_DATA_HOME", folder.join(".data"));
         let window = Self { _app: Running(app.spawn().unwrap()), _server: server, display, status };
         window.wait("the first frames", |status| status["frame"].as_u64() >= Some(2));
         window.send("search --sync --onlyvisible --name Doodlebone windowfocus --sync");

@@ -98,7 +98,7 @@ fn unsaved_work_comes_back_after_a_kill_and_outlasts_new() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("mine.doodlebone");
     let wait_for_draft = |window: &Window, place: &str| {
-        let drafts = folder.path().join("doodlebone").join(place);
+        let drafts = folder.path().join(".data/doodlebone").join(place);
         window.wait("a draft", |_| {
             doodlebone_formats::in_folder(&drafts, &[doodlebone_formats::Format::Saved])
                 .is_ok_and(|files| !files.is_empty())

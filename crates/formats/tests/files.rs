@@ -139,3 +139,63 @@ fn a_recipe_reads_the_same_however_an_editor_saved_it() {
     let latin_1: Vec<u8> = text.chars().map(|letter| letter as u8).collect();
     assert!(Recipe::parse(&latin_1).unwrap_err().to_string().contains("line 2 is not UTF-8"));
 }
+
+/// `FUZZ=100000` makes a long run of it.
+#[test]
+fn no_damage_to_a_file_makes_a_reader_panic() {
+    const WORDS: [&str; 12] =
+        ["-1", "0", "4294967295", "99999999999999999999", "1e999", "nan", "-0.0", "[]", "{}", "null", "\n", "\"\""];
+    let (folder, rounds) =
+        (tempfile::tempdir().unwrap(), std::env::var("FUZZ").map_or(60, |rounds| rounds.parse().unwrap()));
+    let mut seeds: Vec<(&str, Vec<u8>)> =
+        ["house.obj", "house.ply", "house.off", "wedge.stl", "wedge-draco.gltf", "post.fbx"]
+            .map(|name| (name, std::fs::read(fixture(name)).unwrap()))
+            .into();
+    let post = read(&fixture("post.fbx")).unwrap().0;
+    seeds.extend(
+        ["post.glb", "post.gltf", "post.stl"]
+            .map(|name| (name, doodlebone_formats::encode(&post, name.as_ref()).unwrap())),
+    );
+    let mut saved = Vec::new();
+    flate2::read::GzDecoder::new(&doodlebone_formats::encode(&post, "a.doodlebone".as_ref()).unwrap()[..])
+        .read_to_end(&mut saved)
+        .unwrap();
+    seeds.push(("post.doodlebone", saved));
+    for (name, seed) in seeds {
+        let (mut chance, file, mut refused) = (fastrand::Rng::with_seed(7), folder.path().join(name), 0);
+        for round in 0..rounds {
+            let mut bytes = seed.clone();
+            for _ in 0..chance.usize(1..4) {
+                let at = chance.usize(..bytes.len());
+                let is_digit = |byte: &u8| byte.is_ascii_digit() || b".-".contains(byte);
+                let number = at + bytes[at..].iter().position(is_digit).unwrap_or(0);
+                let end = number + bytes[number..].iter().take_while(|byte| is_digit(byte)).count();
+                match chance.u8(..8) {
+                    0 => bytes.truncate(at + 1),
+                    1 | 2 => bytes[at] = chance.u8(..),
+                    3 | 4 => bytes[number] = b'0' + chance.u8(..10),
+                    _ => _ = bytes.splice(number..end, WORDS[chance.usize(..WORDS.len())].bytes()),
+                }
+            }
+            std::fs::write(&file, &bytes).unwrap();
+            // What is let in must also be safe to export.
+            let outcome = std::panic::catch_unwind(|| {
+                read(&file).and_then(|(document, _)| doodlebone_formats::encode(&document, "out.glb".as_ref())).is_err()
+            });
+            refused += usize::from(outcome.unwrap_or_else(|_| panic!("{name}, round {round}")));
+        }
+        assert!(refused > 0, "{name} was never refused");
+    }
+}
+
+#[test]
+fn a_write_that_fails_leaves_the_old_file_whole() {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, document) = (folder.path().join("mine.doodlebone"), read(&fixture("version-1.doodlebone")).unwrap().0);
+    std::fs::write(&file, "old").unwrap();
+    let mut permissions = file.metadata().unwrap().permissions();
+    permissions.set_readonly(true);
+    std::fs::set_permissions(&file, permissions).unwrap();
+    assert!(write(&document, &file).unwrap_err().to_string().contains("read-only"));
+    assert_eq!((std::fs::read(&file).unwrap(), folder.path().read_dir().unwrap().count()), (b"old".into(), 1));
+}

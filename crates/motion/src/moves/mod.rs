@@ -64,7 +64,7 @@ impl Mover {
             belly: Underside::new(body, BELLY_SAMPLES, |_, bone| above_legs[bone]),
             slithers: legs.is_empty()
                 && plan.length > SLIM * girth
-                && (plan.height < 0.5 * plan.length || is_tube)
+                && (plan.height < 0.6 * plan.length || is_tube)
                 && body.skeleton.bones().len() > 2,
             legs,
             plan,

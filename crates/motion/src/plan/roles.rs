@@ -213,7 +213,16 @@ fn head(
     };
     let candidates = (0..roles.len())
         .filter(|&limb| roles[limb].is_none() && !plan.limbs[limb].is_twig && flank_twins[limb].is_none());
-    candidates.filter(|&limb| girth(limb) > 0.3).max_by(|&a, &b| score(a).total_cmp(&score(b)))
+    // A head and a tail may be alike, but never as alike as two outstretched arms.
+    let is_arm = |limb: usize| {
+        let (own, twin) = (&plan.limbs[limb], face_twins[limb].map(|twin| &plan.limbs[twin]));
+        let stands_on_two = roles.iter().filter(|role| **role == Some(Role::Leg)).count() == 2;
+        stands_on_two
+            && twin.is_some_and(|twin| {
+                (own.length - twin.length).abs() + (own.end.y - twin.end.y).abs() < 0.03 * own.length
+            })
+    };
+    candidates.filter(|&limb| girth(limb) > 0.3 && !is_arm(limb)).max_by(|&a, &b| score(a).total_cmp(&score(b)))
 }
 
 /// For each limb, the one that mirrors it across the plane that faces along `normal`.
