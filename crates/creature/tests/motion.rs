@@ -324,3 +324,27 @@ fn mirroring_a_pose_raises_the_other_leg() {
         .collect();
     assert!(matches!(raised[..], [foot] if (foot - Vec3::new(0.9, -0.5, -0.14)).norm() < 0.03), "{raised:?}");
 }
+
+#[test]
+fn a_grown_person_with_a_small_head_and_fingers_faces_the_way_of_its_toes() {
+    let grown = |radius: f64, from, to| Sketch {
+        on: Some("body".into()),
+        name: None,
+        radius: Some(radius),
+        ..limb("", from, to)
+    };
+    let pair = |sketch: Sketch| Edit::from(Sketch { both_sides: Some(doodlebone_creature::Twin::Front), ..sketch });
+    let mut document = built([
+        Sketch { radius: Some(0.15), ..limb("body", [0.0, 0.95], [0.0, 1.4]) }.into(),
+        grown(0.04, [0.0, 1.45], [0.0, 1.76]).into(),
+        pair(grown(0.06, [0.08, 0.9], [0.12, 0.06])),
+        pair(grown(0.05, [0.1, 1.45], [0.85, 1.45])),
+        pair(grown(0.015, [0.78, 1.45], [0.84, 1.56])),
+    ]);
+    // Its feet are drawn out backwards.
+    let part = &mut document.parts[0];
+    part.surface = part.surface.mapped(|point| point - Vec3::z() * (0.15 - point.y).max(0.0)).into();
+    let plan = BodyPlan::read(part.body());
+    assert_eq!([Role::Leg, Role::Arm, Role::Head, Role::Ear].map(|role| plan.with_role(role).count()), [2, 2, 1, 0]);
+    assert!(plan.facing.z < -0.99);
+}

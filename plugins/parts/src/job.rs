@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use bevy::tasks::{AsyncComputeTaskPool, Task};
-use doodlebone_creature::{Document, Edit, Moment, Show};
+use doodlebone_creature::{Document, Edit, Engine, Moment, Show};
 use doodlebone_formats::Format;
 use doodlebone_geometry::Progress;
 
@@ -69,7 +69,9 @@ pub(crate) fn export(mut document: Document, path: PathBuf, moment: Option<Momen
         {
             document = document.posed(Show::new(&document, clip).poses_at(seconds / clip.seconds));
         }
-        let parcel = doodlebone_formats::Parcel::new(&document, Some(document.delivery), &path)?;
+        // What is chosen for a printer is no use to a file with bones.
+        let delivery = Some(document.delivery).filter(|own| is_surface || own.engine != Some(Engine::Print));
+        let parcel = doodlebone_formats::Parcel::new(&document, delivery, &path)?;
         parcel.write().map(|()| (Done::Exported(path), parcel.notes))
     })
 }

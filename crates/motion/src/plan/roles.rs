@@ -37,9 +37,11 @@ pub(super) fn assign(plan: &mut BodyPlan, body: Body) {
     }
     let (along, across) = level_axes(body, plan.centre);
     let [flank_twins, face_twins] = [across, along].map(|normal| twins(plan, normal, |_, _| true));
+    let between_arms = head_between_arms(plan, &roles, &face_twins, along);
     let head = roles
         .iter()
         .position(|role| *role == Some(Role::Head))
+        .or(between_arms)
         .or_else(|| head(plan, skeleton, &roles, &flank_twins, &face_twins));
 
     let extent = |axis: Vec3| {
@@ -68,7 +70,8 @@ pub(super) fn assign(plan: &mut BodyPlan, body: Body) {
     let toes = Some(toes(plan, body).dot(&across)).filter(|toes| leg_count == 2 && toes.abs() > 0.01 * plan.height);
     let forwards = if toes.map_or(leans_back, |toes| toes < 0.0) { -across } else { across };
     let chosen = body.casting.facing.and_then(|facing| Vec3::new(facing.x, 0.0, facing.z).try_normalize(0.0));
-    plan.facing = chosen.unwrap_or(if is_side_on { along * 1_f64.copysign(offset) } else { forwards });
+    plan.facing =
+        chosen.unwrap_or(if is_side_on && between_arms.is_none() { along * 1_f64.copysign(offset) } else { forwards });
     (plan.is_face_on, plan.length) = (plan.facing.dot(&along).abs() < 0.7, span(plan.facing));
 
     head.into_iter().for_each(|head| _ = roles[head].get_or_insert(Role::Head));
@@ -87,6 +90,16 @@ pub(super) fn assign(plan: &mut BodyPlan, body: Body) {
         let role = given[index].unwrap_or(plan.limbs[index.min(twin)].role);
         let side = (plan.limbs[index].end - plan.limbs[twin].end).dot(&plan.left()).signum();
         (plan.limbs[index].twin, plan.limbs[index].side, plan.limbs[index].role) = (Some(twin), side, role);
+    }
+    // Fingers are as high, and as small, as ears.
+    let on_arms: Vec<usize> =
+        plan.limbs.iter().filter(|limb| !limb.is_twig && limb.role == Role::Arm).map(|limb| limb.bones[0]).collect();
+    for (limb, _) in plan.limbs.iter_mut().zip(&given).filter(|(limb, given)| limb.is_twig && given.is_none()) {
+        if std::iter::successors(skeleton.parent(limb.bones[0]), |&bone| skeleton.parent(bone))
+            .any(|bone| on_arms.contains(&bone))
+        {
+            limb.role = Role::Stiff;
+        }
     }
     pair_the_rest(plan);
     add_forked_head(plan, skeleton);
@@ -191,6 +204,32 @@ fn add_forked_head(plan: &mut BodyPlan, skeleton: &Skeleton) {
     }
 }
 
+/// On two legs, whatever rises to the very top, midway between two long limbs that match. A grown
+/// person's head is too small to be found by its girth.
+fn head_between_arms(
+    plan: &BodyPlan,
+    roles: &[Option<Role>],
+    face_twins: &[Option<usize>],
+    along: Vec3,
+) -> Option<usize> {
+    let free = || (0..roles.len()).filter(|&limb| roles[limb].is_none());
+    let are_arms = |[own, twin]: &[&Limb; 2]| {
+        own.length > 0.25 * plan.height
+            && (own.length - twin.length).abs() < 0.2 * own.length
+            && (own.end.y - twin.end.y).abs() < 0.08 * own.length
+    };
+    let [left, right] =
+        free().filter_map(|limb| Some([&plan.limbs[limb], &plan.limbs[face_twins[limb]?]])).find(are_arms)?;
+    let is_crown = |limb: &Limb| {
+        (limb.end - (left.base + right.base) / 2.0).dot(&along).abs() < 0.03 * plan.height
+            && limb.end.y > plan.ground + 0.85 * plan.height
+    };
+    let stands_on_two = roles.iter().filter(|role| **role == Some(Role::Leg)).count() == 2;
+    free()
+        .filter(|&limb| stands_on_two && is_crown(&plan.limbs[limb]))
+        .max_by(|&a, &b| plan.limbs[a].length.total_cmp(&plan.limbs[b].length))
+}
+
 /// The limb that ends highest and thickest, if it is thick at all.
 fn head(
     plan: &BodyPlan,
@@ -213,16 +252,7 @@ fn head(
     };
     let candidates = (0..roles.len())
         .filter(|&limb| roles[limb].is_none() && !plan.limbs[limb].is_twig && flank_twins[limb].is_none());
-    // A head and a tail may be alike, but never as alike as two outstretched arms.
-    let is_arm = |limb: usize| {
-        let (own, twin) = (&plan.limbs[limb], face_twins[limb].map(|twin| &plan.limbs[twin]));
-        let stands_on_two = roles.iter().filter(|role| **role == Some(Role::Leg)).count() == 2;
-        stands_on_two
-            && twin.is_some_and(|twin| {
-                (own.length - twin.length).abs() + (own.end.y - twin.end.y).abs() < 0.03 * own.length
-            })
-    };
-    candidates.filter(|&limb| girth(limb) > 0.3 && !is_arm(limb)).max_by(|&a, &b| score(a).total_cmp(&score(b)))
+    candidates.filter(|&limb| girth(limb) > 0.3).max_by(|&a, &b| score(a).total_cmp(&score(b)))
 }
 
 /// For each limb, the one that mirrors it across the plane that faces along `normal`.
