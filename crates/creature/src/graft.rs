@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use doodlebone_geometry::{Progress, Vec3};
-use doodlebone_motion::BodyPlan;
+use doodlebone_motion::{BodyPlan, Role};
 use doodlebone_rig::Skeleton;
 use doodlebone_transfer::{Matching, Ranking, Source, TagSet, Tags, guess_tags};
 use serde::{Deserialize, Serialize};
@@ -63,6 +63,21 @@ impl Part {
     /// Its own tags; or else a guess, from its bones' names or its shape.
     pub fn tags(&self) -> Option<Tags> {
         self.graft.as_ref().map(|graft| graft.tags.clone()).or_else(|| guess_tags(self.body(), TagSet::all()))
+    }
+
+    /// Its tags' places, if it is a biped that stands upright.
+    pub(crate) fn humanoid_tags(&self) -> Option<Vec<Vec3>> {
+        let places = self.tags().filter(|tags| tags.set().name == "biped")?.places;
+        ((places[1] - places[0]).normalize().y > 0.7).then_some(places)
+    }
+
+    /// Says which limbs are its arms, if tags do. With a hand full of bones, the shape alone can mislead.
+    pub(crate) fn cast_arms(&mut self) {
+        for &[_, elbow, wrist] in self.humanoid_tags().iter().flat_map(|places| places[2..8].as_chunks().0) {
+            let forearm =
+                self.skeleton.nearest_bone(elbow.lerp(&wrist, 0.3)).map(|bone| self.skeleton.bones()[bone].id);
+            Arc::make_mut(&mut self.acting).casting.roles.extend(forearm.map(|bone| (bone, Role::Arm)));
+        }
     }
 
     /// Tags for a body in which none can be found.

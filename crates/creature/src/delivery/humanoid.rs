@@ -31,11 +31,7 @@ pub(super) fn humanoid(
     notes: &mut Vec<String>,
 ) -> Result<Document, EditError> {
     let part = document.part(&id.into())?;
-    let is_upright = |places: &Vec<Vec3>| (places[1] - places[0]).normalize().y > 0.7;
-    let Some(tags) = part.tags().filter(|tags| tags.set().name == "biped").map(|tags| tags.places).filter(is_upright)
-    else {
-        return Ok(document);
-    };
+    let Some(tags) = part.humanoid_tags() else { return Ok(document) };
     let mut skeleton = Skeleton::clone(&part.skeleton);
     (0..skeleton.bones().len()).for_each(|bone| skeleton.traits_mut(bone).is_frozen = false);
     let bare = Part { skeleton: Arc::new(skeleton), splines: Arc::default(), graft: None, ..part.clone() };

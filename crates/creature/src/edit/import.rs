@@ -128,6 +128,9 @@ impl Import {
         let mut part =
             if placement == Rigid::identity() && scale == 1.0 { part } else { part.placed(&placement, scale) };
         Arc::make_mut(&mut part.acting).casting.facing = doodlebone_transfer::facing_by_names(&part.skeleton);
+        if part.acting.casting.facing.is_some() {
+            part.cast_arms();
+        }
         if keeps_weights && document.parts.is_empty() {
             // The artist weighted it for this.
             document.skinning = doodlebone_rig::Skinning::Linear;

@@ -185,7 +185,9 @@ impl Transfer {
         let forwards = graft.tags.frame() * Vec3::z();
         Arc::make_mut(&mut rigged.acting).casting.facing = Vec3::new(forwards.x, 0.0, forwards.z).try_normalize(0.1);
         let figures = vec![("correspondences", graft.matched.len())];
-        let result = document.clone().with(Part { graft: Some(Arc::new(graft)), ..rigged })?;
+        rigged.graft = Some(Arc::new(graft));
+        rigged.cast_arms();
+        let result = document.clone().with(rigged)?;
         Ok(Edited {
             document: result.without_idle_clips(document),
             figures,
