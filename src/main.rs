@@ -15,6 +15,10 @@ use doodlebone_formats::Format;
 use doodlebone_geometry::Vec3;
 use doodlebone_motion::MotionKind;
 
+/// An edit makes and drops many large lists, for which the system's allocator asks the kernel afresh.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Draw a creature, and it is alive.
 ///
 /// With no command, opens the window.
@@ -174,6 +178,10 @@ fn main() -> ExitCode {
         && let Some(misuse) = job.misuse()
     {
         Arguments::command().error(clap::error::ErrorKind::InvalidValue, misuse).exit();
+    }
+    if arguments.command.is_some() {
+        // This thread then shares out work without a hand-over. If no pool can be made, rayon does without.
+        _ = rayon::ThreadPoolBuilder::new().use_current_thread().build_global();
     }
     let outcome = match arguments.command {
         Some(Command::Make(job) | Command::Export(job)) => {

@@ -1,7 +1,5 @@
 //! Least-squares meshes (Sorkine and Cohen-Or 2004).
 
-use nalgebra::DMatrix;
-
 use crate::{Error, Laplacian, Solver, Surface, Vec3};
 
 /// Moves vertices to make a surface as fair as it can be while it stays near where it was.
@@ -30,11 +28,9 @@ pub(crate) fn fair(surface: &mut Surface, freedom: &[f64], keep: impl Fn(usize, 
         }
     }
     let is_fixed = |vertex: usize| freedom[vertex] == 0.0;
-    let mut steps =
-        DMatrix::from_fn(mass.len(), 3, |vertex, axis| if is_fixed(vertex) { 0.0 } else { -forces[vertex][axis] });
-    Solver::new(&matrix, is_fixed)?.solve(&mut steps);
-    for (position, step) in surface.positions.iter_mut().zip(steps.row_iter()) {
-        *position += Vec3::new(step[0], step[1], step[2]);
-    }
+    let load = |vertex: usize| if is_fixed(vertex) { [0.0; 3] } else { (-forces[vertex]).into() };
+    let mut steps: Vec<[f64; 3]> = (0..mass.len()).map(load).collect();
+    Solver::new(&matrix, is_fixed)?.solve_rows(&mut steps, 0.0);
+    surface.positions.iter_mut().zip(steps).for_each(|(position, step)| *position += Vec3::from(step));
     Ok(())
 }

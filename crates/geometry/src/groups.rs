@@ -23,6 +23,12 @@ impl Groups {
         a != b
     }
 
+    pub(crate) fn join_corners(&mut self, triangle: [u32; 3]) {
+        let leaders = triangle.map(|vertex| self.leader(vertex as usize));
+        let lowest = leaders[0].min(leaders[1]).min(leaders[2]);
+        leaders.into_iter().chain(triangle.map(|vertex| vertex as usize)).for_each(|thing| self.0[thing] = lowest);
+    }
+
     /// For each thing, its group's number, in order of their first things; and how many there are.
     pub fn labels(mut self) -> (Vec<usize>, usize) {
         let (mut labels, mut count) = (vec![0; self.0.len()], 0);

@@ -1,39 +1,10 @@
 //! A triangle mesh that can be edited edge by edge.
 //!
-//! Half-edge `3 * face + corner` leaves that corner of that face. Border edges and border
-//! vertices are never changed, so an edited patch still fits the hole that it came from.
+//! Border edges and border vertices are never changed, so an edited patch still fits the hole that it
+//! came from.
 
+pub(crate) use crate::fans::{NONE, next, previous, twins};
 use crate::{Surface, Vec3};
-
-/// Marks a missing twin, and a removed vertex or face.
-pub(crate) const NONE: u32 = u32::MAX;
-
-pub(crate) fn next(edge: u32) -> u32 {
-    if edge % 3 == 2 { edge - 2 } else { edge + 1 }
-}
-
-pub(crate) fn previous(edge: u32) -> u32 {
-    next(next(edge))
-}
-
-/// For each half-edge, the one that runs the other way, or [`NONE`].
-pub(crate) fn twins(triangles: &[[u32; 3]], vertex_count: usize) -> Vec<u32> {
-    let origins = triangles.as_flattened();
-    // The half-edges that leave each vertex, as linked lists.
-    let (mut first, mut following) = (vec![NONE; vertex_count], vec![NONE; origins.len()]);
-    for (edge, &origin) in origins.iter().enumerate() {
-        following[edge] = std::mem::replace(&mut first[origin as usize], edge as u32);
-    }
-    (0..origins.len() as u32)
-        .map(|edge| {
-            let mut other = first[origins[next(edge) as usize] as usize];
-            while other != NONE && origins[next(other) as usize] != origins[edge as usize] {
-                other = following[other as usize];
-            }
-            other
-        })
-        .collect()
-}
 
 pub(crate) struct Patch {
     pub positions: Vec<Vec3>,

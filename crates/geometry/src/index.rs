@@ -3,7 +3,7 @@ use parry3d_f64::query::PointQueryWithLocation;
 use parry3d_f64::shape::Triangle;
 use serde::{Deserialize, Serialize};
 
-use crate::boxes::{BoxTree, morton_code, ray_entry};
+use crate::boxes::{self, BoxTree};
 use crate::polyline::loop_edges;
 use crate::{Bounds, Surface, Vec3};
 
@@ -72,8 +72,7 @@ impl Surface {
 pub struct SurfaceIndex {
     /// Moved and scaled to unit size, so that fixed tolerances suit every scale.
     points: Vec<Vec3>,
-    /// Each face's number and vertices, sorted so that neighbours are listed together.
-    faces: Vec<(u32, [u32; 3])>,
+    faces: Vec<[u32; 3]>,
     tree: BoxTree,
     centre: Vec3,
     size: f64,
@@ -84,40 +83,37 @@ impl SurfaceIndex {
         let bounds = surface.bounds();
         let (centre, size) = (bounds.centre(), bounds.size().max(f64::MIN_POSITIVE));
         let points: Vec<Vec3> = surface.positions.iter().map(|point| (point - centre) / size).collect();
-        let codes: Vec<u32> = points.iter().map(|&point| morton_code(point)).collect();
-        let mut order: Vec<u64> = (0..)
-            .zip(&surface.triangles)
-            .map(|(face, triangle)| u64::from(codes[triangle[0] as usize]) << 32 | face)
-            .collect();
-        order.sort_unstable();
-        let faces: Vec<_> = order.iter().map(|&key| (key as u32, surface.triangles[key as u32 as usize])).collect();
-        let of_point = |vertex: u32| Bounds { min: points[vertex as usize], max: points[vertex as usize] };
-        let tree = BoxTree::new(
-            faces.iter().map(|&(_, [a, b, c])| of_point(a).union(of_point(b)).union(of_point(c))).collect(),
-        );
-        Self { points, faces, tree, centre, size }
+        Self { tree: BoxTree::new(&points, &surface.triangles), faces: surface.triangles.clone(), points, centre, size }
     }
 
     fn local(&self, point: Vec3) -> Vec3 {
         (point - self.centre) / self.size
     }
 
-    fn corners(&self, entry: usize) -> [Vec3; 3] {
-        let [a, b, c] = self.faces[entry].1;
+    fn corners(&self, face: usize) -> [Vec3; 3] {
+        let [a, b, c] = self.faces[face];
         [self.points[a as usize], self.points[b as usize], self.points[c as usize]]
+    }
+
+    /// A ray in unit space, with a direction of unit length, and from where it is near the surface,
+    /// since the tree has only `f32`. Also gives the `t` of that start, and the `t` of a unit step.
+    fn ray(&self, origin: Vec3, direction: Vec3) -> Option<(Vec3, Vec3, f64, f64)> {
+        let (origin, length) = (self.local(origin), direction.norm());
+        let (way, step) = (direction / length, self.size / length);
+        let skipped = (-origin.dot(&way) - 1.0).max(0.0);
+        let start = origin + way * skipped;
+        (step.is_finite() && start.norm_squared() < 4.0).then_some((start, way, skipped * step, step))
     }
 
     /// The first hit, its `t`, and whether it is on the inner side of its face.
     fn first_hit(&self, origin: Vec3, direction: Vec3, most: f64) -> Option<(SurfacePoint, f64, bool)> {
-        let (origin, direction) = (self.local(origin), direction / self.size);
-        let hit = |entry: usize| ray_hit(origin, direction, self.corners(entry));
-        let (entry, t) = self.tree.cheapest(most, ray_entry(origin, direction), |entry| Some(hit(entry)?.0))?;
-        let [a, b, c] = self.corners(entry);
-        Some((
-            SurfacePoint { face: self.faces[entry].0 as usize, barycentric: hit(entry)?.1 },
-            t,
-            (b - a).cross(&(c - a)).dot(&direction) > 0.0,
-        ))
+        let (start, way, skipped, step) = self.ray(origin, direction)?;
+        let hit = |face: usize| ray_hit(start, way, self.corners(face));
+        let limit = ((most - skipped) / step).min(f64::MAX);
+        let (face, gone) = self.tree.cheapest(limit, boxes::ray_entries(start, way), |face| Some(hit(face)?.0))?;
+        let [a, b, c] = self.corners(face);
+        let is_leaving = (b - a).cross(&(c - a)).dot(&way) > 0.0;
+        Some((SurfacePoint { face, barycentric: hit(face)?.1 }, skipped + gone * step, is_leaving))
     }
 
     /// The first hit of `origin + t * direction` for `t` up to `most`, and its `t`.
@@ -140,12 +136,21 @@ impl SurfaceIndex {
         None
     }
 
-    /// Whether the line between two points of unit space meets a face that `counts`.
+    /// Whether the line between two points meets a face that `counts`.
     fn is_blocked(&self, from: Vec3, to: Vec3, counts: impl Fn(usize) -> bool) -> bool {
-        let blocks =
-            |entry: usize| ray_hit(from, to - from, self.corners(entry)).is_some_and(|(t, _)| t < 1.0) && counts(entry);
-        let entry = ray_entry(from, to - from);
-        self.tree.any(|bounds| entry(bounds) < 1.0, blocks)
+        let Some((start, way, skipped, step)) = self.ray(from, to - from) else { return false };
+        let (length, entries) = ((1.0 - skipped) / step, boxes::ray_entries(start, way));
+        let limit = wide::f32x4::splat(length.min(4.0) as f32);
+        let blocks = |face: usize| counts(face) && ray_hit(start, way, self.corners(face)).is_some_and(|(t, _)| t < length);
+        self.tree.any(|node| entries(node).simd_le(limit), blocks)
+    }
+
+    /// Visits each face whose box meets `bounds`, and a few that only come near.
+    pub(crate) fn visit_near(&self, bounds: Bounds, mut visit: impl FnMut(usize)) {
+        self.tree.any(boxes::meets(Bounds { min: self.local(bounds.min), max: self.local(bounds.max) }), |face| {
+            visit(face);
+            false
+        });
     }
 
     /// Whether the straight line between two points, short of its very ends, meets no triangle.
@@ -155,15 +160,15 @@ impl SurfaceIndex {
 
     /// Whether that line goes in through the outer side of a triangle.
     pub fn enters(&self, from: Vec3, to: Vec3) -> bool {
-        self.meets(from, to, |entry| {
-            let [a, b, c] = self.corners(entry);
+        self.meets(from, to, |face| {
+            let [a, b, c] = self.corners(face);
             (b - a).cross(&(c - a)).dot(&(to - from)) < 0.0
         })
     }
 
     fn meets(&self, from: Vec3, to: Vec3, counts: impl Fn(usize) -> bool) -> bool {
         const CLEAR_OF_ENDS: f64 = 1e-4;
-        self.is_blocked(self.local(from.lerp(&to, CLEAR_OF_ENDS)), self.local(to.lerp(&from, CLEAR_OF_ENDS)), counts)
+        self.is_blocked(from.lerp(&to, CLEAR_OF_ENDS), to.lerp(&from, CLEAR_OF_ENDS), counts)
     }
 
     /// The nearest place on the surface, and its distance. `None` if there are no triangles.
@@ -175,18 +180,14 @@ impl SurfaceIndex {
     pub fn nearest_within(&self, point: Vec3, reach: f64) -> Option<(SurfacePoint, f64)> {
         let limit = (reach / self.size).powi(2).min(f64::MAX);
         let (point, to_parry) = (self.local(point), |point: Vec3| Vector::new(point.x, point.y, point.z));
-        let project = |entry: usize| {
-            let [a, b, c] = self.corners(entry).map(to_parry);
+        let project = |face: usize| {
+            let [a, b, c] = self.corners(face).map(to_parry);
             Triangle::new(a, b, c).project_local_point_and_get_location(to_parry(point), true)
         };
-        let to_box = |bounds: &Bounds| {
-            (bounds.min - point).zip_map(&(point - bounds.max), |below, above| below.max(above).max(0.0)).norm_squared()
-        };
-        let (entry, squared) = self
-            .tree
-            .cheapest(limit, to_box, |entry| Some(project(entry).0.point.distance_squared(to_parry(point))))?;
-        let barycentric = project(entry).1.barycentric_coordinates().unwrap_or([1.0 / 3.0; 3]);
-        Some((SurfacePoint { face: self.faces[entry].0 as usize, barycentric }, squared.sqrt() * self.size))
+        let squared = |face: usize| Some(project(face).0.point.distance_squared(to_parry(point)));
+        let (face, squared) = self.tree.cheapest(limit, boxes::squared_distances(point), squared)?;
+        let barycentric = project(face).1.barycentric_coordinates().unwrap_or([1.0 / 3.0; 3]);
+        Some((SurfacePoint { face, barycentric }, squared.sqrt() * self.size))
     }
 
     /// Whether a point is inside a closed surface.
@@ -197,15 +198,15 @@ impl SurfaceIndex {
 
     /// Whether an edge passes through a face with which it shares no vertex.
     pub fn crosses_itself(&self) -> bool {
-        let mut edges = self.faces.iter().flat_map(|(_, vertices)| loop_edges(vertices)).filter(|(a, b)| a < b);
+        let mut edges = self.faces.iter().flat_map(|vertices| loop_edges(vertices)).filter(|(a, b)| a < b);
         edges.any(|(a, b)| {
             let (from, to) = (self.points[a as usize], self.points[b as usize]);
-            self.is_blocked(from, to, |entry| {
-                let [p, q, r] = self.corners(entry);
+            self.is_blocked(from * self.size + self.centre, to * self.size + self.centre, |face| {
+                let [p, q, r] = self.corners(face);
                 let normal = (q - p).cross(&(r - p));
                 // Faces in one plane, as on a sharp cut, are told from a crossing by this margin.
                 let straddles = normal.dot(&(from - p)) * normal.dot(&(to - p)) < -1e-18 * normal.norm_squared();
-                straddles && !self.faces[entry].1.contains(&a) && !self.faces[entry].1.contains(&b)
+                straddles && !self.faces[face].contains(&a) && !self.faces[face].contains(&b)
             })
         })
     }

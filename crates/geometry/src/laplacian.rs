@@ -1,6 +1,8 @@
+use rayon::prelude::*;
 use sprs::CsMat;
 
-use crate::Surface;
+use crate::fans::{Fans, previous};
+use crate::{Surface, Vec3};
 
 /// An edge weight never falls below this, so that every vertex stays tied to its neighbours.
 const LEAST_WEIGHT: f64 = 1e-4;
@@ -21,65 +23,55 @@ pub struct Laplacian {
 
 impl Laplacian {
     pub fn new(surface: &Surface) -> Self {
-        Self::with_floor(surface, LEAST_WEIGHT)
+        Self::with_floor(surface, &Fans::new(&surface.triangles, surface.positions.len()), LEAST_WEIGHT)
     }
 
     /// With its negative weights, without which it would slide the vertices of a plane about.
-    pub(crate) fn unclamped(surface: &Surface) -> Self {
-        Self::with_floor(surface, f64::NEG_INFINITY)
+    pub(crate) fn unclamped(surface: &Surface, fans: &Fans) -> Self {
+        Self::with_floor(surface, fans, f64::NEG_INFINITY)
     }
 
-    fn with_floor(surface: &Surface, least_weight: f64) -> Self {
-        let count = surface.positions.len();
-        // Each row has a slot for its diagonal and two for each triangle at its vertex.
-        let mut starts = vec![0; count + 1];
-        for &vertex in surface.triangles.as_flattened() {
-            starts[vertex as usize + 1] += 2;
-        }
-        for row in 0..count {
-            starts[row + 1] += starts[row] + 1;
-        }
-        let mut slots = vec![(0_u32, 0.0); starts[count]];
-        let mut ends = starts.clone();
-        let mut put = |row: u32, column: u32, weight: f64| {
-            slots[ends[row as usize]] = (column, weight);
-            ends[row as usize] += 1;
+    fn with_floor(surface: &Surface, fans: &Fans, least_weight: f64) -> Self {
+        /// The rows or faces that are worth another thread's while.
+        const BATCH: usize = 2048;
+        // For each half-edge, half the cotangent of the angle that faces it.
+        let halves = |face: usize| {
+            let [a, b, c] = surface.corners(face);
+            let scale = 0.5 / (b - a).cross(&(c - a)).norm().max(f64::MIN_POSITIVE);
+            [(a - c).dot(&(b - c)), (b - a).dot(&(c - a)), (c - b).dot(&(a - b))]
+                .map(|dot| (dot * scale).clamp(-LARGEST_COTANGENT / 2.0, LARGEST_COTANGENT / 2.0))
         };
-        (0..count as u32).for_each(|row| put(row, row, 0.0));
-        for (triangle, points) in surface.triangles.iter().zip(surface.faces()) {
-            let double_area = (points[1] - points[0]).cross(&(points[2] - points[0])).norm().max(f64::MIN_POSITIVE);
-            for apex in 0..3 {
-                let (i, j) = ((apex + 1) % 3, (apex + 2) % 3);
-                let cotangent = (points[i] - points[apex]).dot(&(points[j] - points[apex])) / double_area;
-                let weight = cotangent.clamp(-LARGEST_COTANGENT, LARGEST_COTANGENT) / 2.0;
-                put(triangle[i], triangle[j], weight);
-                put(triangle[j], triangle[i], weight);
-            }
-        }
-
-        let (mut row_starts, mut columns, mut values) =
-            (vec![0], Vec::with_capacity(7 * count), Vec::with_capacity(7 * count));
-        let mut mass = vec![0.0; count];
-        for row in 0..count {
-            let entries = &mut slots[starts[row]..starts[row + 1]];
-            entries.sort_by_key(|entry| entry.0);
-            let (mut diagonal, mut total) = (0, 0.0);
-            for edge in entries.chunk_by(|a, b| a.0 == b.0) {
-                let column = edge[0].0 as usize;
-                let weight = edge.iter().map(|entry| entry.1).sum::<f64>().max(least_weight);
-                if column == row {
-                    diagonal = values.len();
-                } else {
-                    total += weight;
-                    mass[row] += weight * (surface.positions[row] - surface.positions[column]).norm_squared() / 4.0;
+        let halves: Vec<[f64; 3]> = (0..surface.triangles.len()).into_par_iter().with_min_len(2 * BATCH).map(halves).collect();
+        let (count, halves) = (surface.positions.len(), halves.as_flattened());
+        let batch = |batch: usize| {
+            let (mut rows, mut entries) = (Rows::with_room(BATCH.min(count)), Vec::new());
+            for row in batch * BATCH..count.min((batch + 1) * BATCH) {
+                let fan = fans.of(row);
+                entries.clear();
+                entries.extend(fan.iter().map(|spoke| (spoke.next, halves[spoke.edge as usize])));
+                for spoke in fan {
+                    let half = halves[previous(spoke.edge) as usize];
+                    match Fans::towards(fan, spoke.last) {
+                        Some(same) => entries[same].1 += half,
+                        None => entries.push((spoke.last, half)),
+                    }
                 }
-                columns.push(column);
-                values.push(-weight);
+                entries.push((row as u32, 0.0));
+                entries.sort_unstable_by_key(|entry| entry.0);
+                rows.push(row, &entries, &surface.positions, least_weight);
             }
-            values[diagonal] = total;
-            row_starts.push(values.len());
+            rows
+        };
+        let batches: Vec<Rows> = (0..count.div_ceil(BATCH)).into_par_iter().map(batch).collect();
+        let mut all = Rows::with_room(count);
+        all.ends.push(0);
+        for Rows { ends, columns, values, mass } in batches {
+            all.ends.extend(ends.iter().map(|end| end + all.values.len()));
+            all.columns.extend(columns);
+            all.values.extend(values);
+            all.mass.extend(mass);
         }
-        Self { stiffness: CsMat::new((count, count), row_starts, columns, values), mass }
+        Self { stiffness: CsMat::new((count, count), all.ends, all.columns, all.values), mass: all.mass }
     }
 
     /// `K` with `extra` added along its diagonal.
@@ -91,5 +83,41 @@ impl Laplacian {
             }
         }
         matrix
+    }
+}
+
+/// Some rows of `K` and `M`.
+struct Rows {
+    ends: Vec<usize>,
+    columns: Vec<usize>,
+    values: Vec<f64>,
+    mass: Vec<f64>,
+}
+
+impl Rows {
+    fn with_room(count: usize) -> Self {
+        Self {
+            ends: Vec::with_capacity(count + 1),
+            columns: Vec::with_capacity(8 * count),
+            values: Vec::with_capacity(8 * count),
+            mass: Vec::with_capacity(count),
+        }
+    }
+
+    /// `entries` are sorted by their columns, and one is the diagonal's.
+    fn push(&mut self, row: usize, entries: &[(u32, f64)], positions: &[Vec3], least_weight: f64) {
+        let (mut diagonal, mut total, mut mass) = (0, 0.0, 0.0);
+        for edge in entries.chunk_by(|a, b| a.0 == b.0) {
+            let (column, sum) = (edge[0].0 as usize, edge.iter().map(|entry| entry.1).sum::<f64>());
+            let weight = if column == row { 0.0 } else { sum.max(least_weight) };
+            diagonal = if column == row { self.values.len() } else { diagonal };
+            total += weight;
+            mass += weight * (positions[row] - positions[column]).norm_squared() / 4.0;
+            self.columns.push(column);
+            self.values.push(-weight);
+        }
+        self.values[diagonal] = total;
+        self.ends.push(self.values.len());
+        self.mass.push(mass);
     }
 }

@@ -1,6 +1,8 @@
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::{Bounds, Groups, Vec3, halfedge};
+use crate::fans::{self, Fans, NONE};
+use crate::{Bounds, Groups, Vec3};
 
 /// A triangle mesh. Triangles run counter-clockwise seen from outside.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -78,7 +80,7 @@ impl Surface {
     pub fn subset(&self, keep: impl Fn(usize) -> bool) -> (Self, Vec<usize>) {
         let mut triangles: Vec<[u32; 3]> =
             (0..self.triangles.len()).filter(|&face| keep(face)).map(|face| self.triangles[face]).collect();
-        let mut numbers = vec![halfedge::NONE; self.positions.len()];
+        let mut numbers = vec![NONE; self.positions.len()];
         triangles.as_flattened().iter().for_each(|&vertex| numbers[vertex as usize] = 0);
         let kept: Vec<usize> = (0..numbers.len()).filter(|&vertex| numbers[vertex] == 0).collect();
         kept.iter().enumerate().for_each(|(number, &vertex)| numbers[vertex] = number as u32);
@@ -127,21 +129,18 @@ impl Surface {
     /// For each vertex, the number of the connected piece that it is in; and how many there are.
     pub fn pieces(&self) -> (Vec<usize>, usize) {
         let mut groups = Groups::new(self.positions.len());
-        for &[a, b, c] in &self.triangles {
-            groups.join(a as usize, b as usize);
-            groups.join(a as usize, c as usize);
-        }
+        self.triangles.iter().for_each(|&triangle| groups.join_corners(triangle));
         groups.labels()
     }
 
     /// For each face, the faces across its three sides. Side `i` runs from corner `i` to the next.
     pub fn adjacent_faces(&self) -> Vec<[Option<usize>; 3]> {
-        let twins = halfedge::twins(&self.triangles, self.positions.len());
+        let twins = fans::twins(&self.triangles, self.positions.len());
         twins
             .as_chunks()
             .0
             .iter()
-            .map(|sides| sides.map(|twin| (twin != halfedge::NONE).then_some(twin as usize / 3)))
+            .map(|sides| sides.map(|twin| (twin != NONE).then_some(twin as usize / 3)))
             .collect()
     }
 
@@ -163,24 +162,20 @@ impl Surface {
     /// Checks what every drawn part promises: one closed, oriented manifold with a volume.
     pub fn check_solid(&self) -> Result<(), Flaw> {
         self.check_data()?;
-        let twins = halfedge::twins(&self.triangles, self.positions.len());
-        if twins.iter().enumerate().any(|(edge, &twin)| twins.get(twin as usize) != Some(&(edge as u32))) {
-            return Err(Flaw::NotClosed);
-        }
-        let mut fans = vec![0_u32; self.positions.len()];
-        let mut seen = vec![false; twins.len()];
-        for start in 0..twins.len() {
-            fans[self.triangles[start / 3][start % 3] as usize] += u32::from(!seen[start]);
-            let mut edge = start;
-            while !std::mem::replace(&mut seen[edge], true) {
-                edge = halfedge::next(twins[edge]) as usize;
+        let is_manifold = || {
+            let fans = Fans::new(&self.triangles, self.positions.len());
+            if (0..self.positions.len()).into_par_iter().with_min_len(2048).all(|vertex| fans.is_disc(vertex)) {
+                return Ok(());
             }
-        }
-        if fans.iter().any(|&count| count != 1) {
-            Err(Flaw::Pinched)
-        } else if self.pieces().1 > 1 {
+            let twins = fans.twins();
+            let is_closed = (0..).zip(&twins).all(|(edge, &twin)| twins.get(twin as usize) == Some(&edge));
+            Err(if is_closed { Flaw::Pinched } else { Flaw::NotClosed })
+        };
+        let (is_manifold, (pieces, volume)) = rayon::join(is_manifold, || (self.pieces().1, self.volume()));
+        is_manifold?;
+        if pieces > 1 {
             Err(Flaw::SeveralPieces)
-        } else if self.volume() <= 0.0 {
+        } else if volume <= 0.0 {
             Err(Flaw::InsideOut)
         } else {
             Ok(())

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use crate::{BoneId, Flaw, Skeleton};
 
 /// Smaller weights are dropped. Every weight is lowered by this much, so that no step is left.
-const NEGLIGIBLE: f64 = 3e-3;
+pub(crate) const NEGLIGIBLE: f64 = 3e-3;
 
 /// One bone's share of one vertex.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]

@@ -4,9 +4,8 @@
 //! skin inwards; `H` holds each vertex back, the more as its area vanishes, so a limb that is thin
 //! already grows no shorter. The source squares both terms; this form has a quarter of the fill.
 
-use nalgebra::DMatrix;
-
-use crate::{Error, Laplacian, Progress, Solver, Surface, Vec3};
+use crate::fans::Fans;
+use crate::{Error, Laplacian, Progress, Sparsity, Surface, Vec3};
 
 /// `s` in the first round, and its growth in each.
 const FIRST_PULL: f64 = 2.0;
@@ -17,21 +16,24 @@ const THREAD: f64 = 0.01;
 
 pub(super) fn contract(solid: &Surface, progress: &Progress) -> Result<Surface, Error> {
     let (mut shape, first_areas, centre) = (solid.clone(), vertex_areas(solid), solid.bounds().centre());
+    let fans = Fans::new(&solid.triangles, solid.positions.len());
+    let mut laplacian = Laplacian::unclamped(solid, &fans);
+    let (sparsity, mut areas) = (Sparsity::new(&laplacian.stiffness, |_| false)?, first_areas.clone());
     for round in 0..MOST_ROUNDS {
         progress.reach(f64::from(round) / f64::from(MOST_ROUNDS))?;
-        let areas = vertex_areas(&shape);
         if areas.iter().sum::<f64>() < THREAD * first_areas.iter().sum::<f64>() {
             break;
         }
         let pull = FIRST_PULL * GROWTH.powi(round as i32);
         let holds: Vec<f64> =
-            first_areas.iter().zip(areas).map(|(first, now)| (first / now).clamp(1.0, 1e4).powi(2) / pull).collect();
+            first_areas.iter().zip(&areas).map(|(first, now)| (first / now).clamp(1.0, 1e4).powi(2) / pull).collect();
         // Once triangles are needles, rounding can spoil the matrix. The shape is thin enough by then.
-        let Ok(solver) = Solver::new(&Laplacian::unclamped(&shape).screened(&holds), |_| false) else { break };
-        let mut columns =
-            DMatrix::from_fn(holds.len(), 3, |vertex, axis| holds[vertex] * (shape.positions[vertex] - centre)[axis]);
-        solver.solve(&mut columns);
-        shape.positions = columns.row_iter().map(|row| centre + Vec3::new(row[0], row[1], row[2])).collect();
+        let Ok(solver) = sparsity.factor(&laplacian.screened(&holds)) else { break };
+        let mut rows: Vec<[f64; 3]> =
+            shape.positions.iter().zip(holds).map(|(position, hold)| ((position - centre) * hold).into()).collect();
+        solver.solve_rows(&mut rows, 0.0);
+        shape.positions = rows.into_iter().map(|row| centre + Vec3::from(row)).collect();
+        (laplacian, areas) = rayon::join(|| Laplacian::unclamped(&shape, &fans), || vertex_areas(&shape));
     }
     Ok(shape)
 }

@@ -1,6 +1,8 @@
 //! The stand-in that is contracted in place of the user's mesh. Its edges follow the body's
 //! thickness, so a finger has as many vertices round it as a trunk, and both shrink at one rate.
 
+use rayon::prelude::*;
+
 use crate::remesh::{Wish, remesh_in_place};
 use crate::{Error, Neighbours, Progress, Surface, SurfaceIndex, wrap};
 
@@ -17,15 +19,16 @@ const WRAP_VERTICES: usize = 30_000;
 const MOST_OF_IT: f64 = 0.85;
 
 pub(super) fn stand_in(surface: &Surface, progress: &Progress) -> Result<Surface, Error> {
-    let mut solid = main_solid(surface).unwrap_or_else(|| wrap(surface, WRAP_VERTICES));
+    let solid = main_solid(surface).unwrap_or_else(|| wrap(surface, WRAP_VERTICES));
     progress.reach(0.3)?;
-    let index = SurfaceIndex::new(&solid);
     // A coarse mesh has too few vertices to say how thick it is everywhere, so it is refined first.
-    let coarsest = EDGE_RANGE[1] * solid.area().sqrt();
-    let mut draft =
-        remesh_in_place(&solid, vec![Wish { edge_length: coarsest, ..Wish::default() }; solid.positions.len()]);
-    draft.refine();
-    solid = draft.finish().0;
+    let refined = || {
+        let wish = Wish { edge_length: EDGE_RANGE[1] * solid.area().sqrt(), ..Wish::default() };
+        let mut draft = remesh_in_place(&solid, vec![wish; solid.positions.len()]);
+        draft.refine();
+        draft.finish().0
+    };
+    let (solid, index) = rayon::join(refined, || SurfaceIndex::new(&solid));
     let wishes = edge_lengths(&solid, &index).into_iter().map(|edge_length| Wish { edge_length, ..Wish::default() });
     progress.reach(0.5)?;
     let mut draft = remesh_in_place(&solid, wishes.collect());
@@ -45,9 +48,12 @@ fn main_solid(surface: &Surface) -> Option<Surface> {
     let main = surface.subset(|face| piece_of(face) == largest).0;
     let is_most = areas[largest] > MOST_OF_IT * areas.iter().sum::<f64>()
         && main.bounds().extent() >= surface.bounds().extent() * MOST_OF_IT;
-    let solid = if main.check_solid().is_ok() { main } else { main.capped().surface };
+    let solid = match is_most.then(|| main.check_solid())? {
+        Ok(()) => main,
+        Err(_) => Some(main.capped().surface).filter(|capped| capped.check_solid().is_ok())?,
+    };
     // A capped sheet has next to no volume.
-    (is_most && solid.check_solid().is_ok() && solid.volume() > 1e-3 * solid.area().powf(1.5)).then_some(solid)
+    (solid.volume() > 1e-3 * solid.area().powf(1.5)).then_some(solid)
 }
 
 fn edge_lengths(solid: &Surface, index: &SurfaceIndex) -> Vec<f64> {
@@ -57,7 +63,7 @@ fn edge_lengths(solid: &Surface, index: &SurfaceIndex) -> Vec<f64> {
         across.map_or(longest, |(_, thickness)| (EDGE_PER_THICKNESS * thickness).max(shortest))
     };
     let (own, neighbours): (Vec<f64>, _) =
-        (solid.positions.iter().zip(solid.normals()).map(own).collect(), Neighbours::new(solid));
+        (solid.positions.par_iter().zip(solid.normals()).map(own).collect(), Neighbours::new(solid));
     // One ray that grazes a wrinkle must not make the mesh fine all round it.
     let steady: Vec<f64> = (0..own.len())
         .map(|vertex| neighbours.of(vertex).map(|other| own[other]).sum::<f64>() / neighbours.of(vertex).len() as f64)

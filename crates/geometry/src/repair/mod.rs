@@ -5,9 +5,10 @@ mod holes;
 mod voxels;
 mod wrap;
 
-use std::collections::HashMap;
+use rustc_hash::FxHashMap;
 
 pub use self::wrap::wrap;
+use crate::fans::{Fans, previous};
 use crate::{Bounds, Groups, Surface, Vec3};
 
 /// Points nearer than this share of the whole's size are the same point, but for rounding.
@@ -25,12 +26,15 @@ pub fn weld(points: &[Vec3], may_join: impl Fn(usize, usize) -> bool) -> (Vec<u3
     let cell_of = |point: Vec3| ((point - bounds.min) / (CELL * tolerance)).map(|value| (value + 0.37) as u64);
     let key = |x: u64, y: u64, z: u64| x << 42 | y << 21 | z;
     // Each cell's newest number, and for each number the one before it in its cell.
-    let (mut newest, mut earlier) = (HashMap::<u64, u32>::with_capacity(points.len()), Vec::<Option<u32>>::new());
+    let (mut newest, mut earlier) = (FxHashMap::<u64, u32>::with_capacity_and_hasher(points.len(), Default::default()), Vec::<Option<u32>>::new());
     let (mut numbers, mut firsts) = (Vec::with_capacity(points.len()), Vec::<usize>::new());
     for (index, point) in points.iter().enumerate() {
         let [low, high] = [-tolerance, tolerance].map(|side| cell_of(point.add_scalar(side)));
-        let cells = (low.x..=high.x)
-            .flat_map(|x| (low.y..=high.y).flat_map(move |y| (low.z..=high.z).map(move |z| key(x, y, z))));
+        // The cells at the corners of that box, which are nearly always one cell.
+        let cells = (0..if low == high { 1 } else { 8 }).map(|corner: usize| {
+            let along = |axis: usize| if corner >> axis & 1 == 0 { low[axis] } else { high[axis] };
+            key(along(0), along(1), along(2))
+        });
         let mut near = cells.flat_map(|cell| {
             std::iter::successors(newest.get(&cell).copied(), |&number| earlier[number as usize]).take(MOST_TRIES)
         });
@@ -51,13 +55,14 @@ pub fn weld(points: &[Vec3], may_join: impl Fn(usize, usize) -> bool) -> (Vec<u3
 /// Every side of every face: its two vertices, the lower first, and its half-edge. Sorted, so that
 /// the sides of one edge are together.
 fn sorted_sides(surface: &Surface) -> Vec<(u64, u32)> {
-    let mut sides: Vec<(u64, u32)> = (0..3 * surface.triangles.len() as u32)
-        .map(|edge| {
-            let [a, b] = surface.side(edge);
-            (u64::from(a.min(b)) << 32 | u64::from(a.max(b)), edge)
-        })
-        .collect();
-    sides.sort_unstable();
+    let fans = Fans::new(&surface.triangles, surface.positions.len());
+    let mut sides = Vec::with_capacity(3 * surface.triangles.len());
+    for vertex in 0..surface.positions.len() as u32 {
+        let own = fans.of(vertex as usize).iter().flat_map(|spoke| [(spoke.next, spoke.edge), (spoke.last, previous(spoke.edge))]);
+        let first = sides.len();
+        own.filter(|side| side.0 > vertex).for_each(|(other, edge)| sides.push((u64::from(vertex) << 32 | u64::from(other), edge)));
+        sides[first..].sort_unstable();
+    }
     sides
 }
 
@@ -98,7 +103,7 @@ impl Surface {
             facing: Vec3,
             volume: f64,
         }
-        let mut sums = vec![Sums::default(); count];
+        let mut sums = vec![Sums::default(); sheets.iter().map(|sheet| sheet.0 + 1).max().unwrap_or(0)];
         for (&(sheet, sign), corners) in sheets.iter().zip(self.faces()) {
             let [a, b, c] = corners.map(|corner| corner - self.corners(sheet)[0]);
             let (own, across) = (&mut sums[sheet], (b - a).cross(&(c - a)) / 2.0);

@@ -1,6 +1,8 @@
 //! A solid as a grid of filled cells.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
 
 use crate::{Surface, Vec3};
 
@@ -168,7 +170,7 @@ impl Voxels {
 
     /// The faces between filled and empty cells.
     pub fn skin(&self) -> Surface {
-        let (mut surface, mut numbers) = (Surface::default(), HashMap::new());
+        let (mut surface, mut numbers) = (Surface::default(), FxHashMap::default());
         for cell in 0..self.filled.len() - self.strides[2] {
             for axis in (0..3).filter(|&axis| self.filled[cell] != self.filled[cell + self.strides[axis]]) {
                 let [across, u, v] = [0, 1, 2].map(|turn| self.strides[(axis + turn) % 3]);

@@ -1,5 +1,7 @@
 //! One closed skin round any heap of triangles.
 
+use rayon::prelude::*;
+
 use super::voxels::Voxels;
 use crate::{Neighbours, Surface, SurfaceIndex, Vec3};
 
@@ -17,14 +19,13 @@ pub fn wrap(surface: &Surface, vertices: usize) -> Surface {
     // Hidden layers add to the area, so no more of it counts than the box has.
     let area = capped.area().min(2.0 * (extent.x * extent.y + extent.y * extent.z + extent.z * extent.x));
     let cell = (1.5 * area / vertices as f64).sqrt().max(finest).min(extent.max() / 16.0);
-    let mut skin = Voxels::of(&capped, cell).skin();
-    let index = SurfaceIndex::new(&capped);
+    let (mut skin, index) = rayon::join(|| Voxels::of(&capped, cell).skin(), || SurfaceIndex::new(&capped));
     smooth(&mut skin, &[0.6, -0.62, 0.6, -0.62, 0.6]);
-    for position in &mut skin.positions {
+    skin.positions.par_iter_mut().for_each(|position| {
         if let Some((place, distance)) = index.nearest_within(*position, 1.5 * cell) {
             *position = position.lerp(&place.position(&capped), (1.0 - CLEARANCE * cell / distance).max(0.0));
         }
-    }
+    });
     smooth(&mut skin, &[0.5, -0.45]);
     skin
 }

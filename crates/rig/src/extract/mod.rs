@@ -14,21 +14,23 @@ use crate::{Skeleton, SkeletonGraph};
 const MOST_BONES: usize = 128;
 
 pub fn extract_skeleton(surface: &Surface, progress: &Progress) -> Result<Skeleton, Error> {
-    let curve = CurveSkeleton::of(surface, &progress.stage(0.0, 0.95))?;
-    let (index, size) = (SurfaceIndex::new(&curve.proxy), curve.proxy.bounds().extent().max());
-    let (mut tree, mirror) =
-        (Tree::new(&curve, &index), MirrorPlane::if_symmetric(surface, &SurfaceIndex::new(surface)));
+    let (curve, mirror) = rayon::join(
+        || CurveSkeleton::of(surface, &progress.stage(0.0, 0.95)),
+        || MirrorPlane::if_symmetric(surface, &SurfaceIndex::new(surface)),
+    );
+    let curve = curve?;
+    let (index, size, mut tree) = (&curve.index, curve.proxy.bounds().extent().max(), Tree::new(&curve));
     let mut graph = SkeletonGraph::default();
     for coarseness in [1.0, 1.5, 2.5, 4.0, 8.0] {
         tree.prune(size * coarseness, mirror);
-        tree.add_muzzles(size * coarseness, &index);
-        graph = chains::fit_bones(&tree, &index, mirror, size * coarseness);
+        tree.add_muzzles(size * coarseness, index);
+        graph = chains::fit_bones(&tree, index, mirror, size * coarseness);
         if graph.links.len() <= MOST_BONES {
             break;
         }
     }
     if graph.links.is_empty() {
-        let [head, tail] = lone_bone(&curve.proxy, &index).map(|joint| graph.add_joint(joint));
+        let [head, tail] = lone_bone(&curve.proxy, index).map(|joint| graph.add_joint(joint));
         graph.add_bone(head, tail);
     }
     progress.reach(1.0)?;

@@ -1,6 +1,7 @@
 //! The curve skeleton as a tree, without the twigs that bumps and wrinkles give it.
 
 use doodlebone_geometry::{CurveSkeleton, Groups, MirrorPlane, SurfaceIndex, Vec3, polyline};
+use rayon::prelude::*;
 
 use crate::Joint;
 
@@ -24,7 +25,7 @@ pub(super) struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     /// Each loop is cut where it is thinnest, which is where two limbs merely touch.
-    pub fn new(curve: &'a CurveSkeleton, index: &SurfaceIndex) -> Self {
+    pub fn new(curve: &'a CurveSkeleton) -> Self {
         let regions: Vec<Vec<&Vec3>> = curve
             .nodes
             .iter()
@@ -34,10 +35,10 @@ impl<'a> Tree<'a> {
         let joint = |(node, region): (&doodlebone_geometry::CurveNode, &Vec<&Vec3>)| {
             let mean = region.iter().map(|&point| (point - node.centre).norm()).sum::<f64>() / region.len() as f64;
             // A long region's skin is mostly far from its middle, however slim it is.
-            let room = index.nearest(node.centre).map_or(mean, |(_, room)| room);
+            let room = curve.index.nearest(node.centre).map_or(mean, |(_, room)| room);
             Joint::new(node.centre, mean.min(1.6 * room).max(room).max(least))
         };
-        let nodes: Vec<Joint> = curve.nodes.iter().zip(&regions).map(joint).collect();
+        let nodes: Vec<Joint> = curve.nodes.par_iter().zip(&regions).map(joint).collect();
         let (mut edges, mut groups) = (curve.edges.clone(), Groups::new(nodes.len()));
         let girth = |&[a, b]: &[usize; 2]| nodes[a].radius + nodes[b].radius;
         edges.sort_by(|a, b| girth(b).total_cmp(&girth(a)));

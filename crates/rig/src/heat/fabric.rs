@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use doodlebone_geometry::{Bounds, Laplacian, Surface, SurfaceIndex, SurfacePoint, Vec3};
+use doodlebone_geometry::{Bounds, Error, Laplacian, Sparsity, Surface, SurfaceIndex, SurfacePoint, Vec3};
 use rayon::prelude::*;
 
 /// A vertex lies on a larger piece that is within this share of the whole's size.
@@ -18,6 +18,7 @@ pub struct Fabric {
     /// The largest first.
     pub(super) pieces: Vec<Piece>,
     pub(super) vertex_count: usize,
+    pub(super) centre: Vec3,
     pub(super) size: f64,
     pub(super) area: f64,
 }
@@ -37,6 +38,7 @@ pub(super) struct Piece {
     bounds: Bounds,
     /// Built on the first ray, which a plain tube never casts.
     index: OnceLock<SurfaceIndex>,
+    sparsity: OnceLock<Result<Sparsity, Error>>,
     supports: OnceLock<Vec<Option<Support>>>,
 }
 
@@ -63,9 +65,12 @@ impl Fabric {
             shapes[labels[triangle[0] as usize]].0.triangles.push(triangle.map(|vertex| numbers[vertex as usize]));
         }
         let piece = |(surface, vertices): (Surface, Vec<usize>)| {
-            let (laplacian, normals) = (Laplacian::new(&surface), normals(&surface));
-            let (area, bounds, lookouts) =
-                (surface.area(), surface.bounds(), lookouts(&laplacian, labels.len() / LOOKOUTS));
+            let tied = || {
+                let laplacian = Laplacian::new(&surface);
+                (lookouts(&laplacian, labels.len() / LOOKOUTS), laplacian)
+            };
+            let ((lookouts, laplacian), (normals, area, bounds)) =
+                rayon::join(tied, || (normals(&surface), surface.area(), surface.bounds()));
             Piece {
                 surface,
                 vertices,
@@ -75,16 +80,18 @@ impl Fabric {
                 bounds,
                 normals,
                 lookouts,
-                index: OnceLock::new(),
+                index: OnceLock::new(), sparsity: OnceLock::new(),
                 supports: OnceLock::new(),
             }
         };
-        let mut pieces: Vec<Piece> = shapes.into_iter().map(piece).collect();
+        let mut pieces: Vec<Piece> = shapes.into_par_iter().map(piece).collect();
         pieces.sort_by(|a, b| b.area.total_cmp(&a.area));
         pieces.iter_mut().enumerate().for_each(|(rank, piece)| piece.rank = rank);
+        let bounds = pieces.iter().map(|piece| piece.bounds).reduce(Bounds::union);
         Self {
             vertex_count: labels.len(),
-            size: pieces.iter().map(|piece| piece.bounds).reduce(Bounds::union).map_or(1.0, |bounds| bounds.size()),
+            centre: bounds.map_or_else(Vec3::zeros, |bounds| bounds.centre()),
+            size: bounds.map_or(1.0, |bounds| bounds.size()),
             area: pieces.iter().map(|piece| piece.area).sum(),
             pieces,
         }
@@ -117,7 +124,7 @@ impl Fabric {
                 return Vec::new();
             }
             let near = |position: &Vec3| support(carriers, *position, LIES_ON * self.size);
-            let mut supports: Vec<_> = positions.par_iter().with_min_len(512).map(near).collect();
+            let mut supports: Vec<_> = positions.par_iter().with_min_len(64).map(near).collect();
             if supports.iter().all(Option::is_none) {
                 let tries = (0..positions.len()).step_by(positions.len() / 64 + 1);
                 let far =
@@ -150,6 +157,11 @@ fn support(carriers: &[Piece], point: Vec3, mut reach: f64) -> Option<Support> {
 impl Piece {
     pub fn index(&self) -> &SurfaceIndex {
         self.index.get_or_init(|| SurfaceIndex::new(&self.surface))
+    }
+
+    /// Of the heat equation for all its vertices.
+    pub fn sparsity(&self) -> Result<&Sparsity, Error> {
+        self.sparsity.get_or_init(|| Sparsity::new(&self.laplacian.stiffness, |_| false)).as_ref().map_err(Error::clone)
     }
 
     /// The vertices that share an edge with one, each with the weight of that edge.

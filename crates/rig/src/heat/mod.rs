@@ -28,7 +28,7 @@ use crate::{Influence, Skeleton, SkinWeights};
 /// all along.
 const HEAT: f64 = 4.0;
 /// For fewer vertices than this, waking another thread costs more than it saves.
-const WORTH_SHARING: usize = 3000;
+const WORTH_SHARING: usize = 400;
 
 /// A vertex's weights from before an edit. `None` if it is new, or its weights no longer hold.
 pub type OldWeights<'a> = Option<&'a [Influence]>;
@@ -54,7 +54,7 @@ fn sources_of(vertices: Vec<usize>, find: impl Fn(usize) -> Source + Sync) -> Pl
     if vertices.len() < WORTH_SHARING {
         vertices.into_iter().map(|vertex| (vertex, find(vertex))).collect()
     } else {
-        vertices.into_par_iter().with_min_len(256).map(|vertex| (vertex, find(vertex))).collect()
+        vertices.into_par_iter().with_min_len(64).map(|vertex| (vertex, find(vertex))).collect()
     }
 }
 
@@ -84,10 +84,15 @@ impl Fabric {
         is_in_sight: impl Fn(usize, usize) -> bool + Sync,
     ) -> Result<SkinWeights, Error> {
         let embers = Embers::new(skeleton, self);
-        self.solve(&embers, &vec![None; self.vertex_count], Method::Exact, progress, |piece, _| {
+        // All that does not depend on the weights of other pieces is done first, on every core.
+        let prepare = |piece: &Piece| {
             let find = |vertex: usize| embers.source(piece, vertex, |bone| is_in_sight(piece.vertices[vertex], bone));
-            sources_of((0..piece.vertices.len()).collect(), find)
-        })
+            let plan = || (sources_of((0..piece.vertices.len()).collect(), find), self.supports(piece)).0;
+            progress.reach(0.0).map(|()| rayon::join(plan, || piece.sparsity()).0)
+        };
+        let mut plans = self.pieces.par_iter().map(prepare).collect::<Result<Vec<Plan>, _>>()?;
+        let old = vec![None; self.vertex_count];
+        self.solve(&embers, &old, Method::Exact, progress, |piece, _| std::mem::take(&mut plans[piece.rank]))
     }
 
     /// Solves for the vertices that `plan` picks from each piece. Every other keeps its weights exactly.
@@ -97,7 +102,7 @@ impl Fabric {
         old: &[OldWeights],
         method: Method,
         progress: &Progress,
-        plan: impl Fn(&Piece, &Solved) -> Plan,
+        mut plan: impl FnMut(&Piece, &Solved) -> Plan,
     ) -> Result<SkinWeights, Error> {
         let mut solved = Solved { old, fresh: SkinWeights::default(), places: vec![None; old.len()] };
         let mut done = 0;

@@ -1,15 +1,17 @@
 //! Which bones warm a vertex.
 
+use std::array::from_fn;
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 
 use doodlebone_geometry::Vec3;
+use wide::f32x4;
 
 use super::fabric::{Fabric, Piece};
 use crate::{BoneKind, Skeleton};
 
 /// Bones whose distances differ by less than this share are equally near, as at a joint.
-const TIE: f64 = 1e-4;
+const TIE: f32 = 1e-4;
 const MOST_TIED: usize = 7;
 /// A vertex tries this many bones, and none that is this many times as far as the nearest. A far
 /// bone that happens to be in sight has no claim on it.
@@ -20,6 +22,10 @@ const TOO_FAR: f64 = 4.0;
 pub(super) struct Embers<'a> {
     pub skeleton: &'a Skeleton,
     embers: Vec<Ember>,
+    /// The same, four at a time, with the fabric moved and scaled to unit size.
+    quartets: Vec<Quartet>,
+    centre: Vec3,
+    size: f64,
     /// For each piece and each lookout, the first few bones that it has looked for: one more than
     /// twice the bone's index if it is hidden, and two more if it is seen.
     sightings: Vec<Vec<[AtomicU32; 3]>>,
@@ -39,6 +45,25 @@ impl Ember {
     #[inline]
     fn nearest(&self, point: Vec3) -> Vec3 {
         self.start + self.span * (point - self.start).dot(&self.gauge).clamp(0.0, 1.0)
+    }
+}
+
+/// The starts, spans and gauges of four embers, by axis.
+struct Quartet([[f32x4; 3]; 3]);
+
+impl Quartet {
+    /// The square of each ember's [`Source::distance`].
+    #[inline]
+    fn costs(&self, position: &[f32x4; 3], normal: &[f32x4; 3]) -> f32x4 {
+        let Self([start, span, gauge]) = self;
+        let dot = |a: &[f32x4; 3], b: &[f32x4; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+        let offset = from_fn(|axis| position[axis] - start[axis]);
+        let share = dot(&offset, gauge).fast_max(f32x4::ZERO).fast_min(f32x4::ONE);
+        let away = from_fn(|axis| offset[axis] - span[axis] * share);
+        let squared = dot(&away, &away).fast_max(f32x4::splat(1e-16));
+        let distance = squared.sqrt();
+        let cost = 2.0 * squared / (distance + dot(normal, &away)).fast_max(1e-3 * distance);
+        cost * cost
     }
 }
 
@@ -86,7 +111,17 @@ impl<'a> Embers<'a> {
         }
         let sightings =
             fabric.pieces.iter().map(|piece| piece.lookouts.1.iter().map(|_| Default::default()).collect()).collect();
-        Self { skeleton, embers, sightings, least_distance: 1e-4 * fabric.size }
+        let (centre, size) = (fabric.centre, fabric.size.max(f64::MIN_POSITIVE));
+        let quartet = |four: &[Ember]| {
+            // A lane that is not used repeats the last.
+            let lanes: [[Vec3; 3]; 4] = from_fn(|lane| {
+                let Ember { start, span, gauge, .. } = four[lane.min(four.len() - 1)];
+                [(start - centre) / size, span / size, gauge * size].map(|own| own.map(|value| value.clamp(-1e9, 1e9)))
+            });
+            Quartet(from_fn(|kind| from_fn(|axis| lanes.map(|lane| lane[kind][axis] as f32).into())))
+        };
+        let quartets = embers.chunks(4).map(quartet).collect();
+        Self { skeleton, embers, quartets, centre, size, sightings, least_distance: 1e-4 * fabric.size }
     }
 
     /// Only going into the body hides a bone, so one that strays out of a thin wing still counts.
@@ -111,43 +146,36 @@ impl<'a> Embers<'a> {
 
     /// `is_in_sight` may vouch for a bone, which spares a ray.
     pub fn source(&self, piece: &Piece, vertex: usize, is_in_sight: impl Fn(usize) -> bool) -> Source {
-        let (position, normal) = (piece.surface.positions[vertex], piece.normals[vertex]);
+        let [position, normal] = [(piece.surface.positions[vertex] - self.centre) / self.size, piece.normals[vertex]]
+            .map(|own| from_fn(|axis| f32x4::splat(own[axis] as f32)));
+        let mut costs: Vec<f32x4> = self.quartets.iter().map(|four| four.costs(&position, &normal)).collect();
         let sees = |ember: &Ember| is_in_sight(ember.bone) || self.sees(piece, vertex, ember);
-        let (mut beyond, mut blind) = (-1.0, None::<Source>);
+        let (tried, mut blind) = (f32x4::splat(f32::INFINITY), None::<Source>);
         for _ in 0..MOST_TRIES {
-            // The nearest that have not been tried, with all that tie.
-            let (mut least, mut tied, mut count) = (f64::INFINITY, [0; 2 * MOST_TIED], 0);
-            for (place, ember) in self.embers.iter().enumerate() {
-                let away = position - ember.nearest(position);
-                if away.norm_squared() > least * (1.0 + 2.0 * TIE) {
-                    continue;
-                }
-                let facing = 1.0 + normal.dot(&away) / away.norm().max(f64::MIN_POSITIVE);
-                let squared = 4.0 * away.norm_squared() / facing.max(1e-3).powi(2);
-                if squared <= least * (1.0 + 2.0 * TIE) && squared > beyond {
-                    if squared < least * (1.0 - 2.0 * TIE) {
-                        (least, count) = (squared, 0);
-                    }
-                    tied[count.min(tied.len() - 1)] = place;
-                    count += 1;
-                }
-            }
-            let mut source = Source { distance: least.sqrt().max(self.least_distance), ..Source::NONE };
-            if count == 0 || blind.is_some_and(|nearest| source.distance > TOO_FAR * nearest.distance) {
+            let least = costs.iter().fold(tried, |least, &own| least.fast_min(own)).fast_reduce_min();
+            let distance = (f64::from(least).sqrt() * self.size).max(self.least_distance);
+            if !least.is_finite() || blind.is_some_and(|nearest| distance > TOO_FAR * nearest.distance) {
                 break;
             }
-            let tied = tied[..count.min(tied.len())].iter().map(|&place| &self.embers[place]);
-            for ember in tied.clone() {
-                if source.bones().any(|seen| self.skeleton.touch(seen, ember.bone)) || sees(ember) {
-                    source.add(ember.bone);
+            // The nearest that has not been tried, with all that tie.
+            let (mut seen, limit) = (Source { distance, ..Source::NONE }, f32x4::splat(least * (1.0 + 2.0 * TIE)));
+            let mut hidden = Source { is_seen: false, ..seen };
+            for (costs, four) in costs.iter_mut().zip(self.embers.chunks(4)) {
+                let ties = costs.simd_le(limit);
+                let lanes = ties.to_bitmask();
+                if lanes == 0 {
+                    continue;
+                }
+                *costs = ties.select(tried, *costs);
+                for (_, ember) in four.iter().enumerate().filter(|(lane, _)| lanes >> lane & 1 == 1) {
+                    let is_seen = seen.bones().any(|bone| self.skeleton.touch(bone, ember.bone)) || sees(ember);
+                    if is_seen { seen.add(ember.bone) } else { hidden.add(ember.bone) }
                 }
             }
-            if source.count > 0 {
-                return source;
+            if seen.count > 0 {
+                return seen;
             }
-            tied.for_each(|ember| source.add(ember.bone));
-            blind.get_or_insert(Source { is_seen: false, ..source });
-            beyond = least * (1.0 + 2.0 * TIE);
+            blind.get_or_insert(hidden);
         }
         blind.unwrap_or(Source { count: 1, is_seen: false, ..Source::NONE })
     }

@@ -1,14 +1,15 @@
 //! The heat equation for some vertices of one piece, and only the bones that reach them.
 
 use doodlebone_geometry::{Error, Progress, Solver, smoothstep};
-use nalgebra::DMatrix;
 use rayon::prelude::*;
 use sprs::CsMat;
+use wide::f32x8;
 
 use super::fabric::{Fabric, Piece};
 use super::multigrid::{LANES, Lanes, Multigrid};
 use super::sources::{Embers, Source};
 use super::{HEAT, OldWeights, Solved, WORTH_SHARING};
+use crate::weights::NEGLIGIBLE;
 use crate::{Influence, SkinWeights};
 
 /// A vertex that sees no bone is warmed by the nearest one, this weakly. Its neighbours then
@@ -26,6 +27,9 @@ const TOUCHING: f64 = 0.004;
 /// the Laplacian keeps the share that follows.
 const SMOOTH_REACH: f64 = 2.5;
 const LEAST_TENSION: f64 = 0.1;
+
+/// Where all the bones of a group have faded to this, the solve for that group goes no further.
+const FADED: f64 = 1e-4;
 
 #[derive(Clone, Copy)]
 pub(super) enum Method<'a> {
@@ -79,6 +83,10 @@ impl<'a> System<'a> {
             system.smoothness = system.vertices.iter().map(smoothness).collect();
             system.add_ring(plan.len());
         }
+        // Bones that follow each other in the skeleton are near each other, so most groups are local.
+        let mut is_source = vec![false; system.columns.len()];
+        plan.iter().flat_map(|free| free.1.bones()).for_each(|bone| is_source[bone] = true);
+        (0..is_source.len()).filter(|&bone| is_source[bone]).for_each(|bone| system.load(0, bone, 0.0));
         let index_of = embers.skeleton.bone_lookup();
         for row in plan.len()..system.vertices.len() {
             for &Influence(bone, weight) in solved.of(piece.vertices[system.vertices[row]]) {
@@ -166,9 +174,17 @@ impl<'a> System<'a> {
         };
         let groups = quick.map_or_else(|| self.factor_and_solve(progress), Ok)?;
         let ids: Vec<_> = self.bones.iter().map(|&bone| self.embers.skeleton.bones()[bone].id).collect();
+        let mut found = Vec::new();
         for row in 0..self.heats.len() {
-            let values = groups.iter().flat_map(|group| group[row]);
-            weights.push_normalised(ids.iter().zip(values).map(|(&id, weight)| Influence(id, weight.into())));
+            for (group, ids) in groups.iter().zip(ids.chunks(LANES)) {
+                let mut lanes = f32x8::from(group[row]).simd_gt(f32x8::splat(NEGLIGIBLE as f32)).to_bitmask();
+                while lanes != 0 {
+                    let lane = lanes.trailing_zeros() as usize;
+                    found.push(Influence(ids[lane], group[row][lane].into()));
+                    lanes &= lanes - 1;
+                }
+            }
+            weights.push_normalised(found.drain(..));
         }
         Ok(())
     }
@@ -207,13 +223,17 @@ impl<'a> System<'a> {
 
     fn factor_and_solve(&self, progress: &Progress) -> Result<Vec<Vec<Lanes>>, Error> {
         let free = self.heats.len();
-        let solver = Solver::new(&self.matrix(), |row| row >= free)?;
+        let solver = if free == self.piece.vertices.len() && self.smoothness.is_empty() {
+            self.piece.sparsity()?.factor(&self.piece.laplacian.screened(&self.heats))?
+        } else {
+            Solver::new(&self.matrix(), |row| row >= free)?
+        };
         progress.reach(0.5)?;
         let solve = |(_, loads): (usize, &Vec<Lanes>)| {
             progress.reach(0.7)?;
-            let mut columns = DMatrix::from_fn(loads.len(), LANES, |row, lane| f64::from(loads[row][lane]));
-            solver.solve(&mut columns);
-            Ok((0..free).map(|row| std::array::from_fn(|lane| columns[(row, lane)] as f32)).collect())
+            let mut rows: Vec<_> = loads.iter().map(|lanes| lanes.map(f64::from)).collect();
+            solver.solve_rows(&mut rows, FADED);
+            Ok(rows[..free].iter().map(|lanes| lanes.map(|value| value as f32)).collect())
         };
         self.each_group(solve).into_iter().collect()
     }
