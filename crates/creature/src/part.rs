@@ -60,14 +60,16 @@ impl Part {
         colour: Colour,
     ) -> Result<Self, Error> {
         let inflated = inflate(outline, settings)?;
-        let (skeleton, weights) = doodlebone_rig::rig_inflated(&inflated, bendiness, body_size)?;
+        let (surface, rig) =
+ rayon::join(|| inflated.surface(), || doodlebone_rig::rig_inflated(&inflated, bendiness, body_size));
+ let (surface, (skeleton, weights)) = (surface?, rig?);
         Ok(Self {
             id: PartId(0),
             name: String::new(),
             colour,
             paint: None,
             look: None,
-            surface: Arc::new(inflated.surface),
+            surface: Arc::new(surface),
             skeleton: Arc::new(skeleton),
             weights: Arc::new(weights),
             pose: Arc::default(),

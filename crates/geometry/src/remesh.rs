@@ -27,21 +27,23 @@ pub(crate) struct Sample {
     pub position: Vec3,
     pub normal: Vec3,
     pub wish: Wish,
+    /// Where the projection found it, to start from the next time.
+    pub face: Option<usize>,
 }
 
-/// Takes a point near a shape onto it.
-pub(crate) type Projection<'a> = &'a dyn Fn(Vec3) -> Sample;
+/// Takes a point near a shape onto it, given the [`Sample::face`] of a point nearby.
+pub(crate) type Projection<'a> = &'a dyn Fn(Vec3, Option<usize>) -> Sample;
 
 /// Starts remeshing a surface so that it follows a known shape.
 pub(crate) fn remesh_onto<'a>(surface: &Surface, shape: Projection<'a>) -> Remesher<'a> {
-    let samples = surface.positions.iter().map(|&position| shape(position)).collect();
+    let samples = surface.positions.iter().map(|&position| shape(position, None)).collect();
     Remesher { patch: Patch::new(surface), samples, shape: Some(shape) }
 }
 
 /// Starts remeshing a surface that is its own shape. Creases soften as their vertices slide.
 pub(crate) fn remesh_in_place(surface: &Surface, wishes: Vec<Wish>) -> Remesher<'static> {
     let samples =
-        surface.positions.iter().zip(wishes).map(|(&position, wish)| Sample { position, normal: Vec3::zeros(), wish });
+        surface.positions.iter().zip(wishes).map(|(&position, wish)| Sample { position, normal: Vec3::zeros(), wish, face: None });
     Remesher { patch: Patch::new(surface), samples: samples.collect(), shape: None }
 }
 
@@ -123,7 +125,7 @@ impl Remesher<'_> {
     }
 
     fn settle(&self, guess: Sample) -> Sample {
-        self.shape.map_or(guess, |project| project(guess.position))
+        self.shape.map_or(guess, |project| project(guess.position, guess.face))
     }
 
     fn refresh_normals(&mut self) {
@@ -171,6 +173,7 @@ impl Remesher<'_> {
                 let sample = self.settle(Sample {
                     position: one.position + span / 2.0 + bulge,
                     normal: (one.normal + other.normal).try_normalize(0.0).unwrap_or(one.normal),
+                    face: one.face,
                     wish: Wish {
                         edge_length: (one.wish.edge_length + other.wish.edge_length) / 2.0,
                         notes: (one.wish.notes + other.wish.notes) / 2.0,

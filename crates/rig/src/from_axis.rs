@@ -28,7 +28,7 @@ pub fn rig_inflated(
     bendiness: f64,
     body_size: Option<f64>,
 ) -> Result<(Skeleton, SkinWeights), Error> {
-    let size = inflated.surface.bounds().extent().xy().max().max(body_size.unwrap_or(0.0));
+    let size = inflated.front.bounds().extent().xy().max().max(body_size.unwrap_or(0.0));
     let mut graph = SkeletonGraph::default();
     for coarseness in [1.0, 1.5, 2.0, 3.0, 5.0, 8.0] {
         graph = fit_bones(&inflated.axis, Fit { size: size * coarseness, bendiness: bendiness / coarseness });

@@ -55,8 +55,10 @@ pub(super) fn merge_if_touching(document: Document, part: PartId, mode: MergeMod
 /// Adds `guest`, which is not in the document, to the part `host`.
 pub(super) fn merge(document: Document, guest: &Part, host: PartId, joining: Joining) -> Result<Edited, EditError> {
     let (host, mut notes) = (document.part(&host.into())?, Vec::new());
-    let solids =
-        guest.patched(&document, &mut notes).and_then(|guest| Some((host.patched(&document, &mut notes)?, guest)));
+    let mut host_notes = Vec::new();
+    let solids = rayon::join(|| host.patched(&document, &mut host_notes), || guest.patched(&document, &mut notes));
+    let solids = solids.0.zip(solids.1);
+    notes.append(&mut host_notes);
     let is_welded = solids.is_some();
     let (host, guest) = &solids.unwrap_or_else(|| (host.clone(), guest.clone()));
     // The guest goes to the host's rest pose by undoing the pose of the bone that it lands on.

@@ -37,72 +37,61 @@ struct Anchor {
 }
 
 impl HeightField {
-    pub fn new(outline: &Outline, axis: &ChordalAxis) -> Result<Self, Error> {
-        let mesh = Triangulated::new(&outline.rings)?.refined(COARSEST).surface();
-        let (laplacian, locator) = (Laplacian::new(&mesh), Locator::new(&mesh));
-        let rim_length: usize = outline.rings.iter().map(Vec::len).sum();
-        let on_rim = |vertex: usize| vertex < rim_length || laplacian.mass[vertex] == 0.0;
-        let load = (0..mesh.positions.len())
-            .map(|vertex| if on_rim(vertex) { 0.0 } else { 2.0 * laplacian.mass[vertex] })
-            .collect();
-        let profile = Solver::new(&laplacian.stiffness, on_rim)?.solve_one(load);
-        let mut field = Self { mesh, laplacian, squares: profile, gradients: Vec::new(), locator };
-        field.find_gradients();
-        let gains = field.fit_gains(&anchors(axis))?;
+    /// Also gives the outline's axis, which is found meanwhile.
+    pub fn new(outline: &Outline) -> Result<(Self, ChordalAxis), Error> {
+        let (mesh, axis) = rayon::join(
+            || Triangulated::new(&outline.rings).map(|flat| flat.refined(COARSEST).surface()),
+            || ChordalAxis::new(outline),
+        );
+        let (mesh, axis) = (mesh?, axis?);
+        let (anchors, (laplacian, locator)) = (anchors(&axis), rayon::join(|| Laplacian::new(&mesh), || Locator::new(&mesh)));
+        let mut field = Self { mesh, laplacian, squares: Vec::new(), gradients: Vec::new(), locator };
+        let (profile, fit) = rayon::join(|| field.profile(outline), || GainFit::new(&field, &anchors));
+        (field.squares, field.gradients) = profile?;
+        let wanted = |anchor: &Anchor| (anchor.height.powi(2) / field.square_at(anchor.centre, None).0.max(1e-12)).clamp(0.5, 2.5);
+        let gains = fit?.gains(&anchors.iter().map(wanted).collect::<Vec<_>>());
         field.squares.iter_mut().zip(gains).for_each(|(square, gain)| *square *= gain);
-        field.find_gradients();
-        Ok(field)
+        field.gradients = field.gradients_of(&field.squares);
+        Ok((field, axis))
     }
 
-    /// Each anchor asks for its gain over the whole of its circle; a point constraint would
-    /// leave a ridge along the axis.
-    fn fit_gains(&self, anchors: &[Anchor]) -> Result<Vec<f64>, Error> {
-        let wanted: Vec<f64> = anchors
-            .iter()
-            .map(|anchor| (anchor.height.powi(2) / self.square_at(anchor.centre).0.max(1e-12)).clamp(0.5, 2.5))
-            .collect();
-        let (mut holds, mut pulls) = (Vec::new(), Vec::new());
-        for (point, mass) in self.mesh.positions.iter().zip(&self.laplacian.mass) {
-            let (mut hold, mut sum, mut total) = (0.0_f64, 0.0, 0.0);
-            for (anchor, gain) in anchors.iter().zip(&wanted) {
-                let inside = anchor.radius.powi(2) - (point.xy() - anchor.centre).norm_squared();
-                if inside > 0.0 {
-                    let weight = anchor.say * inside.powi(2) / anchor.radius.powi(6);
-                    (hold, sum, total) = (hold.max(weight), sum + weight * gain, total + weight);
-                }
-            }
-            holds.push(FIT * mass * hold);
-            pulls.push(if total > 0.0 { FIT * mass * hold * sum / total } else { 0.0 });
-        }
-        Ok(Solver::new(&self.laplacian.screened(&holds), |vertex| self.laplacian.mass[vertex] == 0.0)?.solve_one(pulls))
+    /// `u`, and its gradient.
+    fn profile(&self, outline: &Outline) -> Result<(Vec<f64>, Vec<Vec2>), Error> {
+        let (rim_length, mass) = (outline.rings.iter().map(Vec::len).sum(), &self.laplacian.mass);
+        let on_rim = |vertex: usize| vertex < rim_length || mass[vertex] == 0.0;
+        let load = (0..mass.len()).map(|vertex| if on_rim(vertex) { 0.0 } else { 2.0 * mass[vertex] }).collect();
+        let profile = Solver::new(&self.laplacian.stiffness, on_rim)?.solve_one(load);
+        let gradients = self.gradients_of(&profile);
+        Ok((profile, gradients))
     }
 
     /// Averages the triangles' gradients, then corrects for the curvature that those averages
     /// reveal. Without that they lag at the rim, where all the triangles lie to one side.
-    fn find_gradients(&mut self) {
-        self.gradients = vec![Vec2::zeros(); self.squares.len()];
+    fn gradients_of(&self, values: &[f64]) -> Vec<Vec2> {
+        let mut gradients = vec![Vec2::zeros(); values.len()];
         for _ in 0..3 {
-            let mut sums = vec![Vec3::zeros(); self.squares.len()];
+            let mut sums = vec![Vec3::zeros(); values.len()];
             for (face, corners) in self.mesh.faces().enumerate() {
                 let (vertices, slopes) =
                     (self.mesh.triangles[face].map(|vertex| vertex as usize), self.locator.slopes(face));
                 let area = (corners[1] - corners[0]).cross(&(corners[2] - corners[0])).z;
                 for i in 0..3 {
                     let rise = |j: usize| {
-                        let bend = (self.gradients[vertices[j]] - self.gradients[vertices[i]])
+                        let bend = (gradients[vertices[j]] - gradients[vertices[i]])
                             .dot(&(corners[j] - corners[i]).xy());
-                        slopes[j] * (self.squares[vertices[j]] - self.squares[vertices[i]] - bend / 2.0)
+                        slopes[j] * (values[vertices[j]] - values[vertices[i]] - bend / 2.0)
                     };
                     sums[vertices[i]] += (rise((i + 1) % 3) + rise((i + 2) % 3)).push(1.0) * area;
                 }
             }
-            self.gradients = sums.iter().map(|sum| sum.xy() / sum.z.max(f64::MIN_POSITIVE)).collect();
+            gradients = sums.iter().map(|sum| sum.xy() / sum.z.max(f64::MIN_POSITIVE)).collect();
         }
+        gradients
     }
 
     /// `f` and its gradient, by an interpolation that is exact for a sphere and a cylinder.
-    fn square_at(&self, point: Vec2) -> (f64, Vec2, SurfacePoint) {
-        let place = self.locator.locate(point);
+    fn square_at(&self, point: Vec2, near: Option<usize>) -> (f64, Vec2, SurfacePoint) {
+        let place = self.locator.locate(point, near);
         let (mut square, mut gradient) = (0.0, Vec2::zeros());
         for (vertex, share) in place.shares(&self.mesh) {
             square += share
@@ -115,7 +104,7 @@ impl HeightField {
 
     /// The radius of the sphere or cylinder that the surface is like above a point.
     pub fn radius_at(&self, point: Vec2) -> f64 {
-        let (square, gradient, _) = self.square_at(point);
+        let (square, gradient, _) = self.square_at(point, None);
         (square.max(1e-12) + gradient.norm_squared() / 4.0).sqrt()
     }
 
@@ -131,16 +120,17 @@ impl HeightField {
     }
 
     pub fn above(&self, point: Vec2) -> f64 {
-        self.square_at(point).0.max(0.0).sqrt()
+        self.square_at(point, None).0.max(0.0).sqrt()
     }
 
     /// A nearby point of the surface's front side, the normal there, and the place beneath it.
-    pub fn project(&self, mut point: Vec3) -> (Vec3, Vec3, SurfacePoint) {
+    pub fn project(&self, mut point: Vec3, mut near: Option<usize>) -> (Vec3, Vec3, SurfacePoint) {
         const MOST_STEPS: usize = 8;
         point.z = point.z.abs();
         let mut steps = 0;
         loop {
-            let (square, gradient, place) = self.square_at(point.xy());
+            let (square, gradient, place) = self.square_at(point.xy(), near);
+            near = Some(place.face);
             let outwards = (-gradient).push(2.0 * point.z);
             let normal = outwards.try_normalize(0.0).unwrap_or_else(Vec3::z);
             // Half the gradient's length is the local radius, which bounds Newton's step.
@@ -152,6 +142,42 @@ impl HeightField {
                 return (point, normal, place);
             }
         }
+    }
+}
+
+/// The fit of the gain to the anchors. Each asks for its gain over the whole of its circle; a point
+/// constraint would leave a ridge along the axis.
+struct GainFit {
+    solver: Solver,
+    /// A vertex, an anchor, and how hard that pulls it.
+    pulls: Vec<(usize, usize, f64)>,
+    vertex_count: usize,
+}
+
+impl GainFit {
+    fn new(field: &HeightField, anchors: &[Anchor]) -> Result<Self, Error> {
+        let (Laplacian { mass, .. }, mut holds, mut pulls) = (&field.laplacian, Vec::new(), Vec::new());
+        for (vertex, point) in field.mesh.positions.iter().enumerate() {
+            let first = pulls.len();
+            for (number, anchor) in anchors.iter().enumerate() {
+                let inside = anchor.radius.powi(2) - (point.xy() - anchor.centre).norm_squared();
+                if inside > 0.0 {
+                    pulls.push((vertex, number, anchor.say * inside.powi(2) / anchor.radius.powi(6)));
+                }
+            }
+            let (most, total) = pulls[first..].iter().fold((0.0, 0.0), |(most, total), pull| (pull.2.max(most), total + pull.2));
+            holds.push(FIT * mass[vertex] * most);
+            pulls[first..].iter_mut().for_each(|pull| pull.2 *= holds[vertex] / f64::max(total, f64::MIN_POSITIVE));
+        }
+        let solver = Solver::new(&field.laplacian.screened(&holds), |vertex| mass[vertex] == 0.0)?;
+        Ok(Self { solver, pulls, vertex_count: holds.len() })
+    }
+
+    /// At each vertex, given the gain that each anchor wants.
+    fn gains(&self, wanted: &[f64]) -> Vec<f64> {
+        let mut loads = vec![0.0; self.vertex_count];
+        self.pulls.iter().for_each(|&(vertex, anchor, pull)| loads[vertex] += pull * wanted[anchor]);
+        self.solver.solve_one(loads)
     }
 }
 

@@ -42,14 +42,17 @@ impl Default for InflateSettings {
     }
 }
 
-/// A surface about the plane z = 0, and the axis that it was built around.
-#[derive(Debug, Clone)]
+/// A shape about the plane z = 0, and the axis that it was built around. It can be rigged while its
+/// [surface](Self::surface) is being finished, which moves no vertex far.
 pub struct Inflated {
-    pub surface: Surface,
     /// The half that faces +z. Its vertices are the surface's first ones.
     pub front: Surface,
-    rim_length: usize,
     pub axis: ChordalAxis,
+    rim_length: usize,
+    /// The front and its height in the outline's own coordinates, and the scale and shift from those.
+    draft: Surface,
+    height: HeightField,
+    placing: [Vec3; 2],
 }
 
 impl Inflated {
@@ -57,26 +60,32 @@ impl Inflated {
     pub fn front_vertices(&self) -> impl Iterator<Item = usize> {
         (0..self.front.positions.len()).chain(self.rim_length..self.front.positions.len())
     }
+
+    /// Faired, and closed with its back.
+    pub fn surface(&self) -> Result<Surface, Error> {
+        let mut front = self.draft.clone();
+        fair_front(&mut front, self.rim_length, &self.height)?;
+        let surface = with_back(placed(&front, self.placing), self.rim_length);
+        surface.check_solid().map(|()| surface).map_err(|_| Error::Tangled)
+    }
 }
 
 pub fn inflate(outline: &Outline, settings: InflateSettings) -> Result<Inflated, Error> {
-    let axis = ChordalAxis::new(outline)?;
-    let height = HeightField::new(outline, &axis)?;
+    let (height, axis) = HeightField::new(outline)?;
     let matched = |edge_length: f64| {
         (2.0 * height.lifted().area() * (outline.size / edge_length).powi(2) / 0.866)
             .clamp(FEWEST_MATCHED, USUAL_VERTICES)
     };
     let sizing =
         Sizing::new(&height, &outline.rings, settings.matching.map_or(USUAL_VERTICES, matched) * settings.detail);
-    let (mut front, rim_length) = mesh_front(outline, &height, &sizing)?;
-    fair_front(&mut front, rim_length, &height)?;
-    let place = |point: Vec3| {
-        Vec3::new(point.x, point.y, point.z * settings.thickness) * outline.size + outline.centre.push(0.0)
-    };
-    let front = front.mapped(place);
-    let surface = with_back(front.clone(), rim_length);
-    surface.check_solid().map_err(|_| Error::Tangled)?;
-    Ok(Inflated { surface, front, rim_length, axis: axis.placed(outline.size, outline.centre) })
+    let (draft, rim_length) = mesh_front(outline, &height, &sizing)?;
+    let placing = [Vec3::new(1.0, 1.0, settings.thickness) * outline.size, outline.centre.push(0.0)];
+    let (front, axis) = (placed(&draft, placing), axis.placed(outline.size, outline.centre));
+    Ok(Inflated { front, axis, rim_length, draft, height, placing })
+}
+
+fn placed(front: &Surface, [scale, shift]: [Vec3; 2]) -> Surface {
+    front.mapped(|point| point.component_mul(&scale) + shift)
 }
 
 /// The side that faces +z, and how many of its first vertices form the rim.
@@ -88,9 +97,9 @@ fn mesh_front(outline: &Outline, height: &HeightField, sizing: &Sizing) -> Resul
     for point in &mut front.positions[rim_length..] {
         point.z = height.above(point.xy());
     }
-    let project = |point| {
-        let (position, normal, place) = height.project(point);
-        Sample { position, normal, wish: Wish { edge_length: sizing.at(place), ..Wish::default() } }
+    let project = |point, near| {
+        let (position, normal, place) = height.project(point, near);
+        Sample { position, normal, wish: Wish { edge_length: sizing.at(place), ..Wish::default() }, face: Some(place.face) }
     };
     let mut draft = remesh_onto(&front, &project);
     draft.improve(REMESHING_ROUNDS);

@@ -45,11 +45,13 @@ impl<'a> Sizing<'a> {
         let count = |lengths: &[f64]| {
             areas.iter().zip(lengths).map(|(area, length)| 2.0 * area / (0.866 * length * length)).sum::<f64>()
         };
+        let rise = |(_, (a, b)): (&f64, (usize, usize))| (a != b).then(|| (a, b, GRADING * (lifted[a] - lifted[b]).norm()));
+        let rises: Vec<_> = height.laplacian.stiffness.iter().filter_map(rise).collect();
         let finest_scale = (count(&natural) / vertex_count).sqrt();
         let (mut scale, mut lengths) = (finest_scale, Vec::new());
         for _ in 0..3 {
             lengths = natural.iter().zip(&limits).map(|(length, limit)| (length * scale).min(*limit)).collect();
-            grade(height, &lifted, &mut lengths);
+            grade(&rises, &mut lengths);
             scale = (scale * (count(&lengths) / vertex_count).sqrt()).min(1.5 * finest_scale);
         }
         Self { height, lengths }
@@ -92,16 +94,13 @@ fn limits(rings: &[Vec<Vec2>], radii: &[f64]) -> Vec<f64> {
     limits
 }
 
-/// Shortens edges until their length changes only gradually over the surface.
-fn grade(height: &HeightField, lifted: &[Vec3], lengths: &mut [f64]) {
+/// Shortens edges until their length changes only gradually over the surface. `rises` has each vertex
+/// with each of its neighbours, and how much longer than that one's its edges may be.
+fn grade(rises: &[(usize, usize, f64)], lengths: &mut [f64]) {
     for _ in 0..4 {
-        for (vertex, row) in height.laplacian.stiffness.outer_iterator().enumerate() {
-            for &other in row.indices() {
-                if lengths[other] < lengths[vertex] {
-                    lengths[vertex] =
-                        lengths[vertex].min(lengths[other] + GRADING * (lifted[other] - lifted[vertex]).norm());
-                }
-            }
+        for own in rises.chunk_by(|a, b| a.0 == b.0) {
+            let limits = own.iter().map(|&(_, other, rise)| lengths[other] + rise);
+            lengths[own[0].0] = limits.fold(lengths[own[0].0], |least, limit| if limit < least { limit } else { least });
         }
     }
 }

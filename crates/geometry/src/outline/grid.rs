@@ -1,6 +1,8 @@
 //! A region of the plane, as signed distances on a grid over the unit square about the origin.
 
+use std::array::from_fn;
 use std::f64::consts::{SQRT_2, TAU};
+use std::sync::LazyLock;
 
 use contour::ContourBuilder;
 
@@ -18,15 +20,29 @@ pub(super) struct Grid {
 }
 
 impl Grid {
-    /// The ink, widened by `weld`, and all that it encloses, with room to stamp discs of `radius`.
-    pub fn filled(ink: &Ink, radius: f64, weld: f64) -> Self {
-        let side = 2 * ((0.5 + radius + weld) / CELL).ceil() as usize + 9;
-        let mut grid = Self { values: vec![-1.0; side * side], side };
+    /// The ink, widened by `weld`, and all that it encloses.
+    pub fn filled(ink: &Ink, weld: f64) -> Self {
+        let mut grid = Self::empty(weld);
         for path in &ink.paths {
             grid.stamp(path, weld);
         }
         grid.fill_holes(&ink.holes);
         grid
+    }
+
+    fn empty(room: f64) -> Self {
+        let side = 2 * ((0.5 + room) / CELL).ceil() as usize + 9;
+        Self { values: vec![-1.0; side * side], side }
+    }
+
+    /// With this much room round the unit square, which is no less than it has.
+    pub fn widened(&self, room: f64) -> Self {
+        let mut wider = Self::empty(room);
+        let margin = (wider.side - self.side) / 2;
+        for (row, own) in wider.values.chunks_mut(wider.side).skip(margin).zip(self.values.chunks(self.side)) {
+            row[margin..margin + self.side].copy_from_slice(own);
+        }
+        wider
     }
 
     /// From the plane to cell coordinates, in which cell centres are whole numbers.
@@ -45,13 +61,16 @@ impl Grid {
                 (a[axis].min(b[axis]) - reach).max(1.0) as usize
                     ..((a[axis].max(b[axis]) + reach + 1.0) as usize).min(self.side - 1)
             };
+            let (along, columns) = (b - a, span(0));
+            let gauge = along / along.norm_squared().max(f64::MIN_POSITIVE);
             for y in span(1) {
-                for x in span(0) {
-                    let value = &mut self.values[y * self.side + x];
-                    if *value < 2.0 * CELL {
-                        *value = value
-                            .max(radius - polyline::distance_to_segment(Vec2::new(x as f64, y as f64), a, b) * CELL);
-                    }
+                let row = self.values[y * self.side..].get_mut(columns.clone()).unwrap_or_default();
+                // Without branches, this becomes vector instructions.
+                for (x, value) in (columns.start as i32..).zip(row) {
+                    let (across, down) = (f64::from(x) - a.x, y as f64 - a.y);
+                    let share = (across * gauge.x + down * gauge.y).clamp(0.0, 1.0);
+                    let own = radius - ((across - along.x * share).powi(2) + (down - along.y * share).powi(2)).sqrt() * CELL;
+                    *value = if (*value < 2.0 * CELL) & (own > *value) { own } else { *value };
                 }
             }
         }
@@ -59,23 +78,25 @@ impl Grid {
 
     /// Adds whatever cannot be reached from outside, or from one of `holes`.
     pub fn fill_holes(&mut self, holes: &[Vec2]) {
-        let mut outside = vec![false; self.values.len()];
-        let cells =
-            holes.iter().map(|&hole| self.to_cells(hole).map(|value| (value.round() as usize).min(self.side - 1)));
-        let mut waiting: Vec<usize> = cells.map(|at| at.y * self.side + at.x).chain([0]).collect();
+        let (mut is_hollow, side) = (self.values.iter().map(|&value| value < 0.0).collect::<Vec<_>>(), self.side);
+        let cells = holes.iter().map(|&hole| self.to_cells(hole).map(|value| (value.round() as usize).min(side - 1)));
+        let mut waiting: Vec<usize> = cells.map(|at| at.y * side + at.x).chain([0]).collect();
+        // A run at a time. One that goes off one side lands on the other, which is outside too.
         while let Some(cell) = waiting.pop() {
-            // Stepping off one side lands on the other, which is outside too.
-            for next in [cell + 1, cell.wrapping_sub(1), cell + self.side, cell.wrapping_sub(self.side)] {
-                if self.values.get(next).is_some_and(|&value| value < 0.0) && !outside[next] {
-                    outside[next] = true;
-                    waiting.push(next);
-                }
+            if !is_hollow[cell] {
+                continue;
+            }
+            let from = is_hollow[..cell].iter().rposition(|own| !own).map_or(0, |wall| wall + 1);
+            let to = is_hollow[cell..].iter().position(|own| !own).map_or(is_hollow.len(), |wall| cell + wall);
+            is_hollow[from..to].fill(false);
+            for beside in [from.saturating_sub(side)..to.saturating_sub(side), from + side..(to + side).min(is_hollow.len())] {
+                let runs = is_hollow.get(beside.clone()).unwrap_or_default().chunk_by(|a, b| a == b);
+                let starts = runs.scan(beside.start, |start, run| Some(std::mem::replace(start, *start + run.len())));
+                waiting.extend(starts.filter(|&start| is_hollow[start]));
             }
         }
-        for (value, outside) in self.values.iter_mut().zip(outside) {
-            if !outside && *value < 0.0 {
-                *value = 2.0 * CELL;
-            }
+        for (value, is_hollow) in self.values.iter_mut().zip(is_hollow) {
+            *value = if is_hollow { 2.0 * CELL } else { *value };
         }
     }
 
@@ -85,15 +106,16 @@ impl Grid {
 
     /// The same region, with every inner cell holding about its distance from the edge.
     pub fn depths(&self) -> Self {
-        let side = self.side;
+        // Quicker than `min`, which looks for NaN.
+        let (side, least) = (self.side, |a: f64, b: f64| if a < b { a } else { b });
         let mut values: Vec<f64> =
             self.values.iter().map(|&value| if value < 0.0 { value.max(-2.0 * CELL) } else { f64::INFINITY }).collect();
         for _ in 0..2 {
             for cell in side + 1..values.len() {
                 if values[cell] >= 0.0 {
-                    let straight = values[cell - 1].min(values[cell - side]) + CELL;
-                    let diagonal = values[cell - side - 1].min(values[cell - side + 1]) + CELL * SQRT_2;
-                    values[cell] = values[cell].min(straight).min(diagonal).max(0.0);
+                    let diagonal = least(values[cell - side - 1], values[cell - side + 1]) + CELL * SQRT_2;
+                    let above = least(least(values[cell], values[cell - side] + CELL), diagonal);
+                    values[cell] = -least(-least(above, values[cell - 1] + CELL), 0.0);
                 }
             }
             values.reverse();
@@ -103,9 +125,10 @@ impl Grid {
 
     fn value_at(&self, point: Vec2) -> f64 {
         let at = self.to_cells(point).map(|value| value.clamp(0.0, self.side as f64 - 2.0));
-        let cell = at.y as usize * self.side + at.x as usize;
-        let row = |cell: usize| self.values[cell] + (self.values[cell + 1] - self.values[cell]) * at.x.fract();
-        row(cell) + (row(cell + self.side) - row(cell)) * at.y.fract()
+        let (x, y) = (at.x as i32, at.y as i32);
+        let cell = y as usize * self.side + x as usize;
+        let row = |cell: usize| self.values[cell] + (self.values[cell + 1] - self.values[cell]) * (at.x - f64::from(x));
+        row(cell) + (row(cell + self.side) - row(cell)) * (at.y - f64::from(y))
     }
 
     /// On a grid of [`Self::depths`]: the short step from a point of the ink that best fits a
@@ -115,15 +138,17 @@ impl Grid {
         /// bisector, but not to slide down a spike and lose its tip.
         const LEAST_SLOPE: f64 = 0.2;
         let enough = radius + weld + CELL;
-        let score = |step: Vec2| self.value_at(point + step).min(enough) - LEAST_SLOPE * step.norm();
-        let (mut best, mut best_score) = (Vec2::zeros(), score(Vec2::zeros()) + 0.4 * CELL);
-        for spoke in 0..16 {
-            let (sine, cosine) = (f64::from(spoke) * TAU / 16.0).sin_cos();
-            for length in [0.35, 0.7, 1.05, 1.4] {
-                let step = Vec2::new(cosine, sine) * (length * radius);
-                let step_score = score(step);
-                if step_score > best_score {
-                    (best, best_score) = (step, step_score);
+        static SPOKES: LazyLock<[Vec2; 16]> =
+            LazyLock::new(|| from_fn(|spoke| (spoke as f64 * TAU / 16.0).sin_cos()).map(|(y, x)| Vec2::new(x, y)));
+        let (mut best, mut best_score) = (Vec2::zeros(), self.value_at(point).min(enough) + 0.4 * CELL);
+        for length in [0.35, 0.7, 1.05, 1.4].map(|length| length * radius) {
+            if enough - LEAST_SLOPE * length <= best_score {
+                break;
+            }
+            for step in SPOKES.map(|spoke| spoke * length) {
+                let score = self.value_at(point + step).min(enough) - LEAST_SLOPE * length;
+                if score > best_score {
+                    (best, best_score) = (step, score);
                 }
             }
         }

@@ -77,15 +77,19 @@ impl Outline {
         if !ink.closed && pen.is_none() && size < DOT_SIZE {
             return Ok(ball);
         }
-        let radius = line_radius(&ink, pen.map(|pen| snap(pen / size)));
-        Self::around(&ink, radius.max(THINNEST), centre, size)
+        let radius = |filled: &Grid| line_radius(&ink, filled, pen.map(|pen| snap(pen / size))).max(THINNEST);
+        Self::around(&ink, radius, centre, size)
     }
 
-    fn around(ink: &Ink, radius: f64, centre: Vec2, size: f64) -> Result<Self, Error> {
+    /// `radius` is given what the ink encloses, and says how thick its lines are to be.
+    fn around(ink: &Ink, radius: impl FnOnce(&Grid) -> f64, centre: Vec2, size: f64) -> Result<Self, Error> {
+        let filled = Grid::filled(ink, WELD);
+        let radius = radius(&filled);
         // A wider weld unties the rare outline that smoothing has made touch itself.
-        [1.0, 2.0, 4.0, 8.0]
-            .into_iter()
-            .map(|boldness| trace(ink, radius.max(THINNEST * (boldness - 1.0)), WELD * boldness))
+        let bolder = [2.0, 4.0, 8.0].into_iter().map(|boldness| (boldness, Grid::filled(ink, WELD * boldness)));
+        std::iter::once((1.0, filled))
+            .chain(bolder)
+            .map(|(boldness, filled)| trace(ink, &filled, radius.max(THINNEST * (boldness - 1.0)), WELD * boldness))
             .find(|rings| Triangulated::new(rings).is_ok())
             .map(|rings| Self { rings, centre, size })
             .ok_or(Error::Tangled)
@@ -107,17 +111,17 @@ impl Outline {
 }
 
 /// How thick lines become: a bare line is a plump tube, and a whisker on a body stays slim.
-fn line_radius(ink: &Ink, pen: Option<f64>) -> f64 {
+fn line_radius(ink: &Ink, filled: &Grid, pen: Option<f64>) -> f64 {
     let length: f64 = ink.paths.iter().map(|path| polyline::length(path)).sum();
     let tube = pen.unwrap_or(LINE_RADIUS / length.max(1.0).sqrt());
-    let enclosed = Grid::filled(ink, 0.0, WELD).area() - 2.0 * WELD * length;
+    let enclosed = filled.area() - 2.0 * WELD * length;
     let body = if ink.closed { smoothstep(0.005, 0.025, enclosed) } else { smoothstep(0.02, 0.2, enclosed) };
     tube + (THINNEST - tube) * body
 }
 
 /// The edge of what the ink encloses, thickened to at least `radius`.
-fn trace(ink: &Ink, radius: f64, weld: f64) -> Vec<Vec<Vec2>> {
-    let mut grid = Grid::filled(ink, radius, weld);
+fn trace(ink: &Ink, filled: &Grid, radius: f64, weld: f64) -> Vec<Vec<Vec2>> {
+    let mut grid = filled.widened(radius + weld);
     let depths = grid.depths();
     for path in &ink.paths {
         // A disc rolls along the ink, pushed inwards where there is room. Along a plump body it

@@ -1,29 +1,18 @@
-//! The exact union of two solids. This is the only module that knows the `manifold-rust` crate.
+//! The union of any two solids, however they touch. It works on the whole of both, and so is slow.
+//! This is the only module that knows the `manifold-rust` crate.
 
 use std::collections::HashMap;
 
 use manifold_rust::manifold::Manifold;
 use manifold_rust::types::{BooleanEngine, Error as Status, MeshGL64};
 
+use super::operands::Operands;
 use crate::{Bounds, Error, Reshaped, Surface, SurfaceIndex, Vec3};
 
-/// The second solid is shrunk by this share of its size and nudged by a little less. Surfaces
-/// that coincide, or rims that lie in one plane, then cross cleanly or not at all.
-const SHRINK: f64 = 1e-6;
-
-/// Old vertex numbers run through `first` and then through `second`. The result can be in several
+/// Old vertex numbers run through the first solid and then the second. The result can be in several
 /// pieces, some of them hollows.
-pub(super) fn union(first: &Surface, second: &Surface) -> Result<Reshaped, Error> {
-    let bounds = second.bounds();
-    let to_unit = |position: &Vec3| (position - bounds.centre()) / bounds.size();
-    let nudge = Vec3::new(0.11, 0.17, 0.13);
-    let shrunk = second
-        .positions
-        .iter()
-        .zip(second.normals())
-        .map(|(position, normal)| to_unit(position) + (nudge - normal) * SHRINK);
-    let points: Vec<Vec3> = first.positions.iter().map(to_unit).chain(shrunk).collect();
-    let (first_points, second_points) = points.split_at(first.positions.len());
+pub(super) fn union(operands: &Operands) -> Result<Reshaped, Error> {
+    let ([first, second], [first_points, second_points]) = (operands.solids, operands.points_of_each());
     // The quick engine is silently wrong where an operand crosses itself. The crate can test for
     // that, but it tests the whole operand, which takes longer than the union.
     let crosses_itself_near = |solid: &Surface, other: Bounds| {
@@ -36,7 +25,7 @@ pub(super) fn union(first: &Surface, second: &Surface) -> Result<Reshaped, Error
         || {
             (
                 solid(second_points, second),
-                crosses_itself_near(first, bounds) || crosses_itself_near(second, first.bounds()),
+                crosses_itself_near(first, second.bounds()) || crosses_itself_near(second, first.bounds()),
             )
         },
     );
@@ -48,7 +37,7 @@ pub(super) fn union(first: &Surface, second: &Surface) -> Result<Reshaped, Error
 
     let mesh = united.get_mesh_gl64(-1);
     let numbers: HashMap<[u64; 3], usize> =
-        points.iter().enumerate().map(|(number, point)| (point.map(f64::to_bits).into(), number)).collect();
+        operands.points.iter().enumerate().map(|(number, point)| (point.map(f64::to_bits).into(), number)).collect();
     let (mut positions, mut origins) = (Vec::new(), Vec::new());
     for values in mesh.vert_properties.chunks(mesh.num_prop as usize) {
         let point = Vec3::from_column_slice(&values[..3]);
@@ -57,7 +46,7 @@ pub(super) fn union(first: &Surface, second: &Surface) -> Result<Reshaped, Error
             Some(number) => {
                 first.positions.get(number).copied().unwrap_or_else(|| second.positions[number - first.positions.len()])
             }
-            None => point * bounds.size() + bounds.centre(),
+            None => operands.in_world(point),
         });
         origins.push(origin);
     }

@@ -1,9 +1,13 @@
 //! Joins two solids into one, with a smooth seam (RigMesh, section 3.2.1).
 
-mod boolean;
+mod crossing;
 mod fillet;
+mod general;
+mod operands;
+mod trim;
 
 use self::fillet::Seam;
+use self::operands::Operands;
 use crate::{Error, Neighbours, Reshaped, Surface, SurfaceIndex, Vec3};
 
 /// Solids that miss by less than this many edge lengths still touch, since their facets are that
@@ -16,10 +20,13 @@ const BEAD: f64 = 2.0;
 
 /// Old vertex numbers run through `host` and then through `guest`. Hollows are filled.
 pub fn unite(host: &Surface, guest: &Surface) -> Result<Reshaped, Error> {
-    let edge_lengths: Vec<f64> = [host, guest].into_iter().flat_map(mean_edge_lengths).collect();
-    let mut united = boolean::union(host, guest)?;
-    let mut seam = Seam::find(&united, &edge_lengths);
-    let frail_contact = if outer_pieces(&united.surface).len() > 1 {
+    let (united, edge_lengths) = rayon::join(
+        || union(host, guest),
+        || [host, guest].into_iter().flat_map(mean_edge_lengths).collect::<Vec<f64>>(),
+    );
+    let mut united = united?;
+    let (mut seam, mut pieces) = rayon::join(|| Seam::find(&united, &edge_lengths), || united.surface.pieces());
+    let frail_contact = if pieces.1 > 1 && outer_pieces(&united.surface).len() > 1 {
         Some(near_miss(host, guest, &edge_lengths).ok_or(Error::NotTouching)?)
     } else {
         seam.widest_loop()
@@ -27,13 +34,14 @@ pub fn unite(host: &Surface, guest: &Surface) -> Result<Reshaped, Error> {
             .map(|ring| (ring.centre, ring.edge_length))
     };
     if let Some((centre, edge_length)) = frail_contact {
-        let beaded = boolean::union(&united.surface, &Surface::ball(centre, BEAD * edge_length))?;
+        let beaded = union(&united.surface, &Surface::ball(centre, BEAD * edge_length))?;
         united = Reshaped {
             origins: beaded.origins.iter().map(|origin| *united.origins.get((*origin)?)?).collect(),
             surface: beaded.surface,
         };
+        pieces = united.surface.pieces();
     }
-    let (pieces, count) = united.surface.pieces();
+    let (pieces, count) = pieces;
     if count > 1 {
         let outer = outer_pieces(&united.surface)[0];
         united = united.only(|face| pieces[united.surface.triangles[face][0] as usize] == outer);
@@ -44,6 +52,11 @@ pub fn unite(host: &Surface, guest: &Surface) -> Result<Reshaped, Error> {
     let smoothed = seam.smooth(united)?;
     smoothed.surface.check_solid().map_err(|_| Error::NoUnion)?;
     Ok(smoothed)
+}
+
+fn union(first: &Surface, second: &Surface) -> Result<Reshaped, Error> {
+    let operands = Operands::new(first, second);
+    crossing::union(&operands).map_or_else(|| { if std::env::var_os("SAY").is_some() { eprintln!("GENERAL"); } general::union(&operands) }, Ok)
 }
 
 fn mean_edge_lengths(surface: &Surface) -> Vec<f64> {
@@ -73,4 +86,32 @@ fn near_miss(host: &Surface, guest: &Surface, edge_lengths: &[f64]) -> Option<(V
     let (vertex, (place, gap)) = gaps.min_by(|a, b| a.1.1.total_cmp(&b.1.1))?;
     let edge_length = edge_lengths[host.positions.len() + vertex].min(edge_lengths[place.shares(host)[0].0]);
     (gap < GRAZING * edge_length).then(|| ((guest.positions[vertex] + place.position(host)) / 2.0, edge_length))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_local_union_is_the_general_one() {
+        let tetrahedron = Surface {
+            positions: [Vec3::zeros(), Vec3::x(), Vec3::y(), Vec3::z()].map(|corner| corner * 3.0).into(),
+            triangles: vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]],
+        };
+        let (ball, needle) = (Surface::ball(Vec3::zeros(), 1.0), Vec3::new(0.02, 0.02, 3.0));
+        // Through single faces, which leaves holes in them, and through corners and edges.
+        let guests = [
+            ball.mapped(|point| point.component_mul(&needle) + Vec3::new(0.31, 0.23, 0.0)),
+            Surface::ball(Vec3::new(1.0, 0.3, 0.0), 0.5),
+            Surface::ball(Vec3::x() * 0.5, 1.0),
+        ];
+        for (host, guest) in [&ball, &tetrahedron].into_iter().flat_map(|host| guests.iter().map(move |own| (host, own))) {
+            for operands in [Operands::new(host, guest), Operands::new(guest, host)] {
+                let (local, general) = (crossing::union(&operands).unwrap(), general::union(&operands).unwrap());
+                assert_eq!(local.surface.check_solid(), Ok(()));
+                assert!((local.surface.volume() - general.surface.volume()).abs() < 1e-5);
+                assert!((local.surface.area() - general.surface.area()).abs() < 1e-4);
+            }
+        }
+    }
 }
