@@ -2,7 +2,7 @@
 
 use doodlebone_geometry::Surface;
 
-use crate::{BoneId, BoneKind, Influence, Skeleton, SkinWeights};
+use crate::{BoneId, Influence, Skeleton, SkinWeights};
 
 /// Less than this is no change, and no room.
 const NOTHING: f64 = 1e-10;
@@ -79,11 +79,7 @@ impl SkinWeights {
     ) -> Self {
         let (index_of, mut weights, mut fixed, mut others) =
             (skeleton.bone_lookup(), Self::default(), Vec::new(), Vec::new());
-        let free: Vec<usize> = (0..skeleton.bones().len())
-            .filter(|&bone| {
-                skeleton.bones()[bone].traits.kind == BoneKind::Deform && !is_held(skeleton.bones()[bone].id)
-            })
-            .collect();
+        let free: Vec<usize> = skeleton.deforming_bones().filter(|&bone| !is_held(skeleton.bones()[bone].id)).collect();
         for (vertex, influences) in self.vertices().enumerate() {
             let held = |all: &'_ [Influence]| {
                 all.iter().copied().filter(|own| is_held(own.0) && index_of(own.0).is_some()).collect::<Vec<_>>()
@@ -117,11 +113,7 @@ impl SkinWeights {
 
 /// The bones that may take what a bone gives up: the nearest ones in the tree that are not frozen.
 fn heirs(skeleton: &Skeleton, bone: usize) -> Vec<usize> {
-    let may_take = |other: usize| {
-        other != bone
-            && skeleton.bones()[other].traits.kind == BoneKind::Deform
-            && !skeleton.bones()[other].traits.is_frozen
-    };
+    let may_take = |other: usize| other != bone && skeleton.deforms(other) && !skeleton.bones()[other].traits.is_frozen;
     let (mut heirs, mut seen, mut waiting) = (Vec::new(), vec![false; skeleton.bones().len()], vec![bone]);
     while let Some(own) = waiting.pop() {
         match std::mem::replace(&mut seen[own], true) {

@@ -109,6 +109,37 @@ impl Skeleton {
         self.bones[bone].head.checked_sub(1)
     }
 
+    /// The bones that one hangs from, its parent first.
+    pub fn ancestors(&self, bone: usize) -> impl Iterator<Item = usize> {
+        self.lineage(bone).skip(1)
+    }
+
+    /// A bone, and then its [ancestors](Self::ancestors).
+    pub fn lineage(&self, bone: usize) -> impl Iterator<Item = usize> {
+        std::iter::successors(Some(bone), move |&bone| self.parent(bone))
+    }
+
+    /// Whether `top` is among a bone's [ancestors](Self::ancestors).
+    pub fn is_under(&self, bone: usize, top: usize) -> bool {
+        self.ancestors(bone).any(|own| own == top)
+    }
+
+    /// Whether a bone moves skin.
+    #[inline]
+    pub fn deforms(&self, bone: usize) -> bool {
+        self.bones[bone].traits.kind == BoneKind::Deform
+    }
+
+    /// The bones that move skin.
+    pub fn deforming_bones(&self) -> impl DoubleEndedIterator<Item = usize> {
+        (0..self.bones.len()).filter(move |&bone| self.deforms(bone))
+    }
+
+    /// The radius of the thickest joint.
+    pub fn thickest(&self) -> f64 {
+        self.joints.iter().map(|joint| joint.radius).fold(0.0, f64::max)
+    }
+
     /// The bones that start at a joint.
     pub fn bones_from(&self, joint: usize) -> impl Iterator<Item = usize> {
         (joint..self.bones.len()).filter(move |&bone| self.bones[bone].head == joint)
@@ -153,7 +184,7 @@ impl Skeleton {
     /// Of those that move skin, if there are any.
     pub fn nearest_bone(&self, point: Vec3) -> Option<usize> {
         let distance = |bone: usize| (self.nearest_on_bone(bone, point) - point).norm_squared();
-        let is_idle = |bone: usize| self.bones[bone].traits.kind != BoneKind::Deform;
+        let is_idle = |bone: usize| !self.deforms(bone);
         (0..self.bones.len()).min_by(|&a, &b| is_idle(a).cmp(&is_idle(b)).then(distance(a).total_cmp(&distance(b))))
     }
 
@@ -205,7 +236,7 @@ impl Skeleton {
 
     /// For each bone, whether it or any bone beyond it moves skin.
     pub fn bearing(&self) -> Vec<bool> {
-        let mut bears: Vec<bool> = self.bones.iter().map(|bone| bone.traits.kind == BoneKind::Deform).collect();
+        let mut bears: Vec<bool> = (0..self.bones.len()).map(|bone| self.deforms(bone)).collect();
         for bone in (0..bears.len()).rev() {
             self.parent(bone).into_iter().for_each(|parent| bears[parent] |= bears[bone]);
         }

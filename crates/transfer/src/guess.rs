@@ -2,7 +2,7 @@
 
 use doodlebone_geometry::Vec3;
 use doodlebone_motion::{Body, BodyPlan, Limb, Role};
-use doodlebone_rig::{BoneKind, Skeleton};
+use doodlebone_rig::Skeleton;
 
 use crate::tags::{Pair, Tag, seam};
 use crate::{TagSet, Tags};
@@ -53,12 +53,9 @@ pub fn guess_tags(body: Body, sets: &[TagSet]) -> Option<Tags> {
 /// The way that a rig faces, if its bones are named for their sides.
 pub fn facing_by_names(skeleton: &Skeleton) -> Option<Vec3> {
     let middle = |side: usize| {
-        let is_own = |&bone: &usize| {
-            skeleton.bones()[bone].traits.kind == BoneKind::Deform
-                && Name::read(&skeleton.bones()[bone].name).side == Some(side)
-        };
+        let is_own = |&bone: &usize| Name::read(&skeleton.bones()[bone].name).side == Some(side);
         let heads: Vec<Vec3> =
-            (0..skeleton.bones().len()).filter(is_own).map(|bone| skeleton.segment(bone)[0]).collect();
+            skeleton.deforming_bones().filter(is_own).map(|bone| skeleton.segment(bone)[0]).collect();
         (!heads.is_empty()).then(|| heads.iter().sum::<Vec3>() / heads.len() as f64)
     };
     let facing = (middle(0)? - middle(1)?).try_normalize(0.0)?.cross(&Vec3::y()).try_normalize(0.5)?;
@@ -87,12 +84,8 @@ impl Name {
     }
 }
 
-fn is_under(skeleton: &Skeleton, bone: usize, top: usize) -> bool {
-    std::iter::successors(skeleton.parent(bone), |&own| skeleton.parent(own)).any(|own| own == top)
-}
-
 fn by_names(set: &TagSet, skeleton: &Skeleton, names: &[Name], plan: &BodyPlan) -> Option<Tags> {
-    let bones = || (0..names.len()).filter(|&bone| skeleton.bones()[bone].traits.kind == BoneKind::Deform);
+    let bones = || skeleton.deforming_bones();
     let head = |bone: usize| skeleton.segment(bone)[0];
     let first = |tag: &Tag, counts: &dyn Fn(usize) -> bool| {
         tag.words.iter().find_map(|word| bones().find(|&bone| names[bone].word == *word && counts(bone)))
@@ -113,7 +106,7 @@ fn by_names(set: &TagSet, skeleton: &Skeleton, names: &[Name], plan: &BodyPlan) 
             .flat_map(|word| bones().filter(move |&bone| names[bone].word == *word && side(bone) == limb % 2))
         {
             let is_related =
-                |&other: &usize| other == bone || is_under(skeleton, bone, other) || is_under(skeleton, other, bone);
+                |&other: &usize| other == bone || skeleton.is_under(bone, other) || skeleton.is_under(other, bone);
             found.extend((!found.iter().chain(&tops).any(is_related)).then_some(bone));
         }
         let cost = |&bone: &usize| (head(bone) - front).norm() * if *is_near_head { 1.0 } else { -1.0 };
@@ -121,14 +114,14 @@ fn by_names(set: &TagSet, skeleton: &Skeleton, names: &[Name], plan: &BodyPlan) 
         tops.push(bone);
         places.push(head(bone));
         for tag in &tags[1..] {
-            let is_onwards = |other: usize| is_under(skeleton, other, bone) && head(other) != head(bone);
+            let is_onwards = |other: usize| skeleton.is_under(other, bone) && head(other) != head(bone);
             let next = first(tag, &is_onwards).or_else(|| bones().find(|&other| is_onwards(other)));
             places.push(next.map_or(skeleton.segment(bone)[1], head));
             bone = next.unwrap_or(bone);
         }
     }
     let above =
-        |pair: usize| bones().rfind(|&bone| tops[2 * pair..][..2].iter().all(|&top| is_under(skeleton, top, bone)));
+        |pair: usize| bones().rfind(|&bone| tops[2 * pair..][..2].iter().all(|&top| skeleton.is_under(top, bone)));
     let of_pair = |is_near_head: bool| above(set.limbs.iter().position(|pair| pair.is_near_head == is_near_head)?);
     let hips = (places[seam(set.limb_count() - 2)] + places[seam(set.limb_count() - 1)]) / 2.0;
     places[0] = pelvis.or(of_pair(false).map(head)).unwrap_or(hips);

@@ -1,7 +1,7 @@
 //! A tagged rig, cut at its seam joints (section 4).
 
 use doodlebone_geometry::{Surface, SurfaceIndex, Vec3, polyline, smoothstep};
-use doodlebone_rig::{BoneId, BoneKind, Fabric, Influence, Skeleton, SkeletonGraph, SkinWeights};
+use doodlebone_rig::{BoneId, Fabric, Influence, Skeleton, SkeletonGraph, SkinWeights};
 
 use crate::figure::{Figure, last_tag};
 use crate::tags::seam;
@@ -90,11 +90,7 @@ impl Source {
                 Some(tag) if tag == last_tag(0) => (0, 2),
                 _ => parent.map_or((0, 0), |parent| homes[parent]),
             });
-            movers.push(
-                (skeleton.bones()[bone].traits.kind == BoneKind::Deform)
-                    .then_some(bone)
-                    .or(parent.and_then(|parent| movers[parent])),
-            );
+            movers.push(skeleton.deforms(bone).then_some(bone).or(parent.and_then(|parent| movers[parent])));
         }
         let members = |piece: usize| {
             (0..homes.len()).filter(|&bone| homes[bone].0 == piece && movers[bone] == Some(bone)).collect::<Vec<_>>()
@@ -146,7 +142,7 @@ fn bone_from(
 ) -> Option<BoneId> {
     let reach = ON_JOINT * onwards.norm();
     let gap = |bone: usize| (skeleton.segment(bone)[0] - *tag).norm();
-    let movers = (0..skeleton.bones().len()).filter(|&bone| skeleton.bones()[bone].traits.kind == BoneKind::Deform);
+    let movers = skeleton.deforming_bones();
     // Of several bones at a fork, the one that points most nearly `onwards`.
     let swerve = |bone: usize| skeleton.span(bone).angle(&onwards);
     if let Some(bone) = movers

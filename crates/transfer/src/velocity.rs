@@ -30,16 +30,14 @@ pub(crate) fn matched_weights(skeleton: &Skeleton, vertex: Vec3, pulls: &[Pull])
     copied.truncate(12);
     let (count, mut joints) = (copied.len(), Vec::<(usize, u32)>::new());
     for (column, own) in copied.iter().enumerate() {
-        for above in std::iter::successors(Some(own.0), |&bone| skeleton.parent(bone)) {
+        for above in skeleton.lineage(own.0) {
             match joints.iter_mut().find(|joint| joint.0 == above) {
                 Some(joint) => joint.1 |= 1 << column,
                 None => joints.push((above, 1 << column)),
             }
         }
     }
-    joints.retain(|joint| {
-        joint.1.count_ones() < count as u32 && skeleton.bones()[joint.0].traits.kind == doodlebone_rig::BoneKind::Deform
-    });
+    joints.retain(|joint| joint.1.count_ones() < count as u32 && skeleton.deforms(joint.0));
     let (mut normal, mut right, mut total) =
         (DMatrix::<f64>::zeros(count, count), DVector::<f64>::zeros(count), f64::MIN_POSITIVE.sqrt());
     for &(joint, bits) in &joints {

@@ -50,10 +50,6 @@ type Limbs = [[BoneId; 3]; 4];
 /// A document of the one part, which is edited in place.
 struct Work(Document);
 
-fn ancestors(skeleton: &Skeleton, bone: usize) -> impl Iterator<Item = usize> {
-    std::iter::successors(skeleton.parent(bone), |&bone| skeleton.parent(bone))
-}
-
 impl Work {
     fn part(&self) -> &Part {
         &self.0.parts[0]
@@ -83,7 +79,7 @@ impl Work {
     /// Finds or makes a bone that starts at each tag of each limb. A drawn rig is rooted between its legs first.
     fn limbs(&mut self, tags: &[Vec3]) -> Option<Limbs> {
         let (skeleton, mut limbs) = (self.skeleton(), [[BoneId(0); 3]; 4]);
-        if skeleton.bones().iter().any(|bone| !bone.traits.is_named && bone.traits.kind == BoneKind::Deform) {
+        if skeleton.deforming_bones().any(|bone| !skeleton.bones()[bone].traits.is_named) {
             let [left, right, neck] = [9, 12, 1].map(|tag| skeleton.nearest_bone(tags[tag]).unwrap_or(0) + 1);
             let fork =
                 skeleton.path(left, right).into_iter().find(|joint| skeleton.path(right, neck).contains(joint))?;
@@ -98,18 +94,10 @@ impl Work {
                     skeleton.nearest_bone(middle.lerp(&last, 0.3))?,
                     step.checked_sub(1).and_then(|step| skeleton.bone_index(limb[step])),
                 );
-                let is_after =
-                    |bone: usize| before.is_none_or(|before| ancestors(&skeleton, bone).any(|own| own == before));
-                let is_on_line = |&bone: &usize| {
-                    bone == elbow
-                        || ancestors(&skeleton, elbow).any(|own| own == bone)
-                        || ancestors(&skeleton, bone).any(|own| own == elbow)
-                };
-                let line = || {
-                    (0..skeleton.bones().len())
-                        .filter(|&bone| skeleton.bones()[bone].traits.kind == BoneKind::Deform)
-                        .filter(is_on_line)
-                };
+                let is_after = |bone: usize| before.is_none_or(|before| skeleton.is_under(bone, before));
+                let is_on_line =
+                    |&bone: &usize| bone == elbow || skeleton.is_under(elbow, bone) || skeleton.is_under(bone, elbow);
+                let line = || skeleton.deforming_bones().filter(is_on_line);
                 let gap = |bone: &usize| (skeleton.segment(*bone)[0] - tag).norm();
                 let off = |bone: &usize| (skeleton.nearest_on_bone(*bone, tag) - tag).norm();
                 limb[step] = match line()
@@ -133,23 +121,20 @@ impl Work {
     /// The bones from the hips to the head, of which there are at least three.
     fn trunk(&mut self, limbs: &Limbs, neck: Vec3) -> Option<Vec<usize>> {
         let (skeleton, names) = (self.skeleton(), self.part().bone_names());
-        let movers = || (0..names.len()).filter(|&bone| skeleton.bones()[bone].traits.kind == BoneKind::Deform);
         let is_on_limb = |bone: usize| {
-            ancestors(&skeleton, bone)
-                .chain([bone])
-                .any(|own| limbs.iter().any(|limb| limb[0] == skeleton.bones()[own].id))
+            skeleton.lineage(bone).any(|own| limbs.iter().any(|limb| limb[0] == skeleton.bones()[own].id))
         };
         let height = |bone: &usize| skeleton.joint_along(*bone, 0.5).position.y;
-        let above = || movers().filter(|&bone| !is_on_limb(bone) && skeleton.segment(bone)[1].y > neck.y);
+        let above =
+            || skeleton.deforming_bones().filter(|&bone| !is_on_limb(bone) && skeleton.segment(bone)[1].y > neck.y);
         let head = above()
             .find(|&bone| names[bone].to_lowercase().contains("head"))
             .or_else(|| above().max_by(|a, b| height(a).total_cmp(&height(b))))?;
-        let mut trunk: Vec<usize> =
-            ancestors(&skeleton, head).filter(|bone| movers().any(|own| own == *bone)).collect();
+        let mut trunk: Vec<usize> = skeleton.ancestors(head).filter(|&bone| skeleton.deforms(bone)).collect();
         trunk.reverse();
         trunk.push(head);
         let leg = skeleton.bone_index(limbs[2][0])?;
-        trunk.drain(..trunk.iter().rposition(|&bone| ancestors(&skeleton, leg).any(|own| own == bone)).unwrap_or(0));
+        trunk.drain(..trunk.iter().rposition(|&bone| skeleton.is_under(leg, bone)).unwrap_or(0));
         if trunk.len() < 3 {
             self.split(trunk[0], 0.5)?;
             return self.trunk(limbs, neck);
@@ -162,11 +147,7 @@ impl Work {
         let (old, mut skeleton, mut names) =
             (self.part().bone_names(), Skeleton::clone(&self.skeleton()), BTreeMap::<usize, String>::new());
         let (tree, last, arm) = (self.skeleton(), trunk.len() - 1, skeleton.bone_index(limbs[0][0])?);
-        let chest = trunk
-            .iter()
-            .rposition(|&bone| ancestors(&tree, arm).any(|own| own == bone))
-            .unwrap_or(0)
-            .clamp(1, last - 1);
+        let chest = trunk.iter().rposition(|&bone| tree.is_under(arm, bone)).unwrap_or(0).clamp(1, last - 1);
         names.extend(trunk[..=chest].iter().copied().zip(["Hips", "Spine", "Chest", "UpperChest"].map(String::from)));
         names.extend(
             trunk[chest + 1..last]
@@ -175,24 +156,23 @@ impl Work {
                 .map(|&bone| (bone, "Neck".into()))
                 .chain([(trunk[last], "Head".into())]),
         );
-        let is_mover = |&bone: &usize| tree.bones()[bone].traits.kind == BoneKind::Deform;
+        let is_mover = |&bone: &usize| tree.deforms(bone);
         for (limb, ids) in limbs.iter().enumerate() {
             let (side, [first, middle, end]) =
                 (SIDES[limb % 2], [tree.bone_index(ids[0])?, tree.bone_index(ids[1])?, tree.bone_index(ids[2])?]);
             names.extend([first, middle, end].into_iter().zip(LIMBS[limb / 2].map(|name| format!("{side}{name}"))));
-            let own: Vec<usize> = ancestors(&tree, first)
+            let own: Vec<usize> = tree
+                .ancestors(first)
                 .filter(is_mover)
-                .take_while(|&bone| !trunk.contains(&bone) && !ancestors(&tree, trunk[0]).any(|own| own == bone))
+                .take_while(|&bone| !trunk.contains(&bone) && !tree.is_under(trunk[0], bone))
                 .collect();
             // Engines want each limb in one line, from the hips or from the chest.
-            ancestors(&tree, end)
-                .chain([end])
+            tree.lineage(end)
                 .filter(|&bone| bone >= *own.last().unwrap_or(&first))
                 .for_each(|bone| skeleton.traits_mut(bone).parentage = Parentage::Tree);
             skeleton.traits_mut(*own.last().unwrap_or(&first)).parentage =
                 Parentage::Under(tree.bones()[trunk[if limb < 2 { chest } else { 0 }]].id);
-            let beyond =
-                || (0..old.len()).filter(is_mover).filter(|&bone| ancestors(&tree, bone).any(|own| own == end));
+            let beyond = || tree.deforming_bones().filter(|&bone| tree.is_under(bone, end));
             if limb >= 2 {
                 names.extend(beyond().take(1).map(|bone| (bone, format!("{side}Toes"))));
                 continue;

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use doodlebone_geometry::polyline;
-use doodlebone_rig::{Bone, BoneId, BoneKind, Influence, OldWeights, Pose, Skeleton, SkeletonGraph, SkinWeights};
+use doodlebone_rig::{Bone, BoneId, Influence, OldWeights, Pose, Skeleton, SkeletonGraph, SkinWeights};
 use serde::Deserialize;
 
 use super::within;
@@ -120,12 +120,12 @@ impl DeleteBone {
         let part = document.part(&self.part)?;
         with_twin(document, part, self.bone.bone_in(part)?, self.mirror, |document, part, bone| {
             let old = &part.skeleton;
-            if (0..old.bones().len()).all(|other| other == bone || old.bones()[other].traits.kind != BoneKind::Deform) {
+            if old.deforming_bones().all(|other| other == bone) {
                 return Err(EditError::LastBone);
             }
             let ([head, tail], mut graph) = (old.ends(bone), SkeletonGraph::from(&**old));
             // A fork stays where it is when it only loses a twig.
-            if graph.degree(tail) > 1 || graph.degree(head) < 3 && old.bones()[bone].traits.kind == BoneKind::Deform {
+            if graph.degree(tail) > 1 || graph.degree(head) < 3 && old.deforms(bone) {
                 graph.joints[head] = old.joint_along(bone, 0.5);
             }
             graph.fuse(tail, head);
@@ -160,9 +160,7 @@ pub(super) fn reskinned(
     let bones: Vec<usize> = changed.iter().filter_map(|&id| skeleton.bone_index(id)).collect();
     // A bone that no longer moves skin keeps none of it.
     let (index_of, mut stakes) = (skeleton.bone_lookup(), vec![0.0; skeleton.bones().len()]);
-    bones.iter().for_each(|&bone| {
-        stakes[bone] = if skeleton.bones()[bone].traits.kind == BoneKind::Deform { 1.0 } else { 1e9 }
-    });
+    bones.iter().for_each(|&bone| stakes[bone] = if skeleton.deforms(bone) { 1.0 } else { 1e9 });
     let touched = |influences: &[Influence]| {
         influences.iter().filter_map(|own| Some(stakes[index_of(own.0)?] * own.1)).sum::<f64>()
     };
@@ -185,9 +183,7 @@ pub(super) fn reskinned(
     if before.skeleton.bones().iter().any(|bone| bone.traits.is_frozen && is_lost(bone)) {
         return Err(EditError::Frozen);
     }
-    let splines = Arc::new(part.splines.of_bones(|id| {
-        index_of(id).filter(|&own| skeleton.bones()[own].traits.kind == BoneKind::Deform).and(Some(id))
-    }));
+    let splines = Arc::new(part.splines.of_bones(|id| index_of(id).filter(|&own| skeleton.deforms(own)).and(Some(id))));
     let part = Part { splines, ..part.clone() };
     document
         .clone()

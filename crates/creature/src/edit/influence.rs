@@ -112,7 +112,7 @@ impl SetBone {
                 return Err(EditError::Frozen);
             }
         }
-        if skeleton.bones().iter().all(|bone| bone.traits.kind != BoneKind::Deform) {
+        if skeleton.deforming_bones().next().is_none() {
             return Err(EditError::LastBone);
         }
         let edited = Part { skeleton: Arc::new(skeleton), ..part.clone() };

@@ -167,7 +167,7 @@ impl DeleteJoint {
             changed.extend(ids(old, old.bones_at(joint)));
         }
         let skeleton = graph.rooted_as_before();
-        if skeleton.bones().iter().all(|bone| bone.traits.kind != BoneKind::Deform) {
+        if skeleton.deforming_bones().next().is_none() {
             return Err(EditError::LastBone);
         }
         let (weights, changed) = super::bones::inherited(part, &skeleton, changed);

@@ -111,7 +111,7 @@ impl<'a> Goals<'a> {
             let is_of_body = plan
                 .limb_of(bone)
                 .is_none_or(|limb| matches!(limb.role, Role::Head | Role::Tail) || self.mover.slithers);
-            world[bone] = if is_of_body && skeleton.bones()[bone].traits.kind == doodlebone_rig::BoneKind::Deform {
+            world[bone] = if is_of_body && skeleton.deforms(bone) {
                 turn(self, 0.5 + (skeleton.joint_along(bone, 0.5).position - plan.centre).dot(&backwards) / length)
             } else {
                 carried

@@ -103,9 +103,7 @@ impl Leg {
         // A leg that sticks out sideways folds upwards; one that hangs down folds forwards.
         let outwards = Vec3::y().cross(&(ankle - hip));
         let usual_axis = if outwards.norm() > 0.6 * (ankle - hip).norm() { outwards.normalize() } else { plan.left() };
-        let is_of_leg = |bone: usize| {
-            std::iter::successors(Some(bone), |&bone| body.skeleton.parent(bone)).any(|bone| bone == limb.bones[0])
-        };
+        let is_of_leg = |bone: usize| body.skeleton.lineage(bone).any(|own| own == limb.bones[0]);
         let below: Vec<bool> = (0..body.skeleton.bones().len()).map(is_of_leg).collect();
         Self {
             bones: limb.bones[..=last].to_vec(),

@@ -40,9 +40,8 @@ impl Mover {
         let mut lengths: Vec<f64> = legs.iter().map(Leg::length).collect();
         lengths.sort_by(f64::total_cmp);
         let is_leg = |bone: usize| plan.with_role(Role::Leg).any(|limb| limb.bones.contains(&bone));
-        let above_legs: Vec<bool> = (0..body.skeleton.bones().len())
-            .map(|bone| !std::iter::successors(Some(bone), |&bone| body.skeleton.parent(bone)).any(is_leg))
-            .collect();
+        let above_legs: Vec<bool> =
+            (0..body.skeleton.bones().len()).map(|bone| !body.skeleton.lineage(bone).any(is_leg)).collect();
         // A snail's shell is no part of what slithers.
         let is_carried = |joint: usize| {
             plan.with_role(Role::Stiff).any(|limb| limb.bones.iter().chain(&limb.buried).any(|&bone| bone + 1 == joint))

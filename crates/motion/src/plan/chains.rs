@@ -1,7 +1,7 @@
 //! Splits a skeleton into limbs. What is left over is the spine.
 
 use doodlebone_geometry::Bounds;
-use doodlebone_rig::{BoneKind, Skeleton};
+use doodlebone_rig::Skeleton;
 
 use super::{Limb, Role};
 
@@ -18,7 +18,7 @@ const BURIED: f64 = 1.55;
 /// ears, is one limb.
 pub(super) fn find(skeleton: &Skeleton, bounds: Bounds) -> Vec<Limb> {
     let (joints, size) = (skeleton.joints(), bounds.extent().max());
-    let thickest = joints.iter().map(|joint| joint.radius).fold(0.0, f64::max);
+    let thickest = skeleton.thickest();
     // A file's tips and IK targets are no limbs.
     let mut is_taken: Vec<bool> = skeleton.bearing().into_iter().map(|bears| !bears).collect();
     let mut children: Vec<usize> =
@@ -93,7 +93,7 @@ pub(super) fn trim(skeleton: &Skeleton, own: &mut Limb) {
 /// bones of that bulk. This is the limb without them.
 pub(super) fn beyond_bulk(skeleton: &Skeleton, own: &Limb) -> Option<Limb> {
     let (joints, branch) = (skeleton.joints(), [&own.buried[..], &own.bones[..]].concat());
-    let thickest = joints.iter().map(|joint| joint.radius).fold(0.0, f64::max);
+    let thickest = skeleton.thickest();
     let is_level_bulk = |&&bone: &&usize| {
         let span = skeleton.span(bone);
         joints[bone + 1].radius > 0.5 * thickest && span.y.abs() < 0.7 * span.norm()
@@ -118,7 +118,7 @@ fn limb(skeleton: &Skeleton, branch: &[usize], is_twig: bool) -> Limb {
         let fork = joints[skeleton.bones()[branch[0]].head];
         let stays_within_fork = place + 2 < branch.len()
             && (joints[branch[place] + 1].position - fork.position).norm() < 1.25 * fork.radius;
-        if skeleton.bones()[branch[place]].traits.kind != BoneKind::Deform {
+        if !skeleton.deforms(branch[place]) {
             return true;
         }
         (head.radius > BURIED * own_girth(place) && skeleton.span(branch[place]).norm() < 2.0 * head.radius)

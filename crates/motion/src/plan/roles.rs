@@ -95,9 +95,7 @@ pub(super) fn assign(plan: &mut BodyPlan, body: Body) {
     let on_arms: Vec<usize> =
         plan.limbs.iter().filter(|limb| !limb.is_twig && limb.role == Role::Arm).map(|limb| limb.bones[0]).collect();
     for (limb, _) in plan.limbs.iter_mut().zip(&given).filter(|(limb, given)| limb.is_twig && given.is_none()) {
-        if std::iter::successors(skeleton.parent(limb.bones[0]), |&bone| skeleton.parent(bone))
-            .any(|bone| on_arms.contains(&bone))
-        {
+        if skeleton.ancestors(limb.bones[0]).any(|bone| on_arms.contains(&bone)) {
             limb.role = Role::Stiff;
         }
     }
@@ -134,7 +132,7 @@ fn toes(plan: &BodyPlan, body: Body) -> Vec3 {
 
 fn legs(plan: &BodyPlan, skeleton: &Skeleton) -> Vec<usize> {
     let joints = skeleton.joints();
-    let thickest = joints.iter().map(|joint| joint.radius).fold(0.0, f64::max);
+    let thickest = skeleton.thickest();
     let lowest = |limb: &Limb| {
         limb.bones
             .iter()
@@ -172,7 +170,7 @@ fn thickest_end(limb: &Limb, skeleton: &Skeleton) -> (Vec3, f64) {
 /// The index of the highest thick joint.
 fn highest_bulk(skeleton: &Skeleton) -> usize {
     let joints = skeleton.joints();
-    let thickest = joints.iter().map(|joint| joint.radius).fold(0.0, f64::max);
+    let thickest = skeleton.thickest();
     (0..joints.len())
         .filter(|&joint| joints[joint].radius > 0.45 * thickest)
         .max_by(|&a, &b| joints[a].position.y.total_cmp(&joints[b].position.y))
@@ -191,9 +189,7 @@ fn is_symmetric(plan: &BodyPlan, skeleton: &Skeleton, normal: Vec3) -> bool {
 /// A head that only carries ears, horns or a beak is a fork, not a limb. This makes a limb of its neck.
 fn add_forked_head(plan: &mut BodyPlan, skeleton: &Skeleton) {
     let skull = highest_bulk(skeleton);
-    let is_on_skull = |limb: &Limb| {
-        std::iter::successors(Some(limb.bones[0]), |&bone| skeleton.parent(bone)).any(|bone| bone + 1 == skull)
-    };
+    let is_on_skull = |limb: &Limb| skeleton.lineage(limb.bones[0]).any(|bone| bone + 1 == skull);
     let is_a_body = plan.limbs.iter().any(|limb| {
         limb.role == Role::Head || (matches!(limb.role, Role::Leg | Role::Arm | Role::Wing) && is_on_skull(limb))
     });
@@ -238,7 +234,7 @@ fn head(
     flank_twins: &[Option<usize>],
     face_twins: &[Option<usize>],
 ) -> Option<usize> {
-    let thickest = skeleton.joints().iter().map(|joint| joint.radius).fold(0.0, f64::max);
+    let thickest = skeleton.thickest();
     let girth = |limb: usize| {
         let base = skeleton.joints()[skeleton.bones()[plan.limbs[limb].bones[0]].head];
         // A muzzle or a trunk on a head counts as that head.

@@ -8,7 +8,7 @@ mod chain;
 use doodlebone_geometry::{Rotation, Vec3, moved};
 
 use self::chain::Chain;
-use crate::{BoneKind, Pose, Skeleton};
+use crate::{Pose, Skeleton};
 
 /// How far a dragged limb may be squashed and stretched.
 const DRAG_STRETCH: [f64; 2] = [1.0, 1.75];
@@ -40,20 +40,18 @@ impl Grab {
     /// on the body's bulk, and a drag carries the whole skeleton.
     pub fn chain(&self, skeleton: &Skeleton, pose: &Pose) -> Vec<usize> {
         let (mut bones, bearing) = (Vec::new(), skeleton.bearing());
-        for bone in std::iter::successors(Some(self.bone), |&bone| skeleton.parent(bone)) {
+        for bone in skeleton.lineage(self.bone) {
             let head = skeleton.bones()[bone].head;
             let joint = skeleton.joints()[head];
             let is_fork = head == 0 || skeleton.bones_from(head).filter(|&other| bearing[other]).nth(1).is_some();
             let on_a_limb = is_fork
-                && (head > 0
-                    || skeleton.bones()[bone].traits.kind == BoneKind::Deform
-                    || skeleton.bones_from(0).nth(1).is_some())
+                && (head > 0 || skeleton.deforms(bone) || skeleton.bones_from(0).nth(1).is_some())
                 && skeleton.bones().len() > 1
                 && (self.point - joint.position).norm() > BULK * joint.radius;
             let is_pinned = pose.pins.contains(&skeleton.joint_id(head));
             // The bone from a fork out to a hip lies inside the body, and stays with it.
             let is_buried = on_a_limb && !bones.is_empty() && skeleton.span(bone).norm() < BULK * joint.radius;
-            let is_link = !bones.is_empty() && is_fork && skeleton.bones()[bone].traits.kind != BoneKind::Deform;
+            let is_link = !bones.is_empty() && is_fork && !skeleton.deforms(bone);
             if !is_buried && !is_link {
                 bones.push(bone);
             }
