@@ -4,6 +4,7 @@
 //! Bones are the edges of a tree, and weights belong to bones. A bone keeps its [`BoneId`] through
 //! every edit, and weights and poses refer to bones by id only.
 
+mod difference;
 mod extract;
 mod from_axis;
 mod graph;
@@ -19,6 +20,7 @@ mod split;
 mod traits;
 mod weights;
 
+pub use difference::weight_difference;
 pub use extract::extract_skeleton;
 pub use from_axis::rig_inflated;
 pub use graph::SkeletonGraph;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::{Reshaped, Surface, Vec3};
 use doodlebone_paint::{Coat, Look, Paint, Patch};
-use doodlebone_rig::Influence;
+use doodlebone_rig::weight_difference;
 use meshopt::SimplifyOptions;
 use rayon::prelude::*;
 
@@ -43,7 +43,7 @@ impl Part {
                 let (surface, look) = self.simplified(look, most);
                 (surface, Some(Arc::new(look)))
             }
-            _ => (self.surface.decimated(most, |a, b| difference(self.weights.of(a), self.weights.of(b))), None),
+            _ => (self.surface.decimated(most, |a, b| weight_difference(self.weights.of(a), self.weights.of(b))), None),
         };
         let shape = Reshaped { origins: vec![None; surface.positions.len()], surface };
         let repaint = |paint: &Arc<Paint>| {
@@ -147,9 +147,4 @@ impl Part {
         };
         (surface, thinned.without_normals(|_| true))
     }
-}
-
-fn difference(a: &[Influence], b: &[Influence]) -> f64 {
-    let shared = a.iter().filter_map(|own| Some(own.1.min(b.iter().find(|other| other.0 == own.0)?.1)));
-    (2.0 - 2.0 * shared.sum::<f64>()).max(0.0)
 }

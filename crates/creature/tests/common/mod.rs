@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 use doodlebone_creature::{Document, Edit, Part, Sketch};
 use doodlebone_geometry::{SurfaceIndex, Vec2, Vec3};
 use doodlebone_paint::Colour;
-use doodlebone_rig::Influence;
+pub use doodlebone_rig::weight_difference;
 use proptest::test_runner::{Config, RngSeed};
 
 pub fn seeded(cases: u32) -> Config {
@@ -127,13 +127,7 @@ pub fn body() -> Document {
     built([named("body", sausage(1.0, 0.25)).into()])
 }
 
-/// The L1 distance between two vertices' weights.
-pub fn weight_difference(a: &[Influence], b: &[Influence]) -> f64 {
-    let shared = a.iter().filter_map(|own| Some(own.1.min(b.iter().find(|other| other.0 == own.0)?.1)));
-    2.0 - 2.0 * shared.sum::<f64>()
-}
-
-/// The 90th percentile of that distance, between a part's weights and a global solve's.
+/// The 90th percentile of [`weight_difference`], between a part's weights and a global solve's.
 pub fn difference_from_global(part: &Part) -> f64 {
     let global = doodlebone_rig::heat_weights(&part.surface, &part.skeleton).unwrap();
     let mut differences: Vec<f64> =
