@@ -65,15 +65,17 @@ impl Part {
         self.graft.as_ref().map(|graft| graft.tags.clone()).or_else(|| guess_tags(self.body(), TagSet::all()))
     }
 
-    /// Its tags' places, if it is a biped that stands upright.
-    pub(crate) fn humanoid_tags(&self) -> Option<Vec<Vec3>> {
-        let places = self.tags().filter(|tags| tags.set().name == "biped")?.places;
-        ((places[1] - places[0]).normalize().y > 0.7).then_some(places)
+    /// Its tags, if it is a biped that stands upright. Limbs 0 and 1 are its arms, and 2 and 3 its legs.
+    pub(crate) fn humanoid_tags(&self) -> Option<Tags> {
+        /// The cosine of the furthest that the spine may lean: about 45 degrees.
+        const UPRIGHT: f64 = 0.7;
+        self.tags().filter(|tags| tags.set().name == "biped" && tags.spine().normalize().y > UPRIGHT)
     }
 
     /// Says which limbs are its arms, if tags do. With a hand full of bones, the shape alone can mislead.
     pub(crate) fn cast_arms(&mut self) {
-        for &[_, elbow, wrist] in self.humanoid_tags().iter().flat_map(|places| places[2..8].as_chunks().0) {
+        let Some(tags) = self.humanoid_tags() else { return };
+        for [_, elbow, wrist] in [tags.limb(0), tags.limb(1)] {
             let forearm =
                 self.skeleton.nearest_bone(elbow.lerp(&wrist, 0.3)).map(|bone| self.skeleton.bones()[bone].id);
             Arc::make_mut(&mut self.acting).casting.roles.extend(forearm.map(|bone| (bone, Role::Arm)));

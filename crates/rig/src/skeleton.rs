@@ -188,6 +188,12 @@ impl Skeleton {
         (0..self.bones.len()).min_by(|&a, &b| is_idle(a).cmp(&is_idle(b)).then(distance(a).total_cmp(&distance(b))))
     }
 
+    /// Of some bones, the one whose head is nearest to a point, if that is within `reach`. The first wins a tie.
+    pub fn bone_starting_near(&self, point: Vec3, reach: f64, among: impl IntoIterator<Item = usize>) -> Option<usize> {
+        let gap = |bone: usize| (self.segment(bone)[0] - point).norm();
+        among.into_iter().filter(|&bone| gap(bone) < reach).min_by(|&a, &b| gap(a).total_cmp(&gap(b)))
+    }
+
     /// The same bones between moved joints, whose radii are multiplied by `scale`.
     pub fn mapped(&self, map: impl Fn(Vec3) -> Vec3, scale: f64) -> Self {
         let carry = |from: Vec3, vector: Vec3| map(from + vector) - map(from);

@@ -140,15 +140,11 @@ fn bone_from(
     skeleton: &mut Skeleton,
     weights: &mut SkinWeights,
 ) -> Option<BoneId> {
-    let reach = ON_JOINT * onwards.norm();
-    let gap = |bone: usize| (skeleton.segment(bone)[0] - *tag).norm();
-    let movers = skeleton.deforming_bones();
     // Of several bones at a fork, the one that points most nearly `onwards`.
     let swerve = |bone: usize| skeleton.span(bone).angle(&onwards);
-    if let Some(bone) = movers
-        .filter(|&bone| gap(bone) < reach)
-        .min_by(|&a, &b| gap(a).total_cmp(&gap(b)).then(swerve(a).total_cmp(&swerve(b))))
-    {
+    let mut straightest: Vec<usize> = skeleton.deforming_bones().collect();
+    straightest.sort_by(|&a, &b| swerve(a).total_cmp(&swerve(b)));
+    if let Some(bone) = skeleton.bone_starting_near(*tag, ON_JOINT * onwards.norm(), straightest) {
         *tag = skeleton.segment(bone)[0];
         return Some(skeleton.bones()[bone].id);
     }

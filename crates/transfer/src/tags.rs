@@ -165,11 +165,17 @@ impl Tags {
         (self.leftwards().cross(&self.spine()).norm() > 1e-6 * size * size).then_some(()).ok_or(Error::NoSides)
     }
 
-    pub(crate) fn spine(&self) -> Vec3 {
+    pub fn neck(&self) -> Vec3 {
+        self.places[NECK]
+    }
+
+    /// From the pelvis to the neck.
+    pub fn spine(&self) -> Vec3 {
         self.places[NECK] - self.places[PELVIS]
     }
 
-    pub(crate) fn limb(&self, limb: usize) -> [Vec3; 3] {
+    /// A limb's tags, from its seam outwards. Each left limb comes before its right twin.
+    pub fn limb(&self, limb: usize) -> [Vec3; 3] {
         [0, 1, 2].map(|step| self.places[seam(limb) + step])
     }
 

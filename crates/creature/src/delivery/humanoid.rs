@@ -5,18 +5,21 @@ use std::sync::Arc;
 
 use doodlebone_geometry::{Rigid, Rotation, Vec3, polyline, turn_between};
 use doodlebone_rig::{BoneId, BoneKind, Parentage, Pose, Skeleton, Skinning};
+use doodlebone_transfer::Tags;
 
 use crate::{Document, Edit, EditError, Part, PartId, Pick, SetRoot, SplitBone};
 
 const SIDES: [&str; 2] = ["Left", "Right"];
 const LIMBS: [[&str; 3]; 2] = [["UpperArm", "LowerArm", "Hand"], ["UpperLeg", "LowerLeg", "Foot"]];
-const FINGERS: [(&str, &str); 6] = [
-    ("thumb", "Thumb"),
-    ("index", "Index"),
-    ("middle", "Middle"),
-    ("ring", "Ring"),
-    ("pinky", "Little"),
-    ("little", "Little"),
+const KNUCKLES: [&str; 3] = ["Proximal", "Intermediate", "Distal"];
+/// A word in a bone's old name, its finger, and that finger's bones.
+const FINGERS: [(&str, &str, [&str; 3]); 6] = [
+    ("thumb", "Thumb", ["Metacarpal", "Proximal", "Distal"]),
+    ("index", "Index", KNUCKLES),
+    ("middle", "Middle", KNUCKLES),
+    ("ring", "Ring", KNUCKLES),
+    ("pinky", "Little", KNUCKLES),
+    ("little", "Little", KNUCKLES),
 ];
 /// A tag within this share of its limb's length of a joint is on that joint.
 const ON_JOINT: f64 = 0.13;
@@ -36,7 +39,7 @@ pub(super) fn humanoid(
     (0..skeleton.bones().len()).for_each(|bone| skeleton.traits_mut(bone).is_frozen = false);
     let bare = Part { skeleton: Arc::new(skeleton), splines: Arc::default(), graft: None, ..part.clone() };
     let mut work = Work(Document { parts: vec![bare], ..Document::default() });
-    let Some(limbs) = work.limbs(&tags).filter(|limbs| work.name(limbs, tags[1]).is_some()) else {
+    let Some(limbs) = work.limbs(&tags).filter(|limbs| work.name(limbs, tags.neck()).is_some()) else {
         notes.push(format!("{} could not be given a humanoid's bones, so it keeps its own", part.name));
         return Ok(document);
     };
@@ -77,45 +80,47 @@ impl Work {
     }
 
     /// Finds or makes a bone that starts at each tag of each limb. A drawn rig is rooted between its legs first.
-    fn limbs(&mut self, tags: &[Vec3]) -> Option<Limbs> {
+    fn limbs(&mut self, tags: &Tags) -> Option<Limbs> {
         let (skeleton, mut limbs) = (self.skeleton(), [[BoneId(0); 3]; 4]);
         if skeleton.deforming_bones().any(|bone| !skeleton.bones()[bone].traits.is_named) {
-            let [left, right, neck] = [9, 12, 1].map(|tag| skeleton.nearest_bone(tags[tag]).unwrap_or(0) + 1);
+            let knees_and_neck = [tags.limb(2)[1], tags.limb(3)[1], tags.neck()];
+            let [left, right, neck] = knees_and_neck.map(|tag| skeleton.nearest_bone(tag).unwrap_or(0) + 1);
             let fork =
                 skeleton.path(left, right).into_iter().find(|joint| skeleton.path(right, neck).contains(joint))?;
             self.edit(SetRoot { part: self.part().id.into(), joint: Pick::Id(skeleton.joint_id(fork)) })?;
         }
-        for (limb, &[first, middle, last]) in limbs.iter_mut().zip(tags[2..].as_chunks().0) {
-            let reach = ON_JOINT * ((middle - first).norm() + (last - middle).norm());
-            for (step, tag) in [first, middle, last].into_iter().enumerate() {
-                let skeleton = self.skeleton();
-                // The limb is the line of bones through its middle tag.
-                let (elbow, before) = (
-                    skeleton.nearest_bone(middle.lerp(&last, 0.3))?,
-                    step.checked_sub(1).and_then(|step| skeleton.bone_index(limb[step])),
-                );
-                let is_after = |bone: usize| before.is_none_or(|before| skeleton.is_under(bone, before));
-                let is_on_line =
-                    |&bone: &usize| bone == elbow || skeleton.is_under(elbow, bone) || skeleton.is_under(bone, elbow);
-                let line = || skeleton.deforming_bones().filter(is_on_line);
-                let gap = |bone: &usize| (skeleton.segment(*bone)[0] - tag).norm();
-                let off = |bone: &usize| (skeleton.nearest_on_bone(*bone, tag) - tag).norm();
-                limb[step] = match line()
-                    .filter(|&bone| is_after(bone) && gap(&bone) < reach)
-                    .min_by(|a, b| gap(a).total_cmp(&gap(b)))
-                {
-                    Some(bone) => skeleton.bones()[bone].id,
-                    None => {
-                        let bone = line()
-                            .filter(|&bone| is_after(bone) || Some(bone) == before)
-                            .min_by(|a, b| off(a).total_cmp(&off(b)))?;
-                        let [head, tail] = skeleton.segment(bone);
-                        self.split(bone, polyline::along_segment(tag, head, tail))?
-                    }
-                };
+        for (limb, ids) in limbs.iter_mut().enumerate() {
+            let mut previous = None;
+            for (step, id) in ids.iter_mut().enumerate() {
+                *id = self.bone_at_tag(tags.limb(limb), step, previous)?;
+                previous = Some(*id);
             }
         }
         Some(limbs)
+    }
+
+    /// Finds or makes the bone that starts at one of a limb's tags, beyond the bone of the `previous` tag.
+    fn bone_at_tag(&mut self, tags: [Vec3; 3], step: usize, previous: Option<BoneId>) -> Option<BoneId> {
+        let (skeleton, tag, [first, middle, last]) = (self.skeleton(), tags[step], tags);
+        let reach = ON_JOINT * ((middle - first).norm() + (last - middle).norm());
+        let before = previous.and_then(|id| skeleton.bone_index(id));
+        let is_after = |bone: usize| before.is_none_or(|before| skeleton.is_under(bone, before));
+        // The limb is the line of bones through its middle tag.
+        let elbow = skeleton.nearest_bone(middle.lerp(&last, 0.3))?;
+        let is_on_line =
+            |&bone: &usize| bone == elbow || skeleton.is_under(elbow, bone) || skeleton.is_under(bone, elbow);
+        let line: Vec<usize> = skeleton.deforming_bones().filter(is_on_line).collect();
+        if let Some(bone) = skeleton.bone_starting_near(tag, reach, line.iter().copied().filter(|&bone| is_after(bone)))
+        {
+            return Some(skeleton.bones()[bone].id);
+        }
+        let off = |bone: &usize| (skeleton.nearest_on_bone(*bone, tag) - tag).norm();
+        let bone = line
+            .into_iter()
+            .filter(|&bone| is_after(bone) || Some(bone) == before)
+            .min_by(|a, b| off(a).total_cmp(&off(b)))?;
+        let [head, tail] = skeleton.segment(bone);
+        self.split(bone, polyline::along_segment(tag, head, tail))
     }
 
     /// The bones from the hips to the head, of which there are at least three.
@@ -178,12 +183,7 @@ impl Work {
                 continue;
             }
             names.extend(own.first().map(|&bone| (bone, format!("{side}Shoulder"))));
-            for (word, finger) in FINGERS {
-                let knuckles = if word == "thumb" {
-                    ["Metacarpal", "Proximal", "Distal"]
-                } else {
-                    ["Proximal", "Intermediate", "Distal"]
-                };
+            for (word, finger, knuckles) in FINGERS {
                 names.extend(
                     beyond()
                         .filter(|&bone| old[bone].to_lowercase().contains(word))
