@@ -6,7 +6,6 @@ use std::sync::Arc;
 use doodlebone_geometry::{Surface, SurfacePoint, Vec2};
 
 use crate::layout::UNUSED;
-use crate::paint::size_of;
 use crate::{Colour, Paint, Picture};
 
 /// The fill spreads over colours that differ from the first by no more than this in any channel.
@@ -25,7 +24,7 @@ impl Paint {
         let mut filled: Vec<Option<(Picture, Vec<bool>)>> = vec![None; charts.len()];
         let mut waiting = vec![start];
         while let Some(spot @ (chart, texel)) = waiting.pop() {
-            let (size, own) = (size_of(&self.charts[chart]), colour_of(spot));
+            let (size, own) = (self.charts[chart].size(), colour_of(spot));
             let owners = charts[chart].owners(&self.layout.places, size);
             let (picture, seen) =
                 filled[chart].get_or_insert_with(|| (Picture::clone(&self.charts[chart]), vec![false; owners.len()]));
@@ -62,7 +61,7 @@ impl Paint {
 
     fn spot(&self, face: usize, point: Vec2) -> Spot {
         let chart = self.layout.places[face].chart();
-        let [width, height] = size_of(&self.charts[chart]);
+        let [width, height] = self.charts[chart].size();
         (chart, ((point.y + 0.5) as usize).min(height - 1) * width + ((point.x + 0.5) as usize).min(width - 1))
     }
 

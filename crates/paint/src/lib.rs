@@ -13,6 +13,7 @@ mod cutout;
 mod flood;
 mod layout;
 mod look;
+mod pack;
 mod paint;
 mod picture;
 mod sheet;

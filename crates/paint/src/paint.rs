@@ -5,7 +5,9 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::charts::lay_flat;
-use crate::layout::{Layout, Place, UNUSED};
+use crate::layout::{ChartFaces, Layout, Place, UNUSED};
+use crate::pack::pack;
+use crate::picture::LONGEST_SIDE;
 use crate::{Colour, Picture};
 
 /// A creature's skin gets about this many texels, which pack into a texture of about 1024 by 1024.
@@ -26,10 +28,6 @@ pub struct Texel {
     pub place: SurfacePoint,
     pub position: Vec3,
     pub colour: Colour,
-}
-
-pub(crate) fn size_of(picture: &Picture) -> [usize; 2] {
-    [picture.width(), picture.height()]
 }
 
 impl Paint {
@@ -73,8 +71,8 @@ impl Paint {
         shader: impl Fn(Texel) -> Colour + Sync,
     ) -> Self {
         let places = &self.layout.places;
-        let shade = |(picture, chart): (&Arc<Picture>, &crate::layout::ChartFaces)| {
-            let size = size_of(picture);
+        let shade = |(picture, chart): (&Arc<Picture>, &ChartFaces)| {
+            let size = picture.size();
             let reaches = chart.faces.iter().filter(|&&face| is_touched(face)).map(|&face| places[face].reach(size));
             let Some([columns, rows]) = reaches
                 .reduce(|a, b| [0, 1].map(|axis| a[axis].start.min(b[axis].start)..a[axis].end.max(b[axis].end)))
@@ -112,7 +110,7 @@ impl Paint {
         let places = &self.layout.places;
         let mut is_painted = vec![false; places.len()];
         for (picture, chart) in self.charts.iter().zip(self.layout.charts(self.charts.len())) {
-            for (&owner, pixel) in chart.owners(places, size_of(picture)).iter().zip(picture.pixels()) {
+            for (&owner, pixel) in chart.owners(places, picture.size()).iter().zip(picture.pixels()) {
                 if owner != UNUSED && pixel[3] > 0 {
                     is_painted[owner as usize] = true;
                 }
@@ -160,15 +158,12 @@ impl Paint {
     pub fn fits(&self, surface: &Surface) -> bool {
         let lies_on_chart = |place: &Place| {
             self.charts.get(place.chart()).is_some_and(|chart| {
-                place
-                    .1
-                    .iter()
-                    .all(|corner| (0..2).all(|axis| (0.0..size_of(chart)[axis] as f32).contains(&corner[axis])))
+                place.1.iter().all(|corner| (0..2).all(|axis| (0.0..chart.size()[axis] as f32).contains(&corner[axis])))
             })
         };
         self.layout.places.len() == surface.triangles.len()
             && self.layout.places.iter().all(lies_on_chart)
-            && crate::sheet::pack(&self.charts).1.iter().all(|&side| side <= crate::picture::LONGEST_SIDE)
+            && pack(&self.charts).1.iter().all(|&side| side <= LONGEST_SIDE)
     }
 }
 

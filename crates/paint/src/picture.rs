@@ -63,6 +63,12 @@ impl Picture {
         self.pixels.len() / self.width
     }
 
+    /// The width and the height.
+    #[inline]
+    pub(crate) fn size(&self) -> [usize; 2] {
+        [self.width, self.height()]
+    }
+
     #[inline]
     pub fn get(&self, x: usize, y: usize) -> [u8; 4] {
         self.pixels[y * self.width + x]

@@ -1,13 +1,12 @@
 //! All of a part's charts on one texture, as a GPU or a model file wants them.
 
 use std::collections::HashMap;
-use std::sync::Arc;
 
 use doodlebone_geometry::{Mask, Surface};
 
 use crate::layout::UNUSED;
-use crate::paint::size_of;
-use crate::{Paint, Picture};
+use crate::pack::pack;
+use crate::{Colour, Paint, Picture};
 
 /// The surface again, with its vertices repeated along the seams between charts.
 pub struct Sheet {
@@ -17,23 +16,6 @@ pub struct Sheet {
     /// For each vertex here, the surface's vertex and its texture coordinates.
     pub vertices: Vec<(usize, [f32; 2])>,
     pub triangles: Vec<[u32; 3]>,
-}
-
-/// Stands the charts on shelves, the tallest first. Gives their corners and the size of the whole.
-pub(crate) fn pack(charts: &[Arc<Picture>]) -> (Vec<[usize; 2]>, [usize; 2]) {
-    let area: usize = charts.iter().map(|chart| chart.pixels().len()).sum();
-    let width = charts.iter().map(|chart| chart.width()).fold(area.isqrt() * 3 / 4, usize::max).next_power_of_two();
-    let mut order: Vec<usize> = (0..charts.len()).collect();
-    order.sort_by_key(|&chart| std::cmp::Reverse(charts[chart].height()));
-    let (mut corners, mut at, mut bottom) = (vec![[0; 2]; charts.len()], [0, 0], 0);
-    for chart in order {
-        if at[0] + charts[chart].width() > width {
-            at = [0, bottom];
-        }
-        corners[chart] = at;
-        (at[0], bottom) = (at[0] + charts[chart].width(), bottom.max(at[1] + charts[chart].height()));
-    }
-    (corners, [width, bottom.next_multiple_of(64)])
 }
 
 impl Paint {
@@ -62,10 +44,10 @@ impl Paint {
         for ((picture, chart), [left, top]) in
             self.charts.iter().zip(self.layout.charts(self.charts.len())).zip(&sheet.corners)
         {
-            let owned = chart.owners(&self.layout.places, size_of(picture)).iter().zip(picture.pixels()).enumerate();
+            let owned = chart.owners(&self.layout.places, picture.size()).iter().zip(picture.pixels()).enumerate();
             for (at, (_, &pixel)) in owned.filter(|(_, (owner, _))| **owner != UNUSED) {
                 texels[(top + at / picture.width()) * width + left + at % picture.width()] =
-                    Some(crate::Colour::from(pixel).opaque());
+                    Some(Colour::from(pixel).opaque());
             }
         }
         let nearest = Mask::from_fn(width, height, |texel| texels[texel].is_some()).nearest();

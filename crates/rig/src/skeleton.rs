@@ -3,19 +3,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use doodlebone_geometry::{Vec3, polyline};
 use serde::{Deserialize, Serialize};
 
-use crate::{BoneKind, Flaw, Traits};
-
-/// Names a bone within its skeleton, for as long as the bone exists. Never reused.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct BoneId(pub u32);
-
-/// Every joint but the root is the tail of exactly one bone.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum JointId {
-    Root,
-    TailOf(BoneId),
-}
+use crate::{BoneId, BoneKind, Flaw, JointId, Traits};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Joint {

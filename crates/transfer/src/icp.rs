@@ -3,7 +3,7 @@
 use doodlebone_geometry::{Rotation, Vec3};
 use nalgebra::Matrix3;
 
-use crate::fit::Affine;
+use crate::affine::Affine;
 
 const MOST_ROUNDS: usize = 12;
 /// Closest points alone would let a piece shrink to a speck, or roll round its limb.

@@ -4,6 +4,7 @@
 //! pieces: the torso is piece 0, and the limbs follow. A [`Ranking`] fits every source's pieces to a
 //! target, and [`transfer`] joins the chosen ones and carries their weights over.
 
+mod affine;
 mod diffuse;
 mod figure;
 mod fit;
