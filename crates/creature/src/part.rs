@@ -6,7 +6,9 @@ use doodlebone_geometry::{
 };
 use doodlebone_motion::{Body, BodyPlan, Casting, Track};
 use doodlebone_paint::{Colour, Look, Paint};
-use doodlebone_rig::{Bone, BoneKind, Pose, Skeleton, SkinWeights, Skinning, Stance};
+use doodlebone_rig::{
+    Bone, BoneId, BoneKind, Curve, OldWeights, Pose, Skeleton, SkinWeights, Skinning, Spline, Stance,
+};
 use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
 
@@ -158,6 +160,32 @@ impl Part {
         names
     }
 
+    /// The line that one of its splines takes on its surface.
+    pub fn curve(&self, spline: &Spline) -> Curve {
+        Curve::trace(recall(&self.surface).terrain(&self.surface), spline)
+    }
+
+    /// The bones whose weights automatic skinning must leave alone: those that are frozen, or have splines.
+    pub(crate) fn held_bones(&self) -> Vec<BoneId> {
+        let frozen = self.skeleton.bones().iter().filter(|bone| bone.traits.is_frozen).map(|bone| bone.id);
+        frozen.chain(self.splines.weights.iter().map(|own| own.0)).collect()
+    }
+
+    /// With `weights`, but for the `held` bones, which keep what they had `before` at each old vertex.
+    pub(crate) fn with_weights<'a>(
+        self,
+        weights: SkinWeights,
+        held: &[BoneId],
+        before: impl Fn(usize) -> OldWeights<'a>,
+    ) -> Self {
+        let weights = if held.is_empty() {
+            weights
+        } else {
+            weights.holding(&self.skeleton, &self.surface, |bone| held.contains(&bone), before)
+        };
+        Self { weights: Arc::new(weights), ..self }
+    }
+
     /// With a skeleton that owes nothing to its old one, and so with no pose or keys.
     pub(crate) fn rigged_afresh(&self, skeleton: Skeleton, weights: SkinWeights) -> Self {
         let acting = Acting {
@@ -270,10 +298,10 @@ impl Part {
             self.skeleton.check()?;
             self.weights.check(self.surface.positions.len(), &self.skeleton)?;
         }
-        if !self.splines.fit(self) {
+        if !self.splines.fit(self.surface.triangles.len(), &self.skeleton) {
             return Err(PartFlaw::Splines);
         }
-        if self.graft.as_ref().is_some_and(|graft| !graft.fits(self)) {
+        if self.graft.as_ref().is_some_and(|graft| !graft.fits(self.surface.positions.len())) {
             return Err(PartFlaw::Tags);
         }
         let ids = |part: &Self| part.skeleton.bones().iter().map(|bone| bone.id).collect::<Vec<_>>();

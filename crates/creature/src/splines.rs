@@ -1,15 +1,8 @@
-//! A part's splines, what they do to it, and how they come through its edits.
+//! A part's splines, grouped by what they shape.
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
-use doodlebone_geometry::{Reshaped, SurfacePoint};
 use doodlebone_paint::Colour;
-use doodlebone_rig::{BoneId, Curve, OldWeights, SkinWeights, Spline};
+use doodlebone_rig::{BoneId, Skeleton, Spline};
 use serde::{Deserialize, Serialize};
-
-use crate::Part;
-use crate::recall::recall;
 
 const MOST_SPLINES: usize = 10_000;
 
@@ -64,10 +57,10 @@ impl Splines {
         self.weights.iter().map(|own| Subject::Weight(own.0)).chain(self.colours.as_ref().map(|_| Subject::Colour))
     }
 
-    pub(crate) fn fit(&self, part: &Part) -> bool {
-        self.all().all(|spline| spline.is_valid(part.surface.triangles.len()))
+    pub(crate) fn fit(&self, faces: usize, skeleton: &Skeleton) -> bool {
+        self.all().all(|spline| spline.is_valid(faces))
             && self.count() <= MOST_SPLINES
-            && self.weights.iter().all(|own| part.skeleton.bone_index(own.0).is_some() && !own.1.is_empty())
+            && self.weights.iter().all(|own| skeleton.bone_index(own.0).is_some() && !own.1.is_empty())
     }
 
     /// Without the splines of the bones that `new_id` has no id for.
@@ -76,7 +69,11 @@ impl Splines {
     }
 
     /// Those that `bone` and `change` both have something for.
-    fn mapped(&self, bone: impl Fn(BoneId) -> Option<BoneId>, change: impl Fn(&Spline) -> Option<Spline>) -> Self {
+    pub(crate) fn mapped(
+        &self,
+        bone: impl Fn(BoneId) -> Option<BoneId>,
+        change: impl Fn(&Spline) -> Option<Spline>,
+    ) -> Self {
         let weights = self
             .weights
             .iter()
@@ -99,73 +96,5 @@ impl Splines {
             turned.anchors.reverse();
             Some(turned)
         })
-    }
-
-    /// The splines of some parts whose whole curves lie on faces that `shape` still has. Its old vertex
-    /// numbers run through those parts in order.
-    pub(crate) fn carried(parts: &[&Part], shape: &Reshaped) -> Self {
-        let (mut all, mut shift) = (Self::default(), 0);
-        if parts.iter().all(|part| part.splines.is_empty()) {
-            return all;
-        }
-        let origins = |triangle: &[u32; 3]| triangle.map(|vertex| shape.origins[vertex as usize].unwrap_or(usize::MAX));
-        let sorted = |mut corners: [usize; 3]| {
-            corners.sort_unstable();
-            corners
-        };
-        let faces: HashMap<[usize; 3], usize> =
-            shape.surface.triangles.iter().map(origins).map(sorted).zip(0..).collect();
-        for part in parts {
-            let carry = |place: SurfacePoint| {
-                let old = place.shares(&part.surface).map(|(vertex, share)| (vertex + shift, share));
-                let face = *faces.get(&sorted(old.map(|corner| corner.0)))?;
-                let share = |origin: usize| old.iter().find(|corner| corner.0 == origin).map_or(0.0, |corner| corner.1);
-                Some(SurfacePoint { face, barycentric: origins(&shape.surface.triangles[face]).map(share) })
-            };
-            let own = part.splines.mapped(Some, |spline| {
-                let mut carried =
-                    part.curve(spline).0.iter().all(|sample| carry(sample.place).is_some()).then(|| spline.clone())?;
-                carried
-                    .anchors
-                    .iter_mut()
-                    .try_for_each(|anchor| carry(anchor.place).map(|place| anchor.place = place))?;
-                Some(carried)
-            });
-            all.weights.extend(own.weights);
-            match &mut all.colours {
-                Some(colours) => colours.curves.extend(own.colours.into_iter().flat_map(|own| own.curves)),
-                none => *none = own.colours,
-            }
-            shift += part.surface.positions.len();
-        }
-        all
-    }
-}
-
-impl Part {
-    /// The line that one of its splines takes on its surface.
-    pub fn curve(&self, spline: &Spline) -> Curve {
-        Curve::trace(recall(&self.surface).terrain(&self.surface), spline)
-    }
-
-    /// The bones whose weights automatic skinning must leave alone: those that are frozen, or have splines.
-    pub(crate) fn held_bones(&self) -> Vec<BoneId> {
-        let frozen = self.skeleton.bones().iter().filter(|bone| bone.traits.is_frozen).map(|bone| bone.id);
-        frozen.chain(self.splines.weights.iter().map(|own| own.0)).collect()
-    }
-
-    /// With `weights`, but for the `held` bones, which keep what they had `before` at each old vertex.
-    pub(crate) fn with_weights<'a>(
-        self,
-        weights: SkinWeights,
-        held: &[BoneId],
-        before: impl Fn(usize) -> OldWeights<'a>,
-    ) -> Self {
-        let weights = if held.is_empty() {
-            weights
-        } else {
-            weights.holding(&self.skeleton, &self.surface, |bone| held.contains(&bone), before)
-        };
-        Self { weights: Arc::new(weights), ..self }
     }
 }
