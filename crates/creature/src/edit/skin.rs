@@ -1,11 +1,11 @@
-//! Edits of how the skin follows the bones.
+//! Edits of how the skin follows the bones, and of how the creature is exported.
 
 use doodlebone_geometry::Progress;
 use doodlebone_rig::Skinning;
 use serde::Deserialize;
 
 use crate::recall::recall;
-use crate::{Document, EditError, PartRef};
+use crate::{Delivery, Document, EditError, PartRef};
 
 /// Computes a part's weights afresh, but for those of bones that are frozen or have splines.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -34,5 +34,11 @@ pub struct SetSkinning {
 impl SetSkinning {
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
         Ok(Document { skinning: self.method, ..document.clone() })
+    }
+}
+
+impl Delivery {
+    pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
+        self.check().map(|()| Document { delivery: *self, ..document.clone() })
     }
 }
