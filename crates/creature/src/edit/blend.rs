@@ -7,8 +7,7 @@ use doodlebone_paint::Colour;
 use doodlebone_rig::Spline;
 use serde::Deserialize;
 
-use super::spline::{MOST_ANCHORS, reflected, sides_of};
-use super::tracing::trace_stroke;
+use super::tracing::{MOST_ANCHORS, reflected, smaller_side_in, trace_stroke};
 use crate::recall::recall;
 use crate::{ColourCurves, Document, EditError, Part, PartRef, Splines};
 
@@ -66,17 +65,6 @@ impl ColourCurve {
         );
         document.clone().with(with_colour_curves(document, part, curves, Some(under[under.len() / 2]))?)
     }
-}
-
-/// The spline, turned so that its inside is the smaller side.
-pub(super) fn smaller_side_in(part: &Part, mut spline: Spline) -> Result<Spline, EditError> {
-    let recalled = recall(&part.surface);
-    let terrain = recalled.terrain(&part.surface);
-    let [inner, outer] = sides_of(terrain, &spline)?.means(terrain, |_| 0.0).map(|side| side.1);
-    if inner > outer {
-        spline.anchors.reverse();
-    }
-    Ok(spline)
 }
 
 /// For each vertex, the blend of some curves' colours: equation 29, fading into their ground.

@@ -7,9 +7,7 @@ use doodlebone_geometry::{Surface, Vec2, Vec3};
 use doodlebone_rig::Spline;
 use serde::Deserialize;
 
-use super::blend::smaller_side_in;
-use super::spline::reflected;
-use super::tracing::trace_stroke;
+use super::tracing::{reflected, smaller_side_in, trace_stroke};
 use super::within;
 use crate::recall::recall;
 use crate::{Document, EditError, Part, PartRef};

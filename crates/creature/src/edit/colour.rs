@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use doodlebone_geometry::{Bounds, Rigid, Surface, SurfaceIndex, SurfacePoint, Vec2, Vec3, moved, polyline};
+use doodlebone_geometry::{Bounds, Surface, Vec2, Vec3, moved, polyline};
 use doodlebone_paint::{Colour, Paint};
 use serde::Deserialize;
 
 use super::stroke::{checked_stroke, plane};
-use super::{on_stage, within};
-use crate::recall::recall;
+use super::tracing::{front_hits, places_near};
+use super::within;
 use crate::{Document, EditError, Part, PartRef};
 
 /// A stroke is tried against the skin at no more places than this.
@@ -19,23 +19,6 @@ pub(super) fn with_paint(document: Document, part: &Part, paint: Paint) -> Resul
         return Ok(document);
     }
     document.with(Part { paint: Some(Arc::new(paint)), ..part.clone() })
-}
-
-/// The place of the posed skin that is nearest to a point; with `mirror`, also its twin.
-pub(super) fn places_near(
-    document: &Document,
-    part: &Part,
-    point: Vec3,
-    mirror: bool,
-) -> Result<Vec<SurfacePoint>, EditError> {
-    let mut places = Vec::from_iter(
-        SurfaceIndex::new(&part.posed_surface(document.skinning)).nearest(on_stage("at", point)?).map(|found| found.0),
-    );
-    if mirror {
-        let twin = part.mirror_plane().reflect(places[0].position(&part.surface));
-        places.extend(recall(&part.surface).index(&part.surface).nearest(twin).map(|found| found.0));
-    }
-    Ok(places)
 }
 
 /// Paints along a stroke, on the skin that is in front when looking at its plane.
@@ -132,36 +115,6 @@ impl Brush {
         }
         Ok(result)
     }
-}
-
-/// For each point of a plane, the part in front and the place on it.
-pub(super) fn front_hits(
-    document: &Document,
-    parts: &[Part],
-    points: &[Vec2],
-    world_from_plane: &Rigid,
-) -> Vec<Option<(usize, SurfacePoint)>> {
-    /// For more rays than this, an index pays for itself.
-    const FEW: usize = 16;
-    let (towards, mut hits) = (world_from_plane.rotation * Vec3::z(), vec![(f64::NEG_INFINITY, None); points.len()]);
-    for (number, part) in parts.iter().enumerate() {
-        let posed = (!part.pose.is_rest()).then(|| Arc::new(part.posed_surface(document.skinning)));
-        let index = (posed.is_none() || points.len() > FEW).then(|| recall(posed.as_ref().unwrap_or(&part.surface)));
-        let posed = posed.as_ref().unwrap_or(&part.surface);
-        let bounds = posed.bounds();
-        let front = moved(&world_from_plane.inverse(), bounds.centre()).z + bounds.size();
-        for (point, best) in points.iter().zip(&mut hits) {
-            let origin = moved(world_from_plane, point.push(front));
-            let hit = index.as_ref().map_or_else(
-                || posed.cast(origin, -towards),
-                |known| known.index(posed).cast(origin, -towards, f64::MAX),
-            );
-            if let Some((place, distance)) = hit.filter(|hit| front - hit.1 > best.0) {
-                *best = (front - distance, Some((number, place)));
-            }
-        }
-    }
-    hits.into_iter().map(|hit| hit.1).collect()
 }
 
 /// Paints all the skin within `radius` of the lines, with an edge as soft as `texel` is wide.

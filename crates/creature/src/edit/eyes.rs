@@ -8,7 +8,7 @@ use doodlebone_paint::{Coat, Colour, Paint};
 use doodlebone_rig::{OldWeights, fill_weights, reskin_piece};
 use serde::Deserialize;
 
-use super::colour::places_near;
+use super::tracing::places_near;
 use super::{Edited, direction, within};
 use crate::{Document, EditError, Part, PartRef};
 

@@ -2,17 +2,14 @@
 
 use std::sync::Arc;
 
-use doodlebone_geometry::{SurfacePoint, Vec2, Vec3};
-use doodlebone_rig::{BoneId, BoneKind, Curve, Sides, Spline, Terrain, fit_weights};
+use doodlebone_geometry::{Vec2, Vec3};
+use doodlebone_rig::{BoneId, BoneKind, Spline, fit_weights};
 use serde::Deserialize;
 
-use super::tracing::{places_at, trace_stroke};
+use super::tracing::{MOST_ANCHORS, places_at, places_near, reflected, sides_of, trace_stroke};
 use super::{Edited, within, yes};
 use crate::recall::recall;
 use crate::{Document, EditError, Part, PartRef, Pick, Splines, Subject};
-
-/// More than this would take too long to solve for, and nobody could tell them apart.
-pub(super) const MOST_ANCHORS: usize = 600;
 
 /// Adds an isoline of a bone's weight: through anchors, or along a stroke.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -87,7 +84,7 @@ impl WeightSpline {
         let (id, sides) = (part.skeleton.bones()[bone].id, sides_of(terrain, &spline)?);
         let is_inside_out = match self.inside {
             Some(point) => {
-                let place = super::colour::places_near(document, part, point, false)?[0];
+                let place = places_near(document, part, point, false)?[0];
                 !sides
                     .is_inside(terrain.nearest_vertex(place))
                     .filter(|_| sides.encloses[0])
@@ -108,32 +105,6 @@ impl WeightSpline {
         }
         document.clone().with(edited)
     }
-}
-
-/// Fails if the spline is a loop with nothing in it.
-pub(super) fn sides_of(terrain: &Terrain, spline: &Spline) -> Result<Sides, EditError> {
-    let curve = Curve::trace(terrain, spline);
-    let sides = Sides::new(terrain, std::slice::from_ref(spline), std::slice::from_ref(&curve));
-    let is_empty =
-        !sides.encloses[0] || sides.means(terrain, |_| 0.0).iter().any(|side| side.1 == 0.0) || curve.is_flat();
-    match curve.length() > 0.0 {
-        true if spline.is_closed && is_empty => Err(EditError::NoInside),
-        true => Ok(sides),
-        false => Err(EditError::TooFewAnchors(Spline::fewest_anchors(spline.is_closed))),
-    }
-}
-
-pub(super) fn reflected_place(part: &Part, place: SurfacePoint) -> SurfacePoint {
-    recall(&part.surface)
-        .index(&part.surface)
-        .nearest(part.mirror_plane().reflect(place.position(&part.surface)))
-        .map_or(place, |found| found.0)
-}
-
-pub(super) fn reflected(part: &Part, mut spline: Spline) -> Spline {
-    spline.anchors.iter_mut().for_each(|anchor| anchor.place = reflected_place(part, anchor.place));
-    spline.anchors.reverse();
-    spline
 }
 
 fn with_spline(part: &Part, bone: BoneId, spline: Spline) -> Result<Part, EditError> {

@@ -6,9 +6,9 @@ use doodlebone_geometry::{SurfacePoint, Vec2, Vec3, polyline, smoothstep};
 use doodlebone_rig::BoneId;
 use serde::Deserialize;
 
-use super::colour::front_hits;
-use super::spline::{reflected_place, with_bone_weights};
+use super::spline::with_bone_weights;
 use super::stroke::{checked_stroke, plane};
+use super::tracing::{front_hits, reflected_place};
 use super::within;
 use crate::recall::recall;
 use crate::{Document, EditError, Part, PartRef, Pick};

@@ -2,21 +2,70 @@
 
 use std::sync::Arc;
 
-use doodlebone_geometry::{Surface, SurfacePoint, Vec2, Vec3, moved, polyline};
-use doodlebone_rig::{Spline, fit_path, isolines};
+use doodlebone_geometry::{Rigid, Surface, SurfaceIndex, SurfacePoint, Vec2, Vec3, moved, polyline};
+use doodlebone_rig::{Curve, Sides, Spline, Terrain, fit_path, isolines};
 
 use super::on_stage;
-use super::spline::MOST_ANCHORS;
 use super::stroke::{checked_stroke, plane};
 use crate::recall::recall;
 use crate::{Document, EditError, Part};
 
+/// More than this would take too long to solve for, and nobody could tell them apart.
+pub(super) const MOST_ANCHORS: usize = 600;
+/// A stroke is tried against the skin at about this many places.
 const SAMPLES: f64 = 160.0;
 /// A stroke is a loop if its ends are within this share of its length.
 const LOOP: f64 = 0.2;
 
 pub(super) fn posed(document: &Document, part: &Part) -> Arc<Surface> {
     if part.pose.is_rest() { part.surface.clone() } else { Arc::new(part.posed_surface(document.skinning)) }
+}
+
+/// The place of the posed skin that is nearest to a point; with `mirror`, also its twin.
+pub(super) fn places_near(
+    document: &Document,
+    part: &Part,
+    point: Vec3,
+    mirror: bool,
+) -> Result<Vec<SurfacePoint>, EditError> {
+    let mut places = Vec::from_iter(
+        SurfaceIndex::new(&part.posed_surface(document.skinning)).nearest(on_stage("at", point)?).map(|found| found.0),
+    );
+    if mirror {
+        let twin = part.mirror_plane().reflect(places[0].position(&part.surface));
+        places.extend(recall(&part.surface).index(&part.surface).nearest(twin).map(|found| found.0));
+    }
+    Ok(places)
+}
+
+/// For each point of a plane, the part in front and the place on it.
+pub(super) fn front_hits(
+    document: &Document,
+    parts: &[Part],
+    points: &[Vec2],
+    world_from_plane: &Rigid,
+) -> Vec<Option<(usize, SurfacePoint)>> {
+    /// For more rays than this, an index pays for itself.
+    const FEW: usize = 16;
+    let (towards, mut hits) = (world_from_plane.rotation * Vec3::z(), vec![(f64::NEG_INFINITY, None); points.len()]);
+    for (number, part) in parts.iter().enumerate() {
+        let posed = (!part.pose.is_rest()).then(|| Arc::new(part.posed_surface(document.skinning)));
+        let index = (posed.is_none() || points.len() > FEW).then(|| recall(posed.as_ref().unwrap_or(&part.surface)));
+        let posed = posed.as_ref().unwrap_or(&part.surface);
+        let bounds = posed.bounds();
+        let front = moved(&world_from_plane.inverse(), bounds.centre()).z + bounds.size();
+        for (point, best) in points.iter().zip(&mut hits) {
+            let origin = moved(world_from_plane, point.push(front));
+            let hit = index.as_ref().map_or_else(
+                || posed.cast(origin, -towards),
+                |known| known.index(posed).cast(origin, -towards, f64::MAX),
+            );
+            if let Some((place, distance)) = hit.filter(|hit| front - hit.1 > best.0) {
+                *best = (front - distance, Some((number, place)));
+            }
+        }
+    }
+    hits.into_iter().map(|hit| hit.1).collect()
 }
 
 /// The skin that is nearest to each of a spline's points.
@@ -103,4 +152,41 @@ fn ring(surface: &Surface, across: &[SurfacePoint], towards: Vec3) -> Option<(Ve
         line.iter().map(|place| (place.position(surface) - middle).norm()).fold(f64::INFINITY, f64::min)
     };
     isolines(surface, &heights, 0.0).into_iter().min_by(|a, b| gap(&a.0).total_cmp(&gap(&b.0)))
+}
+
+/// Fails if the spline is a loop with nothing in it.
+pub(super) fn sides_of(terrain: &Terrain, spline: &Spline) -> Result<Sides, EditError> {
+    let curve = Curve::trace(terrain, spline);
+    let sides = Sides::new(terrain, std::slice::from_ref(spline), std::slice::from_ref(&curve));
+    let is_empty =
+        !sides.encloses[0] || sides.means(terrain, |_| 0.0).iter().any(|side| side.1 == 0.0) || curve.is_flat();
+    match curve.length() > 0.0 {
+        true if spline.is_closed && is_empty => Err(EditError::NoInside),
+        true => Ok(sides),
+        false => Err(EditError::TooFewAnchors(Spline::fewest_anchors(spline.is_closed))),
+    }
+}
+
+pub(super) fn reflected_place(part: &Part, place: SurfacePoint) -> SurfacePoint {
+    recall(&part.surface)
+        .index(&part.surface)
+        .nearest(part.mirror_plane().reflect(place.position(&part.surface)))
+        .map_or(place, |found| found.0)
+}
+
+pub(super) fn reflected(part: &Part, mut spline: Spline) -> Spline {
+    spline.anchors.iter_mut().for_each(|anchor| anchor.place = reflected_place(part, anchor.place));
+    spline.anchors.reverse();
+    spline
+}
+
+/// The spline, turned so that its inside is the smaller side.
+pub(super) fn smaller_side_in(part: &Part, mut spline: Spline) -> Result<Spline, EditError> {
+    let recalled = recall(&part.surface);
+    let terrain = recalled.terrain(&part.surface);
+    let [inner, outer] = sides_of(terrain, &spline)?.means(terrain, |_| 0.0).map(|side| side.1);
+    if inner > outer {
+        spline.anchors.reverse();
+    }
+    Ok(spline)
 }
