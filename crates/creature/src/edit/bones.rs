@@ -3,16 +3,12 @@
 use std::sync::Arc;
 
 use doodlebone_geometry::polyline;
-use doodlebone_rig::{Bone, BoneId, Influence, OldWeights, Pose, Skeleton, SkeletonGraph, SkinWeights};
+use doodlebone_rig::{BoneId, Influence, Pose, SkeletonGraph, SkinWeights};
 use serde::Deserialize;
 
+use super::skin::{ids, inherited, reskinned};
 use super::within;
-use crate::recall::recall;
 use crate::{Document, EditError, Part, PartRef, Pick};
-
-/// A changed bone's vertices are reskinned where it has at least this weight. The transition band
-/// around them takes care of its fainter reach.
-const TOUCHED: f64 = 0.3;
 
 /// Puts a new joint into a bone.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -137,55 +133,11 @@ impl DeleteBone {
     }
 }
 
-pub(super) fn ids(skeleton: &Skeleton, bones: impl IntoIterator<Item = usize>) -> Vec<BoneId> {
-    bones.into_iter().map(|bone| skeleton.bones()[bone].id).collect()
-}
-
-/// A part's weights for a skeleton that has lost some bones, and `changed` with their heirs added.
-pub(super) fn inherited(part: &Part, skeleton: &Skeleton, mut changed: Vec<BoneId>) -> (SkinWeights, Vec<BoneId>) {
-    let old = &part.skeleton;
-    let lost = (0..old.bones().len()).filter(|&bone| skeleton.bone_index(old.bones()[bone].id).is_none());
-    changed.extend(ids(skeleton, lost.filter_map(|bone| skeleton.nearest_bone(old.joint_along(bone, 0.5).position))));
-    (part.weights.bequeathed(old, skeleton), changed)
-}
-
-/// Puts `part` in the document with `weights`, solved afresh around the bones that have `changed`.
-pub(super) fn reskinned(
-    document: &Document,
-    weights: &SkinWeights,
-    changed: &[BoneId],
-    part: Part,
-) -> Result<Document, EditError> {
-    let (skeleton, recalled) = (&part.skeleton, recall(&part.surface));
-    let bones: Vec<usize> = changed.iter().filter_map(|&id| skeleton.bone_index(id)).collect();
-    // A bone that no longer moves skin keeps none of it.
-    let (index_of, mut stakes) = (skeleton.bone_lookup(), vec![0.0; skeleton.bones().len()]);
-    bones.iter().for_each(|&bone| stakes[bone] = if skeleton.deforms(bone) { 1.0 } else { 1e9 });
-    let touched = |influences: &[Influence]| {
-        influences.iter().filter_map(|own| Some(stakes[index_of(own.0)?] * own.1)).sum::<f64>()
-    };
-    let mut old: Vec<OldWeights> =
-        weights.vertices().map(|influences| (touched(influences) < TOUCHED).then_some(influences)).collect();
-    // A bone may have come to skin that it had no weight on.
-    for &bone in bones.iter().filter(|&&bone| stakes[bone] == 1.0) {
-        let [head, tail] = skeleton.ends(bone).map(|joint| skeleton.joints()[joint].range());
-        for (place, _) in [0.25, 0.5, 0.75, 1.0]
-            .into_iter()
-            .filter_map(|share| recalled.index(&part.surface).nearest(head.lerp(&tail, share)))
-        {
-            place.shares(&part.surface).into_iter().for_each(|(vertex, _)| old[vertex] = None);
-        }
+/// `name`, if no bone but `own` has it.
+pub(super) fn free_name<'a>(part: &Part, name: &'a str, own: Option<usize>) -> Result<&'a str, EditError> {
+    match part.bone_names().iter().position(|other| other == name) {
+        _ if name.trim().is_empty() => Err(EditError::NoName),
+        Some(other) if Some(other) != own => Err(EditError::BoneNameTaken(name.into())),
+        _ => Ok(name),
     }
-    let weights = recalled.fabric(&part.surface).reskin_locally(skeleton, &old, Some(weights))?;
-    let before = document.part(&part.id.into())?;
-    let is_lost =
-        |bone: &Bone| index_of(bone.id).is_none_or(|own| skeleton.bones()[own].traits.kind != bone.traits.kind);
-    if before.skeleton.bones().iter().any(|bone| bone.traits.is_frozen && is_lost(bone)) {
-        return Err(EditError::Frozen);
-    }
-    let splines = Arc::new(part.splines.of_bones(|id| index_of(id).filter(|&own| skeleton.deforms(own)).and(Some(id))));
-    let part = Part { splines, ..part.clone() };
-    document
-        .clone()
-        .with(part.clone().with_weights(weights, &part.held_bones(), |vertex| Some(before.weights.of(vertex))))
 }

@@ -7,19 +7,11 @@ use doodlebone_geometry::Vec3;
 use doodlebone_rig::{BoneId, BoneKind, JointId, Skeleton, Traits};
 use serde::Deserialize;
 
-use super::bones::{ids, reskinned};
+use super::bones::free_name;
 use super::joints::at_rest;
+use super::skin::{ids, reskinned};
 use super::{direction, on_stage, within};
 use crate::{Document, EditError, Part, PartRef, Pick};
-
-/// `name`, if no bone but `own` has it.
-pub(super) fn free_name<'a>(part: &Part, name: &'a str, own: Option<usize>) -> Result<&'a str, EditError> {
-    match part.bone_names().iter().position(|other| other == name) {
-        _ if name.trim().is_empty() => Err(EditError::NoName),
-        Some(other) if Some(other) != own => Err(EditError::BoneNameTaken(name.into())),
-        _ => Ok(name),
-    }
-}
 
 /// The name with its left and right swapped, if it has either.
 fn mirrored_name(name: &str) -> Option<String> {

@@ -7,7 +7,8 @@ use doodlebone_geometry::{Vec3, moved};
 use doodlebone_rig::{BoneId, BoneKind, Joint, JointId, Parentage, Skeleton, SkeletonGraph, bend_of};
 use serde::Deserialize;
 
-use super::bones::{ids, reskinned};
+use super::bones::free_name;
+use super::skin::{ids, inherited, reskinned};
 use super::{on_stage, yes};
 use crate::recall::recall;
 use crate::{Document, EditError, Part, PartRef, Pick};
@@ -135,7 +136,7 @@ impl AddBone {
         let added: Vec<BoneId> = branches.iter().map(&mut add).collect();
         let mut skeleton = graph.rooted_as_before();
         if let Some((bone, name)) = skeleton.bone_index(added[0]).zip(self.name.as_deref()) {
-            skeleton.rename(bone, super::influence::free_name(part, name, None)?);
+            skeleton.rename(bone, free_name(part, name, None)?);
         }
         reskinned(document, &part.weights, &added, part.with_skeleton(skeleton, |_| Vec::new()))
     }
@@ -170,7 +171,7 @@ impl DeleteJoint {
         if skeleton.deforming_bones().next().is_none() {
             return Err(EditError::LastBone);
         }
-        let (weights, changed) = super::bones::inherited(part, &skeleton, changed);
+        let (weights, changed) = inherited(part, &skeleton, changed);
         reskinned(document, &weights, &changed, part.with_skeleton(skeleton, |_| Vec::new()))
     }
 }
