@@ -137,6 +137,11 @@ impl Part {
         tail?.checked_sub(1).filter(|&twin| head.is_none_or(|head| self.skeleton.bones()[twin].head == head))
     }
 
+    /// [`Self::twin_bone`], unless the bone is on the middle line and so is its own twin.
+    pub(crate) fn opposite_bone(&self, bone: usize) -> Option<usize> {
+        self.twin_bone(bone).filter(|&twin| twin != bone)
+    }
+
     pub fn posed_surface(&self, skinning: Skinning) -> Surface {
         doodlebone_rig::skin(&self.surface, &self.skeleton, &self.weights, &self.pose, skinning)
     }

@@ -39,37 +39,38 @@ impl SplitBone {
             }
             (None, _) => 0.5,
         };
-        with_twin(document, part, bone, self.mirror, |document, part, bone| {
-            let (id, mut graph) = (part.skeleton.bones()[bone].id, SkeletonGraph::from(&*part.skeleton));
-            let (_, far_half) = graph.split(id, part.skeleton.joint_along(bone, share)).ok_or(EditError::BoneGone)?;
-            let stretched = |pose: &Pose| {
-                pose.stances(&part.skeleton).nth(bone).map(|(_, stance)| (far_half, stance)).into_iter().collect()
-            };
-            let split = part.with_skeleton(graph.rooted_as_before(), stretched);
-            if part.skeleton.bones()[bone].traits.is_frozen {
-                return Err(EditError::Frozen);
-            }
-            let splines = Arc::new(part.splines.of_bones(|own| (own != id).then_some(own)));
-            let (had_splines, shared) = (splines != part.splines, shared_with_half(part, bone, share, far_half));
-            let done = reskinned(document, &shared, &[id, far_half], Part { splines, ..split })?;
-            if !had_splines {
-                return Ok(done);
-            }
-            // What the splines gave the bone stays, and heat only shares it between the halves.
-            let (split, mut weights) = (done.part(&part.id.into())?, SkinWeights::default());
-            for (vertex, old) in shared.vertices().enumerate() {
-                let [near, far] = [id, far_half].map(|half| split.weights.weight(vertex, half));
-                let whole = part.weights.weight(vertex, id);
-                let halves =
-                    [Influence(id, whole * near / (near + far)), Influence(far_half, whole * far / (near + far))];
-                let others = old.iter().copied().filter(|own| own.0 != id && own.0 != far_half);
-                let mut new: Vec<Influence> = others.chain(halves).filter(|own| own.1 > 0.0).collect();
-                new.sort_by(|a, b| b.1.total_cmp(&a.1));
-                weights.push_exact(if near + far > 0.0 { &new } else { old });
-            }
-            done.clone().with(Part { weights: Arc::new(weights), ..split.clone() })
-        })
+        with_twin(document, part, bone, self.mirror, |document, part, bone| split_at(document, part, bone, share))
     }
+}
+
+fn split_at(document: &Document, part: &Part, bone: usize, share: f64) -> Result<Document, EditError> {
+    if part.skeleton.bones()[bone].traits.is_frozen {
+        return Err(EditError::Frozen);
+    }
+    let (id, mut graph) = (part.skeleton.bones()[bone].id, SkeletonGraph::from(&*part.skeleton));
+    let (_, far_half) = graph.split(id, part.skeleton.joint_along(bone, share)).ok_or(EditError::BoneGone)?;
+    let stretched = |pose: &Pose| {
+        pose.stances(&part.skeleton).nth(bone).map(|(_, stance)| (far_half, stance)).into_iter().collect()
+    };
+    let split = part.with_skeleton(graph.rooted_as_before(), stretched);
+    let splines = Arc::new(part.splines.of_bones(|own| (own != id).then_some(own)));
+    let (had_splines, shared) = (splines != part.splines, shared_with_half(part, bone, share, far_half));
+    let done = reskinned(document, &shared, &[id, far_half], Part { splines, ..split })?;
+    if !had_splines {
+        return Ok(done);
+    }
+    // What the splines gave the bone stays, and heat only shares it between the halves.
+    let (split, mut weights) = (done.part(&part.id.into())?, SkinWeights::default());
+    for (vertex, old) in shared.vertices().enumerate() {
+        let [near, far] = [id, far_half].map(|half| split.weights.weight(vertex, half));
+        let whole = part.weights.weight(vertex, id);
+        let halves = [Influence(id, whole * near / (near + far)), Influence(far_half, whole * far / (near + far))];
+        let others = old.iter().copied().filter(|own| own.0 != id && own.0 != far_half);
+        let mut new: Vec<Influence> = others.chain(halves).filter(|own| own.1 > 0.0).collect();
+        new.sort_by(|a, b| b.1.total_cmp(&a.1));
+        weights.push_exact(if near + far > 0.0 { &new } else { old });
+    }
+    done.clone().with(Part { weights: Arc::new(weights), ..split.clone() })
 }
 
 /// Does `work` to a bone and then, with `mirror`, to its twin.
@@ -81,7 +82,7 @@ fn with_twin(
     work: impl Fn(&Document, &Part, usize) -> Result<Document, EditError>,
 ) -> Result<Document, EditError> {
     let done = work(document, part, bone)?;
-    let Some(twin) = mirror.then(|| part.twin_bone(bone)).flatten().filter(|&twin| twin != bone) else {
+    let Some(twin) = mirror.then(|| part.opposite_bone(bone)).flatten() else {
         return Ok(done);
     };
     let now = done.part(&part.id.into())?;

@@ -6,9 +6,8 @@ use doodlebone_geometry::{Bounds, Surface, Vec2, Vec3, moved, polyline};
 use doodlebone_paint::{Colour, Paint};
 use serde::Deserialize;
 
-use super::stroke::{checked_stroke, plane};
+use super::stroke::{checked_radius, checked_stroke, plane};
 use super::tracing::{front_hits, places_near};
-use super::within;
 use crate::{Document, EditError, Part, PartRef};
 
 /// A stroke is tried against the skin at no more places than this.
@@ -66,7 +65,7 @@ impl Brush {
 
     /// A stroke that misses every part changes nothing.
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
-        let (radius, parts) = (within("radius", self.radius, 1e-9..=1e9)?, document.part_or_all(self.part.as_ref())?);
+        let (radius, parts) = (checked_radius(self.radius)?, document.part_or_all(self.part.as_ref())?);
         let stroke = checked_stroke(&self.stroke)?;
         let stroke = if self.curve { &polyline::spline_through(stroke) } else { stroke };
         let spacing = (radius / 2.0).max(polyline::length(stroke) / MOST_DABS);

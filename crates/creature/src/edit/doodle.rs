@@ -7,7 +7,7 @@ use doodlebone_paint::{Colour, Paint, Picture};
 use rayon::prelude::*;
 use serde::Deserialize;
 
-use super::stroke::{checked_stroke, plane};
+use super::stroke::{checked_radius, checked_stroke, plane};
 use super::{Sketch, on_stage, one, within};
 use crate::{Document, EditError, Part};
 
@@ -237,7 +237,7 @@ pub struct EraseInk {
 
 impl EraseInk {
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
-        let (normal, radius) = (super::direction("normal", self.normal)?, within("radius", self.radius, 1e-9..=1e9)?);
+        let (normal, radius) = (super::direction("normal", self.normal)?, checked_radius(self.radius)?);
         let flatten = |path: &[Vec3]| -> Vec<Vec3> {
             path.iter().chain(path.last()).map(|point| point - normal * normal.dot(point)).collect()
         };

@@ -73,7 +73,7 @@ impl SetBone {
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
         let part = document.part(&self.part)?;
         let (bone, mut skeleton) = (self.bone.bone_in(part)?, Skeleton::clone(&part.skeleton));
-        let twin = self.mirror.then(|| part.twin_bone(bone)).flatten().filter(|&twin| twin != bone);
+        let twin = self.mirror.then(|| part.opposite_bone(bone)).flatten();
         if let Some(name) = &self.name {
             skeleton.rename(bone, free_name(part, name, Some(bone))?);
             if let Some((twin, name)) = twin.zip(mirrored_name(name)) {

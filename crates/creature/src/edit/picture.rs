@@ -8,7 +8,7 @@ use doodlebone_paint::{Colour, Cutout, Picture};
 use serde::Deserialize;
 
 use super::doodle::Drawing;
-use super::stroke::plane;
+use super::stroke::{checked_radius, checked_stroke, plane};
 use super::{on_stage, one, within};
 use crate::{Document, EditError, Poster};
 
@@ -133,11 +133,7 @@ impl BrushCutout {
         };
         let path = self.path.iter().map(on_mask).collect::<Result<Vec<_>, _>>()?;
         let mut mask = Mask::clone(&poster.cutout.mask);
-        mask.stamp(
-            super::stroke::checked_stroke(&path)?,
-            within("radius", self.radius, 1e-9..=1e9)? / poster.pixel(),
-            !self.erase,
-        );
+        mask.stamp(checked_stroke(&path)?, checked_radius(self.radius)? / poster.pixel(), !self.erase);
         if mask != *poster.cutout.mask {
             poster.cutout.mask = Arc::new(mask);
         }

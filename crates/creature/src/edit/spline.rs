@@ -100,7 +100,7 @@ impl WeightSpline {
             spline.anchors.reverse();
         }
         let mut edited = with_spline(part, id, spline.clone())?;
-        if let Some(twin) = self.mirror.then(|| part.twin_bone(bone)).flatten().filter(|&twin| twin != bone) {
+        if let Some(twin) = self.mirror.then(|| part.opposite_bone(bone)).flatten() {
             edited = with_spline(&edited, part.skeleton.bones()[twin].id, reflected(part, spline))?;
         }
         document.clone().with(edited)

@@ -7,7 +7,7 @@ use doodlebone_rig::BoneId;
 use serde::Deserialize;
 
 use super::spline::with_bone_weights;
-use super::stroke::{checked_stroke, plane};
+use super::stroke::{checked_radius, checked_stroke, plane};
 use super::tracing::{front_hits, reflected_place};
 use super::within;
 use crate::recall::recall;
@@ -58,7 +58,7 @@ impl WeightBrush {
     /// A stroke that misses the part changes nothing.
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
         let (part, stroke) = (document.part(&self.part)?, checked_stroke(&self.stroke)?);
-        let (bone, radius) = (self.bone.bone_in(part)?, within("radius", self.radius, 1e-9..=1e9)?);
+        let (bone, radius) = (self.bone.bone_in(part)?, checked_radius(self.radius)?);
         within("strength", self.strength, 0.0..=1.0)?;
         let points = polyline::resample(stroke, (radius / 4.0).max(polyline::length(stroke) / MOST_DABS));
         let hits =

@@ -8,6 +8,7 @@ use doodlebone_geometry::{Progress, Vec3};
 use doodlebone_transfer::{Cylinder, Fit, Matching, Source, TagSet, guess_tags, transfer};
 use serde::Deserialize;
 
+use super::stroke::checked_radius;
 use super::{Edited, on_stage, within};
 use crate::recall::recall;
 use crate::{Document, EditError, Graft, Part, PartRef};
@@ -204,7 +205,7 @@ impl Transfer {
             .chain(self.erase.iter().map(|ball| ball.0));
         points.into_iter().try_for_each(|point| on_stage("a correspondence", point).map(drop))?;
         let mut radii = self.cylinders.iter().map(|own| own.radius).chain(self.erase.iter().map(|ball| ball.1));
-        radii.try_for_each(|radius| within("radius", radius, 1e-9..=1e9).map(drop))?;
+        radii.try_for_each(|radius| checked_radius(radius).map(drop))?;
         let is_erased = |point: Vec3| self.erase.iter().any(|(centre, radius)| (point - centre).norm() < *radius);
         matching.links.retain(|link| !is_erased(link[0]));
         matching.cylinders.retain(|own| {
