@@ -1,19 +1,21 @@
 //! Whole drawings: inking them on the easel, and bringing them to life.
 
+mod ink;
+mod marks;
+
 use std::sync::Arc;
 
-use doodlebone_geometry::{self as geometry, Bounds, Figure, InflateSettings, Rigid, Vec2, Vec3, moved, polyline};
-use doodlebone_paint::{Colour, Paint, Picture};
+use doodlebone_geometry::{self as geometry, Bounds, Figure, InflateSettings, Rigid, Vec2, Vec3, moved};
+use doodlebone_paint::{Colour, Paint};
 use rayon::prelude::*;
 use serde::Deserialize;
 
-use super::stroke::{checked_radius, checked_stroke, plane};
-use super::{Sketch, on_stage, one, within};
+pub use self::ink::{EraseInk, Ink};
+use self::marks::{CANVAS, draw_marks};
+use super::stroke::{checked_stroke, plane};
+use super::{Sketch, one, within};
 use crate::{Document, EditError, Part};
 
-/// The side of the picture on which a doodle's marks are drawn, and their radius in its pixels.
-const CANVAS: f64 = 768.0;
-const MARK_RADIUS: f64 = 5.0;
 /// Small pieces get edges of this share of the drawing's size, rather than a whole part's vertices.
 const EDGE: f64 = 0.008;
 
@@ -99,55 +101,6 @@ impl Doodle {
     }
 }
 
-/// The marks in ink on the body's colour, with the insides of loops left pale. Also gives the point
-/// of the drawing that the picture starts at.
-fn draw_marks(doodle: &geometry::Doodle, colour: Colour) -> (Picture, Vec2) {
-    const BORDER: f64 = 3.0 * MARK_RADIUS;
-    let scale = CANVAS / doodle.size;
-    let points = || doodle.marks.iter().chain(&doodle.patches).flatten();
-    let low = points().fold(Vec2::repeat(f64::INFINITY), |low, point| low.inf(point)).add_scalar(-BORDER / scale);
-    let [width, height] = points()
-        .fold(Vec2::zeros(), |size, point| size.sup(&((point - low) * scale)))
-        .map(|side| (side + BORDER) as usize)
-        .into();
-    let on_canvas = |path: &Vec<Vec2>| -> Vec<Vec2> { path.iter().map(|point| (point - low) * scale).collect() };
-
-    let mut picture = Picture::from_fn(width, height, |_, _| colour.opaque());
-    for patch in doodle.patches.iter().map(on_canvas) {
-        // Each row is pale between each pair of the places where the loop crosses it.
-        for (y, row) in picture.pixels_mut().chunks_mut(width).enumerate().map(|(y, row)| (y as f64, row)) {
-            let crossing = |&[a, b]: &[Vec2; 2]| {
-                ((a.y > y) != (b.y > y)).then(|| (a.x + (b.x - a.x) * (y - a.y) / (b.y - a.y)) as usize)
-            };
-            let mut crossings: Vec<usize> = patch.array_windows().filter_map(crossing).collect();
-            crossings.sort_unstable();
-            crossings
-                .as_chunks()
-                .0
-                .iter()
-                .for_each(|&[from, to]| row[from..to].fill(colour.mix(Colour::WHITE, 0.8).opaque()));
-        }
-    }
-    let mut cover = vec![0.0_f64; width * height];
-    for mark in doodle.marks.iter().map(on_canvas) {
-        // A dot is usually an eye, and deserves to be seen.
-        let radius = if polyline::length(&mark) < 3.0 * MARK_RADIUS { 1.9 * MARK_RADIUS } else { MARK_RADIUS };
-        for &[a, b] in mark.array_windows() {
-            let span = |axis: usize, side: usize| {
-                (a[axis].min(b[axis]) - radius) as usize..((a[axis].max(b[axis]) + radius + 2.0) as usize).min(side)
-            };
-            for (x, y) in span(1, height).flat_map(|y| span(0, width).map(move |x| (x, y))) {
-                cover[y * width + x] = cover[y * width + x]
-                    .max(radius + 0.5 - polyline::distance_to_segment(Vec2::new(x as f64, y as f64), a, b));
-            }
-        }
-    }
-    for (pixel, cover) in picture.pixels_mut().iter_mut().zip(cover).filter(|(_, cover)| *cover > 0.0) {
-        *pixel = Colour::from(*pixel).mix(Colour::INK, cover).opaque();
-    }
-    (picture, low)
-}
-
 /// Figures in a plane, ready to become parts.
 pub(super) struct Drawing<'a> {
     pub name: Option<&'a str>,
@@ -191,66 +144,6 @@ impl Drawing<'_> {
             (part.id, part.name) = (document.next_id(), document.new_name(wanted.take(), self.name.unwrap_or("Part"))?);
             document = document.with(part.placed(&self.world_from_plane, 1.0))?;
         }
-        Ok(document)
-    }
-}
-
-/// Adds a stroke to the doodle on the easel, or marks an area of it as a hole.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Ink {
-    /// Points of the world.
-    pub path: Vec<Vec3>,
-    /// Then only the first point counts.
-    #[serde(default)]
-    pub hole: bool,
-}
-
-impl Ink {
-    pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
-        checked_stroke(
-            &self
-                .path
-                .iter()
-                .map(|&point| on_stage("path", point).map(|point| point.xy()))
-                .collect::<Result<Vec<_>, _>>()?,
-        )?;
-        let mut document = document.clone();
-        if self.hole {
-            document.easel.holes.push(self.path[0]);
-        } else {
-            document.easel.strokes.push(Arc::new(self.path.clone()));
-        }
-        Ok(document)
-    }
-}
-
-/// Takes off the easel every stroke and hole that a path passes over, seen along `normal`.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct EraseInk {
-    pub path: Vec<Vec3>,
-    pub radius: f64,
-    #[serde(default = "Vec3::z")]
-    pub normal: Vec3,
-}
-
-impl EraseInk {
-    pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
-        let (normal, radius) = (super::direction("normal", self.normal)?, checked_radius(self.radius)?);
-        let flatten = |path: &[Vec3]| -> Vec<Vec3> {
-            path.iter().chain(path.last()).map(|point| point - normal * normal.dot(point)).collect()
-        };
-        let eraser = flatten(&self.path);
-        let eraser = polyline::resample(&eraser, radius.max(polyline::length(&eraser) / 2000.0));
-        let is_hit = |path: &[Vec3]| {
-            flatten(path)
-                .array_windows()
-                .any(|&[a, b]| eraser.iter().any(|&point| polyline::distance_to_segment(point, a, b) < radius))
-        };
-        let mut document = document.clone();
-        document.easel.strokes.retain(|stroke| !is_hit(stroke));
-        document.easel.holes.retain(|&hole| !is_hit(&[hole]));
         Ok(document)
     }
 }
