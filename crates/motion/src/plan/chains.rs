@@ -1,6 +1,6 @@
 //! Splits a skeleton into limbs. What is left over is the spine.
 
-use doodlebone_geometry::Bounds;
+use doodlebone_geometry::{Bounds, Vec3};
 use doodlebone_rig::Skeleton;
 
 use super::{Limb, Role};
@@ -136,4 +136,10 @@ fn limb(skeleton: &Skeleton, branch: &[usize], is_twig: bool) -> Limb {
         buried: buried.to_vec(),
         is_twig,
     }
+}
+
+/// The place and the radius of the thickest joint in a limb, beyond its base.
+pub(super) fn thickest_end(limb: &Limb, skeleton: &Skeleton) -> (Vec3, f64) {
+    let outer = limb.bones[limb.bones.len() / 3..].iter().map(|&bone| skeleton.joints()[bone + 1]);
+    outer.map(|joint| (joint.position, joint.radius)).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
 }

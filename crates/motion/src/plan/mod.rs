@@ -1,8 +1,11 @@
 //! Reads what kind of animal a rigged shape is: which way it faces, and what each limb is for.
 
 mod chains;
+mod facing;
+mod head;
 mod names;
 mod roles;
+mod twins;
 
 use std::collections::BTreeMap;
 
