@@ -40,6 +40,15 @@ impl Mask {
         mask
     }
 
+    /// For each pixel of a mask of this size, the index of the blob that it is in; or 0 if it is in none.
+    pub fn labels(&self, blobs: &[Blob]) -> Vec<usize> {
+        let mut labels = vec![0; self.pixels.len()];
+        for (label, blob) in blobs.iter().enumerate() {
+            blob.pixels.iter().for_each(|&pixel| labels[pixel] = label);
+        }
+        labels
+    }
+
     pub fn width(&self) -> usize {
         self.width
     }
@@ -63,13 +72,18 @@ impl Mask {
         Vec2::new((pixel % self.width) as f64, (pixel / self.width) as f64)
     }
 
+    /// The centre of each set pixel.
+    pub fn points(&self) -> impl Iterator<Item = Vec2> {
+        (0..self.pixels.len()).filter(move |&pixel| self.pixels[pixel]).map(move |pixel| self.point(pixel))
+    }
+
     /// The pixel nearest to a point.
     #[inline]
     pub fn pixel(&self, point: Vec2) -> usize {
         ((point.y + 0.5) as usize).min(self.height() - 1) * self.width + ((point.x + 0.5) as usize).min(self.width - 1)
     }
 
-    pub fn inverted(&self) -> Self {
+    fn inverted(&self) -> Self {
         self.like(|pixel| !self.pixels[pixel])
     }
 

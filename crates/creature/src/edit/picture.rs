@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use doodlebone_geometry::{Figure, Mask, Vec2, Vec3, moved};
+use doodlebone_geometry::{Bounds, Figure, Mask, Vec2, Vec3, moved};
 use doodlebone_paint::{Colour, Cutout, Picture};
 use serde::Deserialize;
 
@@ -95,9 +95,8 @@ impl UsePicture {
         let colour_at = |pixel: Vec2| {
             costume.colour_at((pixel.add_scalar(0.5) * (costume.width() as f64 / mask.width() as f64)).add_scalar(-0.5))
         };
-        let set = || (0..mask.width() * mask.height()).filter(|&pixel| mask.get(pixel)).map(|pixel| mask.point(pixel));
-        let colour = Colour::mean(set().map(colour_at)).ok_or(EditError::EmptyCutout)?;
-        let size = doodlebone_geometry::Bounds::of(set().map(|pixel| pixel.push(0.0)))
+        let colour = Colour::mean(mask.points().map(colour_at)).ok_or(EditError::EmptyCutout)?;
+        let size = Bounds::of(mask.points().map(|pixel| pixel.push(0.0)))
             .map_or(0.0, |bounds| bounds.extent().max() + 1.0)
             * poster.pixel();
         let drawing = Drawing {

@@ -57,10 +57,7 @@ impl Figure {
 pub(super) fn gather(solid: &Mask, paths: Vec<Vec<Vec2>>, holes: &[Vec2], near_miss: f64, radius: f64) -> Vec<Figure> {
     const SAMPLES: usize = 1500;
     let (blobs, nearest) = (solid.blobs(), solid.nearest());
-    let mut labels = vec![0; nearest.len()];
-    for (label, blob) in blobs.iter().enumerate() {
-        blob.pixels.iter().for_each(|&pixel| labels[pixel] = label);
-    }
+    let labels = solid.labels(&blobs);
     let label_of = |path: &Vec<Vec2>| labels[nearest[solid.pixel(path[0])].1 as usize];
     let stride = paths.iter().map(Vec::len).sum::<usize>() / SAMPLES + 1;
     let samples: Vec<(usize, Vec2)> = paths

@@ -46,13 +46,13 @@ impl Cutout {
         let (mut ink, mut paper) = if (pixel_count - opaque.count()) * 200 > pixel_count {
             (opaque, None)
         } else {
-            Paper::read(&small, &opaque)?
+            Paper::read(&small, &opaque).map(|(ink, paper)| (ink, Some(paper)))?
         };
         // A sheet on a table, or a background behind a clear margin, is found first. The drawing is on it.
         let sheet = ink.filled();
         let is_sheet =
             is_quadrilateral(&sheet) && sheet.count() * 100 > pixel_count * if paper.is_some() { 30 } else { 70 };
-        if let Some((inner_ink, Some(inner))) =
+        if let Some((inner_ink, inner)) =
             is_sheet.then(|| Paper::read(&small, &sheet.eroded(0.02 * MASK_SIDE as f64))).flatten()
             && paper.as_ref().is_none_or(|table| !table.is_clean && inner.brightness() > table.brightness())
         {
@@ -144,10 +144,7 @@ fn figure(ink: &Mask, is_clean: bool) -> Option<Mask> {
 fn slits(ink: &Mask) -> Mask {
     let closed = |radius: f64| ink.dilated(radius * longer_side(ink)).eroded(radius * longer_side(ink));
     let (hairlines, wide, nearest) = (closed(SEAL), closed(WIDEST_SLIT / 2.0), ink.nearest());
-    let mut pieces = vec![0; nearest.len()];
-    for (piece, blob) in ink.blobs().iter().enumerate() {
-        blob.pixels.iter().for_each(|&pixel| pieces[pixel] = piece);
-    }
+    let pieces = ink.labels(&ink.blobs());
     let piece_near = |pixel: usize| pieces[nearest[pixel].1 as usize];
     let parts_pieces = |gap: &&Blob| gap.pixels.iter().any(|&pixel| piece_near(pixel) != piece_near(gap.pixels[0]));
     let cuts = ink.of_blobs(ink.like(|pixel| wide.get(pixel) && !ink.get(pixel)).blobs().iter().filter(parts_pieces));
@@ -156,9 +153,8 @@ fn slits(ink: &Mask) -> Mask {
 
 /// Whether a mask is about what its four diagonal extremes span.
 fn is_quadrilateral(mask: &Mask) -> bool {
-    let points = || (0..mask.width() * mask.height()).filter(|&pixel| mask.get(pixel)).map(|pixel| mask.point(pixel));
     let extreme = |way: [f64; 2]| {
-        points().max_by(|a, b| a.dot(&Vec2::from(way)).total_cmp(&b.dot(&Vec2::from(way)))).unwrap_or_default()
+        mask.points().max_by(|a, b| a.dot(&Vec2::from(way)).total_cmp(&b.dot(&Vec2::from(way)))).unwrap_or_default()
     };
     let [a, b, c, d] = [[1.0, 1.0], [-1.0, 1.0], [-1.0, -1.0], [1.0, -1.0]].map(extreme);
     ((c - a).perp(&(d - b)).abs() / 2.0 / mask.count() as f64 - 1.0).abs() < 0.12

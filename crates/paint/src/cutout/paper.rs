@@ -37,7 +37,7 @@ fn percentile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
 
 impl Paper {
     /// The ink on the part of the picture that is `within`, and its paper. `None` if there is no ink.
-    pub fn read(picture: &Picture, within: &Mask) -> Option<(Mask, Option<Self>)> {
+    pub fn read(picture: &Picture, within: &Mask) -> Option<(Mask, Self)> {
         let (width, height) = (picture.width(), picture.height());
         let colours: Vec<Vec3> = picture
             .pixels()
@@ -75,7 +75,7 @@ impl Paper {
             let strongest = percentile(inside().map(|pixel| stray(&fit, pixel)), 0.9995);
             let threshold = (0.35 * strongest).min(0.1);
             return (strongest > FAINTEST)
-                .then(|| (within.like(|pixel| within.get(pixel) && stray(&fit, pixel) > threshold), Some(paper)));
+                .then(|| (within.like(|pixel| within.get(pixel) && stray(&fit, pixel) > threshold), paper));
         }
         // Large solid areas differ from the fitted paper by more than shadows do.
         let shadows = percentile(margin.iter().map(|&pixel| stray(&fit, pixel)), 0.93);
@@ -100,7 +100,7 @@ impl Paper {
         let ink = faint.of_blobs(
             faint.blobs().iter().filter(|blob| blob.pixels.iter().filter(|&&pixel| sure.get(pixel)).nth(3).is_some()),
         );
-        (ink.count() > 0).then_some((ink, Some(paper)))
+        (ink.count() > 0).then_some((ink, paper))
     }
 
     pub fn brightness(&self) -> f64 {
