@@ -12,6 +12,8 @@ use crate::{Surface, Vec3};
 /// and how much more for each unit of `change` along it.
 const EVENNESS: f64 = 2e-4;
 const CHANGE: f64 = 4e-3;
+/// A slight pull to an edge's middle keeps the merged vertex near, where flat skin would let it wander.
+const PULL: f64 = 0.004;
 /// No face may turn further than the angle that has this cosine.
 const UPRIGHT: f64 = 0.3;
 
@@ -21,27 +23,9 @@ impl Surface {
     pub fn decimated(&self, most: usize, change: impl Fn(usize, usize) -> f64) -> Self {
         let (centre, size) = (self.bounds().centre(), self.bounds().size());
         let mut patch = Patch::new(&self.mapped(|position| (position - centre) / size));
-        let mut quadrics = vec![Matrix4::zeros(); patch.positions.len()];
-        for face in patch.faces() {
-            let [a, b, c] = face.map(|vertex| patch.positions[vertex]);
-            let across = (b - a).cross(&(c - a));
-            let Some(normal) = across.try_normalize(0.0) else { continue };
-            let plane = normal.push(-normal.dot(&a));
-            face.into_iter().for_each(|vertex| quadrics[vertex] += plane * plane.transpose() * across.norm());
-        }
-        // The place for the merged vertex, and its cost. A slight pull to the middle keeps that place near.
+        let mut quadrics = vertex_quadrics(&patch);
         let best = |patch: &Patch, quadrics: &[Matrix4<f64>], a: usize, b: usize| {
-            let (sum, middle) = (quadrics[a] + quadrics[b], (patch.positions[a] + patch.positions[b]) / 2.0);
-            let (square, pull): (Matrix3<f64>, _) =
-                (sum.fixed_view::<3, 3>(0, 0).into(), 0.004 * sum.fixed_view::<3, 3>(0, 0).trace());
-            let place = (square + Matrix3::identity() * pull)
-                .try_inverse()
-                .map_or(middle, |inverse| inverse * (middle * pull - sum.column(3).xyz()));
-            let length = (patch.positions[a] - patch.positions[b]).norm_squared().powi(2);
-            (
-                place,
-                (place.push(1.0).dot(&(sum * place.push(1.0))).max(0.0) + length * (EVENNESS + CHANGE * change(a, b))),
-            )
+            merged(quadrics[a] + quadrics[b], [patch.positions[a], patch.positions[b]], change(a, b))
         };
         // The bits of positive numbers sort as the numbers do. An entry is stale once either end has changed.
         let (mut count, mut changed, mut clock) = (self.triangles.len(), vec![0_u32; quadrics.len()], 0);
@@ -74,6 +58,31 @@ impl Surface {
         }
         patch.finish().0.mapped(|position| centre + position * size)
     }
+}
+
+/// For each vertex, the squared distance from its faces' planes, weighted by their areas.
+fn vertex_quadrics(patch: &Patch) -> Vec<Matrix4<f64>> {
+    let mut quadrics = vec![Matrix4::zeros(); patch.positions.len()];
+    for face in patch.faces() {
+        let [a, b, c] = face.map(|vertex| patch.positions[vertex]);
+        let across = (b - a).cross(&(c - a));
+        let Some(normal) = across.try_normalize(0.0) else { continue };
+        let plane = normal.push(-normal.dot(&a));
+        face.into_iter().for_each(|vertex| quadrics[vertex] += plane * plane.transpose() * across.norm());
+    }
+    quadrics
+}
+
+/// The best place for the vertex that an edge collapses to, and the cost of that.
+#[inline]
+fn merged(quadric: Matrix4<f64>, [a, b]: [Vec3; 2], change: f64) -> (Vec3, f64) {
+    let (middle, square): (Vec3, Matrix3<f64>) = ((a + b) / 2.0, quadric.fixed_view::<3, 3>(0, 0).into());
+    let pull = PULL * square.trace();
+    let place = (square + Matrix3::identity() * pull)
+        .try_inverse()
+        .map_or(middle, |inverse| inverse * (middle * pull - quadric.column(3).xyz()));
+    let misfit = place.push(1.0).dot(&(quadric * place.push(1.0))).max(0.0);
+    (place, misfit + (a - b).norm_squared().powi(2) * (EVENNESS + CHANGE * change))
 }
 
 /// Whether the faces that outlive a collapse keep their way up, when `vertex` moves to `place`.

@@ -27,13 +27,9 @@ impl MirrorPlane {
     }
 
     fn best(surface: &Surface, index: &SurfaceIndex) -> (f64, Self) {
-        let (bounds, areas) = (
-            surface.bounds(),
-            surface.faces().map(|[a, b, c]| ((a + b + c) / 3.0).push(1.0) * (b - a).cross(&(c - a)).norm()),
-        );
-        let (moment, size) = (areas.sum::<nalgebra::Vector4<f64>>(), bounds.size());
-        let point = if moment.w > 0.0 { moment.xyz() / moment.w } else { bounds.centre() };
+        let (point, size) = (middle_of_skin(surface), surface.bounds().size());
         let samples = || surface.positions.iter().step_by(surface.positions.len() / SAMPLES + 1);
+        // The principal axes, seen from above, are for a body that stands at an angle.
         let (xx, xz, zz) = samples()
             .map(|position| position - point)
             .fold((0.0, 0.0, 0.0), |(xx, xz, zz), v| (xx + v.x * v.x, xz + v.x * v.z, zz + v.z * v.z));
@@ -53,6 +49,7 @@ impl MirrorPlane {
             let planes = about_origin.into_iter().chain([point]).map(|point| Self { point, normal });
             planes.map(|plane| (stray(&plane), plane)).min_by(least).map(|(stray, plane)| (stray.max(SYMMETRIC), plane))
         };
+        // All that count as symmetric tie, so the first of them wins.
         let normals = [Vec3::x(), Vec3::z(), Vec3::new(cosine, 0.0, sine), Vec3::new(-sine, 0.0, cosine)];
         normals
             .into_iter()
@@ -69,4 +66,11 @@ impl MirrorPlane {
     pub fn reflect(&self, point: Vec3) -> Vec3 {
         point - self.normal * (2.0 * self.normal.dot(&(point - self.point)))
     }
+}
+
+/// The centre of the skin's area. Unlike that of the volume, it needs no closed surface.
+fn middle_of_skin(surface: &Surface) -> Vec3 {
+    let areas = surface.faces().map(|[a, b, c]| ((a + b + c) / 3.0).push(1.0) * (b - a).cross(&(c - a)).norm());
+    let moment = areas.sum::<nalgebra::Vector4<f64>>();
+    if moment.w > 0.0 { moment.xyz() / moment.w } else { surface.bounds().centre() }
 }

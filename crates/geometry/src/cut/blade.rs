@@ -5,6 +5,8 @@ use crate::{Rigid, Vec2, Vec3, moved};
 
 /// A long stroke is sampled more coarsely, to stay within this many points.
 const MOST_POINTS: f64 = 400.0;
+/// This many steps of the path share a box.
+const RUN: usize = 16;
 
 pub struct Blade {
     world_from_plane: Rigid,
@@ -14,8 +16,6 @@ pub struct Blade {
     /// Runs of the path with their boxes, so that most edges are ruled out quickly.
     boxes: Vec<(usize, Vec2, Vec2)>,
 }
-
-const RUN: usize = 16;
 
 impl Blade {
     /// `grain` is the size of the detail that matters: smaller shakes of the stroke are ignored.

@@ -31,6 +31,7 @@ pub(super) fn close(surface: &mut Surface, mut holes: Vec<Hole>, blade: &Blade, 
         let rings: Vec<Vec<Vec2>> = group.iter().map(|hole| hole.places.iter().map(flat).collect()).collect();
         let border: Vec<usize> = group.iter().flat_map(|hole| hole.vertices.iter().copied()).collect();
         match Triangulated::new(&rings).map(|flat| flat.refined(1.0).surface()) {
+            // By Euler's formula, a disc with these holes has just this many faces.
             Ok(patch) if patch.triangles.len() + 2 + border.len() == 2 * (patch.positions.len() + group.len() - 1) => {
                 let on_blade = |flat: Vec3| blade.point(Vec2::new(flat.x * side, flat.y) * edge_length);
                 attach(surface, &border, &patch, on_blade)?;

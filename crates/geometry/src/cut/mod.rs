@@ -32,8 +32,22 @@ pub struct Piece {
 /// largest piece comes first.
 pub fn cut(rest: &Surface, posed: &Surface, blade: &Blade) -> Result<Vec<Piece>, Error> {
     let mut incision = Incision::new(rest, posed, blade);
+    let (pieces, count) = drop_idle_loops(&mut incision);
+    if count < 2 {
+        return Err(Error::CutMisses);
+    }
+    let mut pieces = (0..count)
+        .into_par_iter()
+        .map(|piece| close_piece(&incision, |face| pieces[face] == piece, blade))
+        .collect::<Result<Vec<_>, _>>()?;
+    pieces.sort_by(|a, b| b.shape.surface.volume().total_cmp(&a.shape.surface.volume()));
+    Ok(pieces)
+}
+
+/// Drops the loops that part nothing, or only a shaving, and gives the [pieces](Incision::pieces) then.
+fn drop_idle_loops(incision: &mut Incision) -> (Vec<usize>, usize) {
     // Dropping a loop can leave another with the same piece on both sides, so this repeats.
-    let (pieces, count) = loop {
+    loop {
         let (pieces, count) = incision.pieces();
         let own_vertices =
             |piece: usize| incision.mesh.only(|face| pieces[face] == piece).origins.iter().flatten().count();
@@ -45,18 +59,9 @@ pub fn cut(rest: &Surface, posed: &Surface, blade: &Blade) -> Result<Vec<Piece>,
             left != right && left.into_iter().chain(right).all(|piece| !is_shaving[piece])
         });
         if incision.loops.len() == before {
-            break (pieces, count);
+            return (pieces, count);
         }
-    };
-    if count < 2 {
-        return Err(Error::CutMisses);
     }
-    let mut pieces = (0..count)
-        .into_par_iter()
-        .map(|piece| close_piece(&incision, |face| pieces[face] == piece, blade))
-        .collect::<Result<Vec<_>, _>>()?;
-    pieces.sort_by(|a, b| b.shape.surface.volume().total_cmp(&a.shape.surface.volume()));
-    Ok(pieces)
 }
 
 /// The face that has this half-edge.

@@ -4,11 +4,13 @@
 
 use super::figures::{Figure, gather};
 use super::{MOST_POINTS, SPACING, closing};
-use crate::{Bounds, Mask, Vec2, polyline};
+use crate::{Blob, Bounds, Mask, Vec2, polyline, smoothstep};
 
 /// The drawing is laid on a grid of this many pixels a side, within a margin.
 const PIXELS: f64 = 200.0;
 const MARGIN: f64 = 6.0;
+/// In pixels: wide enough that a fill cannot leak through a slanting line.
+const INK_RADIUS: f64 = 1.5;
 /// A stroke's end is carried on to ink that lies this far ahead, or this near in any direction.
 const GAP_AHEAD: f64 = 0.11;
 const GAP_BESIDE: f64 = 0.03;
@@ -45,6 +47,7 @@ impl Doodle {
     pub fn read(strokes: &[Vec<Vec2>], holes: &[Vec2]) -> Option<Self> {
         let bounds = Bounds::of(strokes.iter().flatten().map(|point| point.push(0.0)))?;
         let (corner, size) = (bounds.min.xy(), Some(bounds.extent().max()).filter(|&size| size > 1e-9)?);
+        // Snapping to a fine lattice makes the result the same at any scale and place.
         let to_grid =
             |point: &Vec2| ((point - corner) * (PIXELS / size)).map(|value| (value * 256.0).round() / 256.0 + MARGIN);
         let from_grid = |point: &Vec2| point.add_scalar(-MARGIN) * (size / PIXELS) + corner;
@@ -57,16 +60,7 @@ impl Doodle {
             (SPACING * PIXELS).max(strokes.iter().map(|stroke| polyline::length(stroke)).sum::<f64>() / MOST_POINTS);
         let strokes: Vec<Stroke> = strokes.iter().map(|stroke| Stroke::new(stroke, step)).collect();
 
-        let mut paths: Vec<Vec<Vec2>> = strokes.iter().map(|stroke| stroke.path.clone()).collect();
-        paths.extend(bridges(&strokes));
-        let side = (PIXELS + 2.0 * MARGIN) as usize;
-        let mut ink = Mask::from_fn(side, side, |_| false);
-        paths.iter().for_each(|path| ink.stamp(path, 1.5, true));
-        let made_up = Some(wide_bridges(&strokes, &paths[strokes.len()..], &ink)).filter(|bridges| !bridges.is_empty());
-        for path in made_up.unwrap_or_else(|| pockets(&ink)) {
-            ink.stamp(&path, 1.5, true);
-            paths.push(path);
-        }
+        let (paths, ink) = inked(&strokes);
         let body = ink.filled();
         let mut holes: Vec<Vec2> = holes.iter().map(to_grid).collect();
         holes.extend(likely_holes(&strokes, &body));
@@ -75,7 +69,7 @@ impl Doodle {
         );
         let solid = body.like(|pixel| body.get(pixel) && !emptied.get(pixel));
 
-        let plumpness = crate::smoothstep(0.01, 0.1, (body.count() - ink.count()) as f64 / (PIXELS * PIXELS));
+        let plumpness = smoothstep(0.01, 0.1, (body.count() - ink.count()) as f64 / (PIXELS * PIXELS));
         let radius = (LINE_RADII[0] + (LINE_RADII[1] - LINE_RADII[0]) * plumpness) * PIXELS;
         let figures = gather(&solid, paths, &holes, NEAR_MISS * PIXELS, radius);
 
@@ -132,6 +126,21 @@ impl Stroke {
     }
 }
 
+/// The strokes and the lines that close their gaps, and all of those on the grid.
+fn inked(strokes: &[Stroke]) -> (Vec<Vec<Vec2>>, Mask) {
+    let mut paths: Vec<Vec<Vec2>> = strokes.iter().map(|stroke| stroke.path.clone()).collect();
+    paths.extend(bridges(strokes));
+    let side = (PIXELS + 2.0 * MARGIN) as usize;
+    let mut ink = Mask::from_fn(side, side, |_| false);
+    paths.iter().for_each(|path| ink.stamp(path, INK_RADIUS, true));
+    let made_up = Some(wide_bridges(strokes, &paths[strokes.len()..], &ink)).filter(|bridges| !bridges.is_empty());
+    for path in made_up.unwrap_or_else(|| pockets(&ink)) {
+        ink.stamp(&path, INK_RADIUS, true);
+        paths.push(path);
+    }
+    (paths, ink)
+}
+
 /// Lines across the small gaps at the ends of strokes. Looking ahead, not around, keeps the feet
 /// of two stick legs apart.
 fn bridges(strokes: &[Stroke]) -> Vec<Vec<Vec2>> {
@@ -165,8 +174,7 @@ fn pockets(ink: &Mask) -> Vec<Vec<Vec2>> {
     let (body, room) = (ink.filled(), ink.nearest());
     let pockets_for = |reach: f64| {
         let sealed = ink.like(|pixel| body.get(pixel) || f64::from(room[pixel].0) <= reach);
-        let is_roomy =
-            |pocket: &&crate::Blob| pocket.pixels.iter().any(|&pixel| f64::from(room[pixel].0) > 1.2 * reach);
+        let is_roomy = |pocket: &&Blob| pocket.pixels.iter().any(|&pixel| f64::from(room[pixel].0) > 1.2 * reach);
         sealed.of_blobs(sealed.holes().iter().filter(is_roomy)).dilated(reach + 1.0)
     };
     let best = POCKET_MOUTHS.into_iter().map(|mouth| pockets_for(mouth * PIXELS / 2.0)).max_by_key(Mask::count);
@@ -195,7 +203,7 @@ fn wide_bridges(strokes: &[Stroke], narrow: &[Vec<Vec2>], ink: &Mask) -> Vec<Vec
         bridges.push(vec![loose.remove(a), loose.remove(b)]);
     }
     let mut closed = ink.clone();
-    bridges.iter().for_each(|bridge| closed.stamp(bridge, 1.5, true));
+    bridges.iter().for_each(|bridge| closed.stamp(bridge, INK_RADIUS, true));
     let (before, cells) = (ink.filled(), closed.holes());
     let Some(cell) = cells.first().filter(|cell| cell.pixels.len() > (before.count() - ink.count()) * 3 / 2) else {
         return Vec::new();
@@ -219,7 +227,7 @@ fn likely_holes(strokes: &[Stroke], body: &Mask) -> Vec<Vec2> {
     let depths = body.depths();
     let is_inner =
         |stroke: &&Stroke| stroke.path.iter().all(|&point| f64::from(depths[body.pixel(point)]) > MARK_DEPTH * PIXELS);
-    let is_hole = |hole: &&Stroke, blob: &crate::Blob| {
+    let is_hole = |hole: &&Stroke, blob: &Blob| {
         let others = || strokes.iter().filter(is_inner).filter(|other| !std::ptr::eq(*other, *hole));
         let is_rival = |other: &Stroke| {
             polyline::encloses(&hole.path, other.middle())
