@@ -38,7 +38,7 @@ impl Engine {
         }
     }
 
-    pub fn most_triangles(self) -> Option<usize> {
+    fn most_triangles(self) -> Option<usize> {
         (self == Self::Roblox).then_some(20_000)
     }
 }
@@ -70,7 +70,7 @@ pub struct Delivery {
 
 impl Delivery {
     pub const TRIANGLES: std::ops::RangeInclusive<f64> = 4.0..=2e6;
-    pub const HEIGHT: std::ops::RangeInclusive<f64> = 0.001..=1000.0;
+    const HEIGHT: std::ops::RangeInclusive<f64> = 0.001..=1000.0;
     pub const TOY_HEIGHT: f64 = 0.1;
 
     pub fn check(&self) -> Result<(), EditError> {

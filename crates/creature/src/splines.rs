@@ -53,7 +53,7 @@ impl Splines {
         }
     }
 
-    pub fn subjects(&self) -> impl Iterator<Item = Subject> {
+    pub(crate) fn subjects(&self) -> impl Iterator<Item = Subject> {
         self.weights.iter().map(|own| Subject::Weight(own.0)).chain(self.colours.as_ref().map(|_| Subject::Colour))
     }
 

@@ -70,7 +70,7 @@ impl Layer {
 
 impl Track {
     /// Keys that are nearer than this are the same key.
-    pub const SAME_PHASE: f64 = 1e-3;
+    const SAME_PHASE: f64 = 1e-3;
 
     pub fn key_at(&self, phase: f64) -> Option<usize> {
         self.keys.iter().position(|key| (key.phase - phase).abs() < Self::SAME_PHASE)

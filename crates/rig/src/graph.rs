@@ -163,7 +163,7 @@ impl SkeletonGraph {
     }
 
     /// Of the thickest joints, the one nearest to the middle of the body's mass.
-    pub fn joint_in_bulk(&self) -> usize {
+    pub(crate) fn joint_in_bulk(&self) -> usize {
         let (mut moment, mut mass) = (Vec3::zeros(), 0.0);
         for link in &self.links {
             for joint in link.ends.map(|end| self.joints[end]) {

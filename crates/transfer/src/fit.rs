@@ -128,7 +128,7 @@ impl Fit {
     }
 
     /// The piece's skin, as it is tailored.
-    pub fn surface(&self) -> Surface {
+    pub(crate) fn surface(&self) -> Surface {
         let Piece { surface, stretches, .. } = self.own();
         Surface {
             positions: surface.positions.iter().zip(stretches).map(|(&point, &own)| self.place(point, own)).collect(),

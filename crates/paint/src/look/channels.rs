@@ -67,7 +67,7 @@ impl Channels {
     }
 
     /// With its morph targets numbered from `first`.
-    pub fn with_morphs_from(mut self, first: u16) -> Self {
+    pub(super) fn with_morphs_from(mut self, first: u16) -> Self {
         for (channel, _) in &mut self.0 {
             if let Channel::MorphShift(target) | Channel::MorphNormal(target) = channel {
                 *target = target.saturating_add(first);

@@ -28,8 +28,8 @@ const FAINT: f64 = 0.004;
 
 /// It is made for splines of one shape, and serves for any values that they have.
 pub struct Field {
-    pub curves: Vec<Curve>,
-    pub sides: Sides,
+    curves: Vec<Curve>,
+    sides: Sides,
     reach: f64,
     /// For each spline, its first anchor's column. After the anchors come the zones' levels.
     firsts: Vec<usize>,

@@ -83,7 +83,7 @@ impl Terrain {
         place.position(&self.surface)
     }
 
-    pub fn normal(&self, place: SurfacePoint) -> Vec3 {
+    pub(super) fn normal(&self, place: SurfacePoint) -> Vec3 {
         place.shares(&self.surface).into_iter().map(|(vertex, share)| self.normals[vertex] * share).sum()
     }
 
@@ -97,7 +97,7 @@ impl Terrain {
 
     /// Slides downhill from a place to the skin that is nearest to a point. Unlike a search of the
     /// whole surface, it never jumps to another limb.
-    pub fn slide(&self, from: SurfacePoint, towards: Vec3) -> SurfacePoint {
+    pub(super) fn slide(&self, from: SurfacePoint, towards: Vec3) -> SurfacePoint {
         const MOST_STEPS: usize = 400;
         let on_face = |face: usize| {
             let place = self.surface.nearest_on_face(face, towards);
