@@ -9,6 +9,7 @@ const NOTHING: f64 = 1e-10;
 /// When a bone gives up weight, its neighbours count as already having this share of that, so that
 /// there is always a bone to take it.
 const CLAIM: f64 = 0.03;
+/// A weight that scaling leaves under this is dropped, unless it is the largest of those scaled.
 const FAINT: f64 = 2e-3;
 
 impl SkinWeights {

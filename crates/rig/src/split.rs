@@ -6,6 +6,8 @@ use crate::{Joint, Skeleton, SkeletonGraph};
 
 /// Each bone is tried at this many steps along it.
 const STEPS: u32 = 16;
+/// The step in which it leaves a piece is then halved this often.
+const HALVINGS: u32 = 6;
 /// A cut bone ends this share of its radius short of the cut, so that its joint is inside.
 const SETBACK: f64 = 0.2;
 /// What is left of a cut bone is dropped if it is shorter than this share of its radius.
@@ -39,7 +41,7 @@ pub fn split_skeleton(skeleton: &Skeleton, pieces: &[&Surface]) -> Vec<Skeleton>
                 if !(0.0..=1.0).contains(&outside) {
                     return inside;
                 }
-                for _ in 0..6 {
+                for _ in 0..HALVINGS {
                     let middle = (inside + outside) / 2.0;
                     *if owner(along(middle).position) == piece { &mut inside } else { &mut outside } = middle;
                 }

@@ -10,6 +10,7 @@ use crate::matches::Match;
 
 /// A correction to the prior fades over about this many times the distance at which skins correspond.
 const REACH: f64 = 12.0;
+/// Every weight is lowered by this share of its vertex's largest, since diffusion leaves a trace of every bone.
 const FAINT: f64 = 0.01;
 
 /// With `is_prior`, what spreads is the difference from `heat`. Without, heat serves only a piece

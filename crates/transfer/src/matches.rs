@@ -21,6 +21,8 @@ const TRUST: f64 = 0.6;
 /// multiple of the usual nearness that follows.
 const AGREEMENT: f64 = 0.5;
 const LOOSE: f64 = 3.0;
+/// The firmness of a correspondence that is beyond doubt: one that the user made, or between the same skins.
+const CERTAIN: f64 = 1e3;
 
 /// Which correspondences are made. Places are at rest.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -147,7 +149,7 @@ pub(crate) fn find(
         Some((matched_weights(skeleton, vertex, &pulls), gap))
     };
     let at_vertex = |(number, &vertex): (usize, &Vec3)| {
-        let by_hand = |(weights, _): (Vec<(usize, f64)>, f64)| Match { weights, firmness: 1e3, trust: 1.0 };
+        let by_hand = |(weights, _): (Vec<(usize, f64)>, f64)| Match { weights, firmness: CERTAIN, trust: 1.0 };
         if let Some(&(_, to)) = links.iter().rfind(|link| link.0 == Some(number)) {
             return solve(vertex, 0.0, near, &|piece| pieces[piece].index.nearest(to)).map(by_hand);
         }
@@ -179,7 +181,11 @@ pub(crate) fn find(
         };
         if let Some((weights, gap)) = solve(vertex, LEAST_WEIGHT, SAME * near, &touching) {
             let sameness = smoothstep(2.0 * SAME * near, 0.0, gap);
-            return Some(Match { firmness: 1.0 + 1e3 * sameness, trust: trust(&weights, gap).max(sameness), weights });
+            return Some(Match {
+                firmness: 1.0 + CERTAIN * sameness,
+                trust: trust(&weights, gap).max(sameness),
+                weights,
+            });
         }
         // Heat says which bone's cylinder the vertex is in, and which pieces it may belong to.
         let centre: Vec3 = warm().map(|(bone, weight)| skeleton.nearest_on_bone(bone, vertex) * weight).sum();

@@ -8,6 +8,8 @@ use nalgebra::{DMatrix, DVector};
 /// tell them apart; both beside the mean of the squared arms.
 const SUM: f64 = 100.0;
 const COPY: f64 = 0.01;
+/// Only this many of the strongest bones are solved for. It keeps the solves tiny, and each has a bit of a `u32`.
+const MOST_BONES: usize = 12;
 
 /// A bone's index, its weight at a corresponding place times that source's `η`, and the place.
 pub(crate) type Pull = (usize, f64, Vec3);
@@ -27,7 +29,7 @@ pub(crate) fn matched_weights(skeleton: &Skeleton, vertex: Vec3, pulls: &[Pull])
     }
     // Each joint, with the bones that hang from it as bits. One above them all says nothing but their sum.
     copied.sort_by(|a, b| b.1.total_cmp(&a.1));
-    copied.truncate(12);
+    copied.truncate(MOST_BONES);
     let (count, mut joints) = (copied.len(), Vec::<(usize, u32)>::new());
     for (column, own) in copied.iter().enumerate() {
         for above in skeleton.lineage(own.0) {

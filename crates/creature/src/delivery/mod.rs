@@ -11,6 +11,9 @@ use doodlebone_motion::BodyPlan;
 
 use crate::{Delivery, Document, EditError, Engine, Part};
 
+/// Skin within this share of the height of the ground is a foot.
+const FEET: f64 = 0.08;
+
 impl Document {
     /// With an engine's skeleton, on the ground at the origin, facing that engine's way, and measured in
     /// units of `unit` metres. For a printer, it is as it is posed, with z up.
@@ -40,7 +43,7 @@ impl Document {
         let scale =
             delivery.height.or(is_print.then_some(Delivery::TOY_HEIGHT)).map_or(1.0, |wanted| wanted / height) / unit;
         // It stands on the middle of its feet, however long its tail is.
-        let feet = Bounds::of(points.into_iter().filter(|point| is_print || point.y < bounds.min.y + 0.08 * height))
+        let feet = Bounds::of(points.into_iter().filter(|point| is_print || point.y < bounds.min.y + FEET * height))
             .unwrap_or(bounds)
             .centre();
         let shift = if engine.is_some() { -Vec3::new(feet.x, bounds.min.y, feet.z) * scale } else { Vec3::zeros() };

@@ -17,6 +17,9 @@ const SUNK: f64 = 0.35;
 /// Without a radius, an eye gets this share of the part's size.
 const USUAL_RADIUS: f64 = 0.032;
 const TEXELS_PER_RADIUS: f64 = 36.0;
+/// The radii of the pupil and of the glint in it, as angles at the ball's middle.
+const PUPIL: f64 = 0.62;
+const GLINT: f64 = 0.19;
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -87,9 +90,9 @@ fn with_eye(
         &ball,
         |_| true,
         |spot| {
-            let within =
+            let cover =
                 |middle: Vec3, angle: f64| 0.5 + (angle - (spot.position - centre).angle(&middle)) * TEXELS_PER_RADIUS;
-            Colour::WHITE.mix(Colour::INK, within(gaze, 0.62)).mix(Colour::WHITE, within(glint, 0.19))
+            Colour::WHITE.mix(Colour::INK, cover(gaze, PUPIL)).mix(Colour::WHITE, cover(glint, GLINT))
         },
     );
     let united = if is_solid { unite(&part.surface, &ball)? } else { Reshaped::side_by_side(&part.surface, &ball) };

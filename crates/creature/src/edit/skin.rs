@@ -12,6 +12,8 @@ use crate::{Delivery, Document, EditError, Part, PartRef};
 /// A changed bone's vertices are reskinned where it has at least this weight. The transition band
 /// around them takes care of its fainter reach.
 const TOUCHED: f64 = 0.3;
+/// Multiplies the weights of a bone that no longer moves skin, so that the faintest counts as touched.
+const ANY_IS_TOO_MUCH: f64 = 1e9;
 
 /// Computes a part's weights afresh, but for those of bones that are frozen or have splines.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -52,16 +54,15 @@ pub(super) fn reskinned(
 ) -> Result<Document, EditError> {
     let (skeleton, recalled) = (&part.skeleton, recall(&part.surface));
     let bones: Vec<usize> = changed.iter().filter_map(|&id| skeleton.bone_index(id)).collect();
-    // A bone that no longer moves skin keeps none of it.
     let (index_of, mut stakes) = (skeleton.bone_lookup(), vec![0.0; skeleton.bones().len()]);
-    bones.iter().for_each(|&bone| stakes[bone] = if skeleton.deforms(bone) { 1.0 } else { 1e9 });
+    bones.iter().for_each(|&bone| stakes[bone] = if skeleton.deforms(bone) { 1.0 } else { ANY_IS_TOO_MUCH });
     let touched = |influences: &[Influence]| {
         influences.iter().filter_map(|own| Some(stakes[index_of(own.0)?] * own.1)).sum::<f64>()
     };
     let mut old: Vec<OldWeights> =
         weights.vertices().map(|influences| (touched(influences) < TOUCHED).then_some(influences)).collect();
     // A bone may have come to skin that it had no weight on.
-    for &bone in bones.iter().filter(|&&bone| stakes[bone] == 1.0) {
+    for &bone in bones.iter().filter(|&&bone| skeleton.deforms(bone)) {
         let [head, tail] = skeleton.ends(bone).map(|joint| skeleton.joints()[joint].range());
         for (place, _) in [0.25, 0.5, 0.75, 1.0]
             .into_iter()

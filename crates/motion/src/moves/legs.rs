@@ -7,10 +7,13 @@ use crate::{Body, BodyPlan, Limb};
 
 /// A leg that is drawn bent by more than this many radians goes on bending that way.
 const DRAWN_BENT: f64 = 0.45;
-/// In radians.
+/// A knee that is bent by less than about this many radians is eased, so that it does not snap straight.
 const SOFT_KNEE: f64 = 0.5;
 const SOLE_SAMPLES: usize = 40;
+/// This many vertices are sampled under each joint.
 const UNDER_JOINT: usize = 5;
+/// Turning by this many radians at each step spreads directions evenly over a sphere.
+const GOLDEN_ANGLE: f64 = 2.399_963;
 
 /// Some vertices of the skin, to keep above the ground: each position with its bones and weights.
 pub(super) struct Underside {
@@ -30,7 +33,7 @@ impl Underside {
             .collect();
         // The vertices that stand out most in each of many directions are the ones that can touch.
         let extreme = |sample: usize| {
-            let (down, turn) = (1.0 - sample as f64 / count as f64 * 1.2, sample as f64 * 2.399_963);
+            let (down, turn) = (1.0 - sample as f64 / count as f64 * 1.2, sample as f64 * GOLDEN_ANGLE);
             let direction =
                 Vec3::new(turn.cos() * (1.0 - down * down).sqrt(), -down, turn.sin() * (1.0 - down * down).sqrt());
             all.iter().copied().max_by(|&a, &b| positions[a].dot(&direction).total_cmp(&positions[b].dot(&direction)))

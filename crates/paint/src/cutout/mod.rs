@@ -27,6 +27,8 @@ const NEARLY_TOUCHES: f64 = 0.035;
 const LINE_DEPTH: f64 = 0.008;
 /// In a solid shape, a gap this deep is a hole; a narrower one is a mark, such as an eye.
 const HOLE_DEPTH: f64 = 0.065;
+/// A picture is cut out by its transparency if more than one pixel in this many is clear.
+const PIXELS_PER_CLEAR: usize = 200;
 
 /// A picture, and which of it is the creature.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -43,7 +45,7 @@ impl Cutout {
         let (mut picture, small) = (picture.shrunk(PICTURE_SIDE), picture.shrunk(MASK_SIDE));
         let opaque = Mask::from_fn(small.width(), small.height(), |pixel| small.pixels()[pixel][3] >= 128);
         let pixel_count = small.pixels().len();
-        let (mut ink, mut paper) = if (pixel_count - opaque.count()) * 200 > pixel_count {
+        let (mut ink, mut paper) = if (pixel_count - opaque.count()) * PIXELS_PER_CLEAR > pixel_count {
             (opaque, None)
         } else {
             Paper::read(&small, &opaque).map(|(ink, paper)| (ink, Some(paper)))?
