@@ -2,7 +2,7 @@
 
 use super::height::HeightField;
 use crate::polyline::{self, loop_edges};
-use crate::{SurfacePoint, Vec2, Vec3};
+use crate::{SurfacePoint, Vec2};
 
 /// Edge length goes as this power of the local radius: thin limbs get shorter edges than the
 /// body, but fewer of them around.

@@ -48,7 +48,7 @@ impl Figure {
         let Self { paths, holes, radius } = self.mapped(|point| (point - centre) / size, 1.0 / size);
         let step = SPACING.max(paths.iter().map(|path| polyline::length(path)).sum::<f64>() / MOST_POINTS);
         let ink = Ink { paths: paths.iter().map(|path| polyline::resample(path, step)).collect(), holes, closed: true };
-        Outline::around(&ink, radius, centre, size)
+        Outline::around(&ink, |_| radius, centre, size)
     }
 }
 
