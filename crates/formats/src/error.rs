@@ -1,6 +1,6 @@
 use std::path::{Path, PathBuf};
 
-use crate::Format;
+use crate::format::Format;
 
 /// What went wrong, and with which file.
 #[derive(Debug, thiserror::Error)]
@@ -52,6 +52,17 @@ impl Cause {
     pub(crate) fn at(self, path: &Path) -> Error {
         Error { path: path.to_owned(), cause: self }
     }
+}
+
+impl Format {
+    /// The one of `formats` that a path's extension names.
+    pub fn among(formats: &'static [Self], path: &Path) -> Result<Self, Error> {
+        formats.iter().copied().find(|format| format.matches(path)).ok_or_else(|| Cause::Extension(formats).at(path))
+    }
+}
+
+pub(crate) fn damaged(cause: impl ToString) -> Cause {
+    Cause::Damaged(cause.to_string())
 }
 
 fn extensions(formats: &[Format]) -> String {

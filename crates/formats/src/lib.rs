@@ -7,17 +7,22 @@ mod drafts;
 mod error;
 mod fbx;
 mod files;
+mod format;
 mod gltf;
 mod import;
 mod library;
+mod limits;
+mod loading;
 mod names;
 mod parcel;
 mod pictures;
 mod recipe;
+mod report;
 mod rigged;
 mod save;
 mod starters;
 mod surfaces;
+mod tags;
 mod text;
 mod thumbnail;
 
@@ -31,86 +36,18 @@ use doodlebone_paint::Picture;
 pub use crate::drafts::{Drafts, Recovered};
 pub use crate::error::{Cause, Error};
 pub use crate::files::{in_folder, write_atomically};
+pub use crate::format::Format;
 pub use crate::import::read_model;
-pub use crate::library::{Lender, read_library, read_tags, user_folder};
+pub use crate::library::{Lender, read_library, user_folder};
+pub use crate::loading::load_files;
 pub use crate::parcel::Parcel;
-pub use crate::recipe::{Recipe, StepReport, load_files};
+pub use crate::pictures::read_picture;
+pub use crate::recipe::Recipe;
+pub use crate::report::StepReport;
 pub use crate::rigged::clip_names;
 pub use crate::starters::{STARTERS, Starter};
+pub use crate::tags::read_tags;
 pub use crate::thumbnail::{portrait, thumbnail};
-
-/// A kind of file.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Format {
-    Saved,
-    Recipe,
-    Glb,
-    Gltf,
-    Obj,
-    Stl,
-    Fbx,
-    Ply,
-    Off,
-    Png,
-    Jpeg,
-    Svg,
-    Gif,
-}
-
-impl Format {
-    pub const READABLE: [Self; 12] = [
-        Self::Saved,
-        Self::Recipe,
-        Self::Png,
-        Self::Jpeg,
-        Self::Svg,
-        Self::Glb,
-        Self::Gltf,
-        Self::Fbx,
-        Self::Obj,
-        Self::Stl,
-        Self::Ply,
-        Self::Off,
-    ];
-    pub const MODELS: [Self; 7] = [Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl, Self::Ply, Self::Off];
-    pub const RENDERED: [Self; 2] = [Self::Png, Self::Gif];
-    pub const PICTURES: [Self; 3] = [Self::Png, Self::Jpeg, Self::Svg];
-    pub const WRITABLE: [Self; 6] = [Self::Saved, Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl];
-
-    /// The usual one first.
-    pub fn extensions(self) -> &'static [&'static str] {
-        match self {
-            Self::Saved => &["doodlebone"],
-            Self::Recipe => &["json"],
-            Self::Glb => &["glb"],
-            Self::Gltf => &["gltf"],
-            Self::Obj => &["obj"],
-            Self::Stl => &["stl"],
-            Self::Fbx => &["fbx"],
-            Self::Ply => &["ply"],
-            Self::Off => &["off"],
-            Self::Png => &["png"],
-            Self::Gif => &["gif"],
-            Self::Jpeg => &["jpg", "jpeg", "jfif"],
-            Self::Svg => &["svg", "svgz"],
-        }
-    }
-
-    pub fn extension(self) -> &'static str {
-        self.extensions()[0]
-    }
-
-    /// Whether a path has one of this format's extensions, in any case.
-    pub fn matches(self, path: &Path) -> bool {
-        path.extension()
-            .is_some_and(|own| self.extensions().iter().any(|extension| own.eq_ignore_ascii_case(extension)))
-    }
-
-    /// The one of `formats` that a path's extension names.
-    pub fn among(formats: &'static [Self], path: &Path) -> Result<Self, Error> {
-        formats.iter().copied().find(|format| format.matches(path)).ok_or_else(|| Cause::Extension(formats).at(path))
-    }
-}
 
 /// Opens a saved creature, or builds one from a recipe, a picture or a mesh. Also tells what each step took.
 pub fn read(path: &Path) -> Result<(Document, Vec<StepReport>), Error> {
@@ -124,7 +61,9 @@ pub fn read_watched(path: &Path, progress: &Progress) -> Result<(Document, Vec<S
         return import(Import::new(path.into()), progress);
     }
     let from_bytes = |bytes: Vec<u8>| match format {
-        Format::Recipe => Recipe::parse(&bytes)?.with_files_from(path.parent().unwrap_or(path))?.run_watched(progress),
+        Format::Recipe => {
+            Recipe::parse(&bytes)?.run_watched(|edit| load_files(edit, path.parent().unwrap_or(path)), progress)
+        }
         Format::Saved => Ok((save::decode(&bytes)?, Vec::new())),
         _ => {
             let (start, name) = (Instant::now(), path.file_stem().map(|stem| stem.to_string_lossy().into_owned()));
@@ -152,11 +91,6 @@ pub fn import(import: Import, progress: &Progress) -> Result<(Document, Vec<Step
     let (document, report) = StepReport::of(&edit, &Document::default(), &progress.stage(0.1, 1.0))
         .map_err(|error| Cause::from(error).at(&path))?;
     Ok((document, [load].into_iter().chain(report.into_rigging_steps()).collect()))
-}
-
-/// Reads a PNG, a JPEG or an SVG, upright and at most 1024 pixels long.
-pub fn read_picture(path: &Path) -> Result<Picture, Error> {
-    files::read_limited(path).and_then(|bytes| pictures::decode(&bytes)).map_err(|cause| cause.at(path))
 }
 
 /// Writes a PNG of the first frame, or a looping GIF of them all that takes `seconds`.

@@ -1,15 +1,15 @@
 //! Folders of rigs, to take pieces from.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 use doodlebone_creature::{Document, Edit, EditError, Import, Mesh, Model, Part, Tag};
-use doodlebone_geometry::Vec3;
 use doodlebone_transfer::Source;
 use rayon::prelude::*;
 
-use crate::{Cause, Error, Format, STARTERS, files, text};
+use crate::import::read_model;
+use crate::{Cause, Error, Format, Parcel, STARTERS, files, save};
 
 const RIGGED: [Format; 4] = [Format::Glb, Format::Gltf, Format::Fbx, Format::Saved];
 /// The starter creatures that have a tag set's limbs.
@@ -46,9 +46,9 @@ impl Lender {
                 Cause::from(error).at(path)
             });
         let document = if Format::among(&RIGGED, path)? == Format::Saved {
-            crate::read(path)?.0
+            save::read(path)?
         } else {
-            let mut model = crate::read_model(path)?;
+            let mut model = read_model(path)?;
             model.rig.as_mut().ok_or(EditError::NoSkeleton).map_err(failed)?.clips.clear();
             drop_props(&mut model);
             Edit::from(Import { model: model.into(), ..Import::new(path.into()) })
@@ -77,7 +77,7 @@ impl Lender {
             .take(60)
             .collect();
         let file = folder.join(format!("{stem}.{}", Format::Saved.extension()));
-        crate::write(&self.document, &file).map(|()| Self { file: Some(file), ..self })
+        Parcel::new(&self.document, None, &file)?.write().map(|()| Self { file: Some(file), ..self })
     }
 
     /// The library that comes with the program.
@@ -121,25 +121,4 @@ pub fn read_library(folder: &Path) -> Result<(Vec<Arc<Source>>, Vec<String>), Er
         }
     }
     if sources.is_empty() { Err(Cause::EmptyLibrary(skipped).at(folder)) } else { Ok((sources, skipped)) }
-}
-
-/// Reads a JSON object of tags' names and their points.
-pub fn read_tags(path: &Path) -> Result<BTreeMap<String, Vec3>, Error> {
-    let parse = |bytes: Vec<u8>| {
-        let tags: BTreeMap<String, serde_json::Value> =
-            serde_json::from_str(&text::decode(&bytes)?).map_err(|error| Cause::NotTags(error.to_string()))?;
-        let known: Vec<String> = doodlebone_transfer::TagSet::all().iter().flat_map(|set| set.tag_names()).collect();
-        let tag = |(name, point): (String, serde_json::Value)| {
-            if !known.contains(&name) {
-                let hint = text::suggestion(&name, known.iter().map(String::as_str))
-                    .unwrap_or_else(|| format!("the tags are {}", known.join(", ")));
-                return Err(Cause::NotTags(format!("there is no tag {name:?}; {hint}")));
-            }
-            let point = serde_json::from_value(point)
-                .map_err(|_| Cause::NotTags(format!("{name} must be a point [x, y, z]")))?;
-            Ok((name, point))
-        };
-        tags.into_iter().map(tag).collect()
-    };
-    files::read_limited(path).and_then(parse).map_err(|cause| cause.at(path))
 }

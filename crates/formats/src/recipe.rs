@@ -1,54 +1,19 @@
 //! Recipes: lists of edits, as JSON.
 
-use std::path::Path;
-use std::time::Instant;
-
-use doodlebone_creature::{Document, Edit, EditError, Edited, UsePicture};
+use doodlebone_creature::{Document, Edit, EditError};
 use doodlebone_geometry::Progress;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
-use crate::{Cause, Error, files, save, text};
+use crate::report::StepReport;
+use crate::{Cause, Error, limits, text};
 
 const MOST_STEPS: usize = 10_000;
 
 #[derive(Debug, Clone)]
 pub struct Recipe {
     pub steps: Vec<Edit>,
-}
-
-/// What one step of a recipe took.
-#[derive(Debug, Clone)]
-pub struct StepReport {
-    pub op: &'static str,
-    pub milliseconds: f64,
-    pub figures: Vec<(&'static str, usize)>,
-    pub notes: Vec<String>,
-}
-
-impl StepReport {
-    /// Applies an edit, and times it.
-    pub fn of(edit: &Edit, document: &Document, progress: &Progress) -> Result<(Document, Self), EditError> {
-        let start = Instant::now();
-        let Edited { document, figures, notes } = edit.apply_watched(document, progress)?;
-        Ok((document, Self { op: edit.op(), milliseconds: start.elapsed().as_secs_f64() * 1e3, figures, notes }))
-    }
-
-    /// A step that rigs, as the steps `skeleton` and `skin`. All repair counts as the second.
-    pub fn into_rigging_steps(self) -> [Self; 2] {
-        let microseconds =
-            self.figures.iter().find(|figure| figure.0 == "skeleton_microseconds").map_or(0, |figure| figure.1);
-        let skeleton =
-            Self { op: "skeleton", milliseconds: microseconds as f64 / 1e3, figures: Vec::new(), notes: Vec::new() };
-        let skin = Self {
-            op: "skin",
-            milliseconds: self.milliseconds - skeleton.milliseconds,
-            figures: Vec::new(),
-            notes: self.notes,
-        };
-        [skeleton, skin]
-    }
 }
 
 impl Recipe {
@@ -71,61 +36,33 @@ impl Recipe {
         Ok(Self { steps: steps.collect::<Result<_, _>>()? })
     }
 
-    /// Reads the files that the steps name, relative to `folder`.
-    pub(crate) fn with_files_from(mut self, folder: &Path) -> Result<Self, Cause> {
-        for (index, step) in self.steps.iter_mut().enumerate() {
-            let op = Some(step.op());
-            load_files(step, folder).map_err(|error| Cause::Step {
-                number: index + 1,
-                op,
-                cause: error.to_string(),
-            })?;
-        }
-        Ok(self)
-    }
-
     /// Applies the steps to an empty document.
     pub fn run(&self) -> Result<(Document, Vec<StepReport>), Cause> {
-        self.run_watched(&Progress::default())
+        self.run_watched(|_| Ok(()), &Progress::default())
     }
 
-    pub(crate) fn run_watched(&self, progress: &Progress) -> Result<(Document, Vec<StepReport>), Cause> {
+    /// `load` reads a step's files when its turn comes, so that only one step's are held at a time.
+    pub(crate) fn run_watched(
+        &self,
+        load: impl Fn(&mut Edit) -> Result<(), Error>,
+        progress: &Progress,
+    ) -> Result<(Document, Vec<StepReport>), Cause> {
         let (mut document, mut reports) = (Document::default(), Vec::new());
-        for (index, edit) in self.steps.iter().enumerate() {
+        for (index, step) in self.steps.iter().enumerate() {
+            let failed = |cause: String| Cause::Step { number: index + 1, op: Some(step.op()), cause };
             let progress =
                 progress.stage(index as f64 / self.steps.len() as f64, (index + 1) as f64 / self.steps.len() as f64);
+            let mut edit = step.clone();
+            load(&mut edit).map_err(|error| failed(error.to_string()))?;
             let done =
-                progress.reach(0.0).map_err(EditError::from).and_then(|()| StepReport::of(edit, &document, &progress));
-            let (edited, report) =
-                done.map_err(|error| Cause::Step { number: index + 1, op: Some(edit.op()), cause: error.to_string() })?;
+                progress.reach(0.0).map_err(EditError::from).and_then(|()| StepReport::of(&edit, &document, &progress));
+            let (edited, report) = done.map_err(|error| failed(error.to_string()))?;
+            limits::check_triangles(edited.triangle_count()).map_err(|cause| failed(cause.to_string()))?;
             document = edited;
             reports.push(report);
         }
         Ok((document, reports))
     }
-}
-
-/// Reads the file that an edit names, if any, relative to `folder`. Edits themselves never touch files.
-pub fn load_files(edit: &mut Edit, folder: &Path) -> Result<(), Error> {
-    match edit {
-        Edit::Add(add) if add.source.parts.is_empty() => {
-            let file = folder.join(&add.file);
-            add.source =
-                files::read_limited(&file).and_then(|bytes| save::decode(&bytes)).map_err(|cause| cause.at(&file))?;
-        }
-        Edit::Import(import) if import.model.meshes.is_empty() => {
-            import.model = crate::read_model(&folder.join(&import.file))?.into()
-        }
-        Edit::UsePicture(UsePicture { file: Some(file), picture, .. }) => {
-            *picture = Some(crate::read_picture(&folder.join(file))?.into())
-        }
-        Edit::Transfer(transfer) if transfer.sources.is_empty() => match &transfer.library {
-            Some(library) => (transfer.sources, transfer.skipped) = crate::read_library(&folder.join(library))?,
-            None => transfer.sources = crate::Lender::starters().iter().map(|own| own.source.clone()).collect(),
-        },
-        _ => {}
-    }
-    Ok(())
 }
 
 /// On failure, gives the step's `op` if it has a known one, and the cause.

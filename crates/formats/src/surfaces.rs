@@ -30,8 +30,7 @@ pub(crate) fn obj(document: &Document) -> Vec<u8> {
 /// Binary STL.
 pub(crate) fn stl(document: &Document) -> Vec<u8> {
     let mut bytes = format!("{:80}", "Made with Doodlebone").into_bytes();
-    let count: usize = document.parts.iter().map(|part| part.surface.triangles.len()).sum();
-    bytes.extend((count as u32).to_le_bytes());
+    bytes.extend((document.triangle_count() as u32).to_le_bytes());
     for part in &document.parts {
         for [a, b, c] in part.posed_surface(document.skinning).faces() {
             let normal = (b - a).cross(&(c - a)).try_normalize(0.0).unwrap_or_default();

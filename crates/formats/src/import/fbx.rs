@@ -11,12 +11,12 @@ use serde_json::json;
 use super::beside::Beside;
 use super::scene::{Matrix, Node, Place, Scene};
 use super::tracks::{Blend, Curve, Target, turn};
-use super::{MOST_TRIANGLES, TOO_MANY_TRIANGLES, damaged};
 use crate::Cause;
+use crate::error::damaged;
+use crate::limits::{MOST_MORPHS, check_triangles};
 
 const MOST_MEMORY: usize = 1 << 30;
 const FRAMES_PER_SECOND: f64 = 30.0;
-const MOST_MORPHS: usize = 1024;
 
 fn vector(own: ufbx::Vec3) -> Vec3 {
     Vec3::new(own.x, own.y, own.z)
@@ -119,9 +119,7 @@ fn material(own: &ufbx::Material, beside: &mut Beside) -> Material {
 
 /// One mesh for each material.
 fn add_meshes(scene: &mut Scene, node: &ufbx::Node, own: &ufbx::Mesh) -> Result<(), Cause> {
-    if own.num_triangles > MOST_TRIANGLES {
-        return Err(TOO_MANY_TRIANGLES);
-    }
+    check_triangles(own.num_triangles)?;
     let deformer = own.skin_deformers.first().filter(|skin| !skin.clusters.is_empty());
     let skin = deformer.map(|skin| {
         let joint = |cluster: &ufbx::Ref<ufbx::SkinCluster>| {

@@ -10,18 +10,15 @@ mod polygons;
 mod scene;
 mod small;
 mod tracks;
+mod words;
 
 use std::path::Path;
 
 use doodlebone_creature::Model;
 
 use self::beside::Beside;
+use crate::error::damaged;
 use crate::{Cause, Error, Format, files};
-
-pub(crate) const MOST_TRIANGLES: usize = 2_000_000;
-/// Three for each triangle, as when none is shared.
-const MOST_VERTICES: usize = 3 * MOST_TRIANGLES;
-const TOO_MANY_TRIANGLES: Cause = Cause::Limit("2 million triangles");
 
 /// Reads a glTF, GLB, FBX, OBJ, STL, PLY or OFF file, and the buffers, materials and pictures beside it.
 pub fn read_model(path: &Path) -> Result<Model, Error> {
@@ -50,37 +47,4 @@ pub fn read_model(path: &Path) -> Result<Model, Error> {
         }
     };
     read().map_err(|cause| cause.at(path))
-}
-
-fn damaged(cause: impl ToString) -> Cause {
-    Cause::Damaged(cause.to_string())
-}
-
-/// The lines of a text that say something, without their comments, each with its number.
-fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let all = text.split('\n').flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'));
-    let bare =
-        all.map(|line| line.trim_matches(|letter: char| letter.is_whitespace() || "\0\u{1a}\u{feff}".contains(letter)));
-    (1..).zip(bare).filter(|(_, line)| !line.is_empty() && !line.starts_with('#'))
-}
-
-/// The words of a line, up to any comment.
-fn words(line: &str) -> impl Iterator<Item = &str> + Clone {
-    line.split_whitespace().take_while(|word| !word.starts_with('#'))
-}
-
-fn on_line(number: usize) -> impl Fn(String) -> Cause {
-    move |cause| damaged(format!("line {number}: {cause}"))
-}
-
-/// Some exporters write the decimal comma of their language.
-fn number(word: &str) -> Result<f64, String> {
-    let parsed = word.parse::<f64>().or_else(|_| word.replace(',', ".").parse());
-    parsed.map_err(|_| format!("{:?} is not a number", word.chars().take(24).collect::<String>()))
-}
-
-fn point<'a>(words: &mut impl Iterator<Item = &'a str>) -> Result<doodlebone_geometry::Vec3, String> {
-    let mut next = || number(words.next().ok_or("it needs three numbers")?);
-    let point = doodlebone_geometry::Vec3::new(next()?, next()?, next()?);
-    point.norm().is_finite().then_some(point).ok_or("a number is too large, or not finite".into())
 }

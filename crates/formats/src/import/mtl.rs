@@ -6,7 +6,7 @@ use doodlebone_paint::Material;
 use serde_json::json;
 
 use super::beside::Beside;
-use super::{lines, number, point, words};
+use super::words::{lines, number, point, words};
 use crate::{files, text};
 
 /// For each material, what follows each of its keywords. `None` if no file of them was found.

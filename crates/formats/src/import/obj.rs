@@ -7,8 +7,10 @@ use doodlebone_geometry::Vec3;
 use doodlebone_paint::Channel;
 
 use super::beside::Beside;
+use super::mtl;
 use super::polygons::{add_polygon, set_colours};
-use super::{MOST_VERTICES, TOO_MANY_TRIANGLES, lines, mtl, number, on_line, point, words};
+use super::words::{lines, number, on_line, point, words};
+use crate::limits::{MOST_VERTICES, TOO_MANY_TRIANGLES, check_triangles};
 use crate::{Cause, text};
 
 /// A position, a UV and a normal, by their numbers from zero.
@@ -93,6 +95,7 @@ impl Obj<'_> {
     }
 
     fn model(&self, beside: &mut Beside) -> Result<Model, Cause> {
+        check_triangles(self.corners.len() - 2 * self.faces.len())?;
         // For each material, its name and its triangles, by their corners' places in `self.corners`.
         let (mut groups, mut numbers, mut start) = (Vec::<(&str, Vec<[u32; 3]>)>::new(), HashMap::new(), 0);
         let mut points = Vec::with_capacity(self.corners.len());
@@ -111,9 +114,6 @@ impl Obj<'_> {
             groups.extend((group == groups.len()).then(|| (material, Vec::new())));
             add_polygon(&mut groups[group].1, &(start as u32..(start + count) as u32).collect::<Vec<_>>(), &points)?;
             start += count;
-        }
-        if groups.iter().map(|group| group.1.len()).sum::<usize>() > super::MOST_TRIANGLES {
-            return Err(TOO_MANY_TRIANGLES);
         }
         let mut is_loose = vec![true; self.positions.len()];
         self.corners.iter().for_each(|corner| is_loose[corner.0 as usize] = false);

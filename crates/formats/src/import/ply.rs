@@ -7,7 +7,9 @@ use serde_json::json;
 
 use super::beside::Beside;
 use super::polygons::{add_polygon, corner, set_colours};
-use super::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES, damaged, lines, number, on_line, words};
+use super::words::{lines, number, on_line, words};
+use crate::error::damaged;
+use crate::limits::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES};
 use crate::{Cause, text};
 
 /// A number's size in bytes, and whether it is signed or floating: `i`, `u` or `f`.

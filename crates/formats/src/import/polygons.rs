@@ -4,8 +4,8 @@ use doodlebone_creature::{Mesh, Model};
 use doodlebone_geometry::{Vec3, polygon_triangles};
 use doodlebone_paint::{Channel, Colour};
 
-use super::{MOST_TRIANGLES, TOO_MANY_TRIANGLES};
 use crate::Cause;
+use crate::limits::{MOST_TRIANGLES, TOO_MANY_TRIANGLES};
 
 /// Adds the triangles of a polygon, given its corners' numbers, which must be valid.
 pub(super) fn add_polygon(triangles: &mut Vec<[u32; 3]>, corners: &[u32], positions: &[Vec3]) -> Result<(), Cause> {

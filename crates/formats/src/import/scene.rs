@@ -7,8 +7,9 @@ use doodlebone_rig::{BoneId, Influence, SkinWeights};
 use nalgebra::{Matrix3, Matrix4};
 
 use super::tracks::{Curve, Target, turn};
-use super::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES, damaged};
 use crate::Cause;
+use crate::error::damaged;
+use crate::limits::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES};
 
 const MOST_JOINTS: usize = 4096;
 const MOST_JOINT_FRAMES: usize = 3_000_000;

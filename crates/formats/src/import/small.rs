@@ -4,7 +4,9 @@ use doodlebone_creature::{Mesh, Model};
 use doodlebone_geometry::{Vec3, weld};
 
 use super::polygons::{add_polygon, corner, model_of, set_colours};
-use super::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES, damaged, lines, number, on_line, point, words};
+use super::words::{lines, number, on_line, point, words};
+use crate::error::damaged;
+use crate::limits::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES};
 use crate::{Cause, text};
 
 const STL_HEADER: usize = 84;

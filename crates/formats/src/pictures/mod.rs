@@ -4,12 +4,19 @@ pub(crate) mod gif;
 mod raster;
 mod svg;
 
+use std::path::Path;
+
 use doodlebone_paint::Picture;
 
-use crate::Cause;
+use crate::{Cause, Error, files};
 
 /// Pictures are read at this size or less, which is all that a creature can wear.
 const LONGEST_SIDE: usize = 1024;
+
+/// Reads a PNG, a JPEG or an SVG, upright and at most 1024 pixels long.
+pub fn read_picture(path: &Path) -> Result<Picture, Error> {
+    files::read_limited(path).and_then(|bytes| decode(&bytes)).map_err(|cause| cause.at(path))
+}
 
 /// Goes by what the bytes are, since photos are often misnamed.
 pub(crate) fn decode(bytes: &[u8]) -> Result<Picture, Cause> {

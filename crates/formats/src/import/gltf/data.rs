@@ -9,8 +9,8 @@ use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
 use super::packed;
 use super::schema::{Accessor, Root, View};
 use crate::Cause;
+use crate::error::damaged;
 use crate::import::beside::Beside;
-use crate::import::damaged;
 
 /// Many accessors can claim the same few bytes, or none at all, so all that is read is counted.
 const MOST_NUMBERS: usize = 160_000_000;

@@ -13,9 +13,10 @@ use serde_json::{Value, json};
 use self::data::{Data, address, item};
 use self::schema::Root;
 use super::beside::Beside;
-use super::damaged;
 use super::scene::{Matrix, Node, Place, Scene};
 use super::tracks::{Blend, Curve, Target, turn};
+use crate::error::damaged;
+use crate::limits::MOST_MORPHS;
 use crate::{Cause, text};
 
 /// A file may require these, or any that concerns only materials, textures or lights.
@@ -26,7 +27,6 @@ const UNDERSTOOD: [&str; 5] = [
     "KHR_mesh_quantization",
     "EXT_mesh_gpu_instancing",
 ];
-const MOST_MORPHS: usize = 1024;
 
 pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
     let (json, chunk) = if bytes.starts_with(b"glTF") { chunks(bytes)? } else { (bytes, None) };

@@ -4,7 +4,8 @@ use draco_core::{DecodeLimits, DecoderBuffer, Mesh, MeshDecoder};
 
 use super::schema::View;
 use crate::Cause;
-use crate::import::{MOST_TRIANGLES, MOST_VERTICES, damaged};
+use crate::error::damaged;
+use crate::limits::{MOST_TRIANGLES, MOST_VERTICES};
 
 pub(super) fn draco(bytes: &[u8]) -> Result<Mesh, Cause> {
     let limits = DecodeLimits::default()

@@ -9,7 +9,8 @@ use super::data::{Data, item};
 use super::packed;
 use super::schema::Primitive;
 use crate::Cause;
-use crate::import::{MOST_VERTICES, TOO_MANY_TRIANGLES, damaged};
+use crate::error::damaged;
+use crate::limits::{MOST_VERTICES, TOO_MANY_TRIANGLES};
 
 const TRIANGLES: u32 = 4;
 const STRIP: u32 = 5;

@@ -1,0 +1,71 @@
+//! The kinds of file, and their extensions.
+
+use std::path::Path;
+
+/// A kind of file.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Format {
+    Saved,
+    Recipe,
+    Glb,
+    Gltf,
+    Obj,
+    Stl,
+    Fbx,
+    Ply,
+    Off,
+    Png,
+    Jpeg,
+    Svg,
+    Gif,
+}
+
+impl Format {
+    pub const READABLE: [Self; 12] = [
+        Self::Saved,
+        Self::Recipe,
+        Self::Png,
+        Self::Jpeg,
+        Self::Svg,
+        Self::Glb,
+        Self::Gltf,
+        Self::Fbx,
+        Self::Obj,
+        Self::Stl,
+        Self::Ply,
+        Self::Off,
+    ];
+    pub const MODELS: [Self; 7] = [Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl, Self::Ply, Self::Off];
+    pub const RENDERED: [Self; 2] = [Self::Png, Self::Gif];
+    pub const PICTURES: [Self; 3] = [Self::Png, Self::Jpeg, Self::Svg];
+    pub const WRITABLE: [Self; 6] = [Self::Saved, Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl];
+
+    /// The usual one first.
+    pub fn extensions(self) -> &'static [&'static str] {
+        match self {
+            Self::Saved => &["doodlebone"],
+            Self::Recipe => &["json"],
+            Self::Glb => &["glb"],
+            Self::Gltf => &["gltf"],
+            Self::Obj => &["obj"],
+            Self::Stl => &["stl"],
+            Self::Fbx => &["fbx"],
+            Self::Ply => &["ply"],
+            Self::Off => &["off"],
+            Self::Png => &["png"],
+            Self::Gif => &["gif"],
+            Self::Jpeg => &["jpg", "jpeg", "jfif"],
+            Self::Svg => &["svg", "svgz"],
+        }
+    }
+
+    pub fn extension(self) -> &'static str {
+        self.extensions()[0]
+    }
+
+    /// Whether a path has one of this format's extensions, in any case.
+    pub fn matches(self, path: &Path) -> bool {
+        path.extension()
+            .is_some_and(|own| self.extensions().iter().any(|extension| own.eq_ignore_ascii_case(extension)))
+    }
+}
