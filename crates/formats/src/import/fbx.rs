@@ -13,7 +13,7 @@ use super::scene::{Matrix, Node, Place, Scene};
 use super::tracks::{Blend, Curve, Target, turn};
 use crate::Cause;
 use crate::error::damaged;
-use crate::limits::{MOST_MORPHS, check_triangles};
+use crate::limits::{MOST_MORPHS, Tally, check_triangles};
 
 const MOST_MEMORY: usize = 1 << 30;
 const FRAMES_PER_SECOND: f64 = 30.0;
@@ -53,7 +53,7 @@ pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
         ..Default::default()
     };
     let file = ufbx::load_memory(text.as_ref().map_or(bytes, |text| text.as_bytes()), options).map_err(failed)?;
-    let mut scene = Scene::default();
+    let (mut scene, numbers) = (Scene::empty(), Tally::of_numbers());
     // ufbx lists a node after its parent.
     for node in &file.nodes {
         let ufbx::Transform { translation, rotation, scale } = node.local_transform;
@@ -80,10 +80,10 @@ pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
         .map(|own| (own.element.name.to_string(), own.weight as f32))
         .collect();
     for (node, mesh) in file.nodes.iter().filter_map(|node| Some((node, node.mesh.as_ref()?))) {
-        add_meshes(&mut scene, node, mesh)?;
+        add_meshes(&mut scene, node, mesh, &numbers)?;
     }
     for stack in &file.anim_stacks {
-        scene.clips.push((stack.element.name.to_string(), curves(&file, stack)?));
+        scene.add_clip(stack.element.name.to_string(), curves(&file, stack)?)?;
     }
     scene.flatten()
 }
@@ -117,9 +117,10 @@ fn material(own: &ufbx::Material, beside: &mut Beside) -> Material {
     material
 }
 
-/// One mesh for each material.
-fn add_meshes(scene: &mut Scene, node: &ufbx::Node, own: &ufbx::Mesh) -> Result<(), Cause> {
+/// One mesh for each material. `numbers` counts what is read, since many nodes can show one mesh.
+fn add_meshes(scene: &mut Scene, node: &ufbx::Node, own: &ufbx::Mesh, numbers: &Tally) -> Result<(), Cause> {
     check_triangles(own.num_triangles)?;
+    numbers.add(own.num_indices + own.material_parts.len() * own.max_face_triangles)?;
     let deformer = own.skin_deformers.first().filter(|skin| !skin.clusters.is_empty());
     let skin = deformer.map(|skin| {
         let joint = |cluster: &ufbx::Ref<ufbx::SkinCluster>| {
@@ -137,6 +138,7 @@ fn add_meshes(scene: &mut Scene, node: &ufbx::Node, own: &ufbx::Mesh) -> Result<
                 .vertices
                 .get(vertex)
                 .map_or(0..0, |run| run.weight_begin as usize..(run.weight_begin + run.num_weights) as usize);
+            numbers.add(run.len())?;
             let weights: Vec<Influence> =
                 run.map(|at| Influence(BoneId(skin.weights[at].cluster_index), skin.weights[at].weight)).collect();
             mesh.weights.push_blend([(&weights[..], 1.0)]);
@@ -147,6 +149,7 @@ fn add_meshes(scene: &mut Scene, node: &ufbx::Node, own: &ufbx::Mesh) -> Result<
             else {
                 continue;
             };
+            numbers.add(1 + 3 * corners.len())?;
             let shifts = vertices()
                 .flat_map(|vertex| <[f32; 3]>::from(vector(ufbx::get_blend_shape_vertex_offset(shape, vertex)).cast()));
             mesh.channels.set(Channel::MorphShift(channel.element.typed_id as u16), shifts.collect());
@@ -227,7 +230,11 @@ fn curves(file: &ufbx::Scene, stack: &ufbx::AnimStack) -> Result<Vec<Curve>, Cau
         ]);
     }
     for own in &baked.elements {
-        let morph = file.blend_channels.iter().position(|channel| channel.element.element_id == own.element_id);
+        let morph = file
+            .blend_channels
+            .iter()
+            .take(MOST_MORPHS)
+            .position(|channel| channel.element.element_id == own.element_id);
         for (morph, percents) in morph.zip(own.props.iter().find(|prop| &*prop.name == "DeformPercent")).into_iter() {
             curves.push(linear(
                 Target::Morphs(morph),

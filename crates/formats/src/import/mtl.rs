@@ -37,10 +37,15 @@ impl Library {
     }
 
     fn add(&mut self, text: &str) {
-        let (materials, mut name) = (self.0.get_or_insert_default(), "");
+        let materials = self.0.get_or_insert_default();
+        let mut fields = materials.entry(String::new()).or_default();
         for (keyword, rest) in lines(text).filter_map(|(_, line)| line.split_once(char::is_whitespace)) {
-            name = if keyword == "newmtl" { rest.trim() } else { name };
-            materials.entry(name.into()).or_default().insert(keyword.to_lowercase(), rest.trim().into());
+            let keyword = keyword.to_lowercase();
+            if keyword == "newmtl" {
+                fields = materials.entry(rest.trim().into()).or_default();
+            } else {
+                fields.insert(keyword, rest.trim().into());
+            }
         }
     }
 

@@ -41,7 +41,7 @@ pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
             "mtllib" => obj.libraries.push(rest.trim()),
             "f" => {
                 let before = obj.corners.len();
-                words(rest).try_for_each(|word| obj.add_corner(word)).map_err(on_line(line))?;
+                words(rest).take(MOST_VERTICES + 1).try_for_each(|word| obj.add_corner(word)).map_err(on_line(line))?;
                 match obj.corners.len() - before {
                     ..3 => return Err(on_line(line)("a face needs three corners".into())),
                     count => obj.faces.push((line, material, count)),
@@ -49,7 +49,7 @@ pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
             }
             _ => obj.add_values(keyword, rest).map_err(on_line(line))?,
         }
-        if obj.positions.len().max(obj.corners.len()) > MOST_VERTICES {
+        if obj.positions.len().max(obj.corners.len()).max(obj.uvs.len()).max(obj.normals.len()) > MOST_VERTICES {
             return Err(TOO_MANY_TRIANGLES);
         }
     }
@@ -99,7 +99,8 @@ impl Obj<'_> {
         // For each material, its name and its triangles, by their corners' places in `self.corners`.
         let (mut groups, mut numbers, mut start) = (Vec::<(&str, Vec<[u32; 3]>)>::new(), HashMap::new(), 0);
         let mut points = Vec::with_capacity(self.corners.len());
-        for &(line, material, count) in &self.faces {
+        let mut group = 0;
+        for (face, &(line, material, count)) in self.faces.iter().enumerate() {
             for corner in &self.corners[start..start + count] {
                 let missing = || {
                     on_line(line)(format!(
@@ -110,7 +111,10 @@ impl Obj<'_> {
                 };
                 points.push(*self.positions.get(corner.0 as usize).ok_or_else(missing)?);
             }
-            let group = *numbers.entry(material).or_insert(groups.len());
+            // A name can be long, so it is looked up once for each `usemtl`.
+            if face == 0 || !std::ptr::eq(material, self.faces[face - 1].1) {
+                group = *numbers.entry(material).or_insert(groups.len());
+            }
             groups.extend((group == groups.len()).then(|| (material, Vec::new())));
             add_polygon(&mut groups[group].1, &(start as u32..(start + count) as u32).collect::<Vec<_>>(), &points)?;
             start += count;

@@ -9,12 +9,28 @@ use super::beside::Beside;
 use super::polygons::{add_polygon, corner, set_colours};
 use super::words::{lines, number, on_line, words};
 use crate::error::damaged;
-use crate::limits::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES};
+use crate::limits::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES, Tally, check_triangles};
 use crate::{Cause, text};
 
 /// A number's size in bytes, and whether it is signed or floating: `i`, `u` or `f`.
 #[derive(Clone, Copy)]
 struct Kind(usize, char);
+
+impl Kind {
+    fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "char" | "int8" => Self(1, 'i'),
+            "uchar" | "uint8" => Self(1, 'u'),
+            "short" | "int16" => Self(2, 'i'),
+            "ushort" | "uint16" => Self(2, 'u'),
+            "int" | "int32" => Self(4, 'i'),
+            "uint" | "uint32" => Self(4, 'u'),
+            "float" | "float32" => Self(4, 'f'),
+            "double" | "float64" => Self(8, 'f'),
+            _ => return None,
+        })
+    }
+}
 
 struct Element {
     name: String,
@@ -71,35 +87,8 @@ fn header(text: &str) -> Result<Header, Cause> {
         return Err(on_line(1)("a PLY file begins with \"ply\"".into()));
     }
     for (line, text) in lines {
-        let kind = |name: &str| {
-            let kinds = [
-                ("char", 1, 'i'),
-                ("uchar", 1, 'u'),
-                ("short", 2, 'i'),
-                ("ushort", 2, 'u'),
-                ("int", 4, 'i'),
-                ("uint", 4, 'u'),
-                ("float", 4, 'f'),
-                ("double", 8, 'f'),
-            ];
-            let sized = |size: usize, sort: char| {
-                format!(
-                    "{}{}",
-                    if sort == 'f' {
-                        "float"
-                    } else if sort == 'u' {
-                        "uint"
-                    } else {
-                        "int"
-                    },
-                    8 * size
-                )
-            };
-            let found = kinds.into_iter().find(|&(own, size, sort)| own == name || sized(size, sort) == name);
-            found
-                .map(|(_, size, sort)| Kind(size, sort))
-                .ok_or_else(|| on_line(line)(format!("{name:?} is no kind of number")))
-        };
+        let kind =
+            |name: &str| Kind::named(name).ok_or_else(|| on_line(line)(format!("{name:?} is no kind of number")));
         match (&words(text).collect::<Vec<_>>()[..], header.elements.last_mut()) {
             (["end_header"], _) => return Ok(header),
             (["format", "ascii", ..], _) => {}
@@ -143,6 +132,7 @@ fn binary_numbers(mut rest: &[u8], is_big_endian: bool) -> Numbers<'_> {
 
 fn body(header: &Header, mut next: Numbers) -> Result<Mesh, Cause> {
     let (mut mesh, mut colours, mut normals, mut uvs) = (Mesh::default(), Vec::new(), Vec::new(), Vec::new());
+    let (numbers, mut triangles) = (Tally::of_numbers(), 0);
     // Each face's corners, and their UVs if it has its own.
     let mut faces: Vec<(Vec<f64>, Vec<f64>)> = Vec::new();
     for Element { name, count, properties } in header.elements.iter().filter(|element| !element.properties.is_empty()) {
@@ -157,12 +147,17 @@ fn body(header: &Header, mut next: Numbers) -> Result<Mesh, Cause> {
             let in_row = |cause: String| damaged(format!("in {name} {} of {count}: {cause}", done + 1));
             for (values, &(_, kind, length)) in row.iter_mut().zip(properties) {
                 values.clear();
-                for _ in 0..length.map_or(Ok(1.0), &mut next).map_err(in_row)? as usize {
+                let length = length.map_or(Ok(1.0), &mut next).map_err(in_row)? as usize;
+                numbers.add(length)?;
+                for _ in 0..length {
                     values.push(next(kind).map_err(in_row)?);
                 }
             }
             let value = |column: usize| row[column].first().copied().unwrap_or(0.0);
             if name == "vertex" {
+                if mesh.positions.len() == MOST_VERTICES {
+                    return Err(TOO_MANY_TRIANGLES);
+                }
                 mesh.positions
                     .push(position.ok_or_else(|| damaged("its vertices have no x, y and z"))?.map(value).into());
                 normals.extend(normal.into_iter().flatten().map(|column| value(column) as f32));
@@ -172,6 +167,8 @@ fn body(header: &Header, mut next: Numbers) -> Result<Mesh, Cause> {
                 };
                 colours.extend(colour.map(|columns| Vec3::from(columns.map(|column| value(column) / full(column)))));
             } else if let Some(corners) = corners.filter(|_| name == "face") {
+                triangles += row[corners].len().saturating_sub(2).max(1);
+                check_triangles(triangles)?;
                 faces.push((row[corners].clone(), corner_uvs.map(|column| row[column].clone()).unwrap_or_default()));
             }
         }

@@ -6,13 +6,21 @@ use doodlebone_geometry::{Rotation, Vec3};
 use doodlebone_rig::{BoneId, Influence, SkinWeights};
 use nalgebra::{Matrix3, Matrix4};
 
-use super::tracks::{Curve, Target, turn};
+use super::tracks::{Blend, Curve, Target, turn};
 use crate::Cause;
 use crate::error::damaged;
-use crate::limits::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES};
+use crate::limits::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES, Tally};
 
 const MOST_JOINTS: usize = 4096;
+const TOO_MANY_JOINTS: Cause = Cause::Limit("4,096 joints");
+const MOST_CLIPS: usize = 2048;
 const MOST_JOINT_FRAMES: usize = 3_000_000;
+/// A joint has up to three curves, and what is no joint may have curves too.
+const MOST_CURVE_FRAMES: usize = 10 * MOST_JOINT_FRAMES;
+const TOO_MANY_FRAMES: Cause = Cause::Limit("3 million poses of a joint, in all its clips");
+/// Even when empty, a mesh and each of its channels cost as much as this many numbers.
+pub(super) const MESH_COST: usize = 64;
+const CHANNEL_COST: usize = 8;
 /// A scale is kept from zero by this much, so that its matrix has an inverse.
 const LEAST_SCALE: f64 = 1e-5;
 /// Matrices that differ by less than this share are the same, but for rounding.
@@ -22,17 +30,20 @@ const SAME_TIME: f64 = 2e-5;
 
 pub(super) type Matrix = Matrix4<f64>;
 
-#[derive(Default)]
 pub(super) struct Scene {
     /// Each after its parent.
     pub nodes: Vec<Node>,
     instances: Vec<Instance>,
     /// For each skin, its nodes, each with its inverse bind matrix.
     pub skins: Vec<Vec<(usize, Matrix)>>,
-    pub clips: Vec<(String, Vec<Curve>)>,
+    clips: Vec<(String, Vec<Curve>)>,
     /// The materials and the morph targets.
     pub model: Model,
-    counts: [usize; 2],
+    triangles: usize,
+    vertices: usize,
+    curve_frames: usize,
+    /// Each copy of a mesh counts.
+    numbers: Tally,
 }
 
 #[derive(Clone)]
@@ -102,12 +113,46 @@ fn are_same(a: &Matrix, b: &Matrix, size: f64) -> bool {
 }
 
 impl Scene {
+    pub fn empty() -> Self {
+        Self {
+            nodes: Vec::new(),
+            instances: Vec::new(),
+            skins: Vec::new(),
+            clips: Vec::new(),
+            model: Model::default(),
+            triangles: 0,
+            vertices: 0,
+            curve_frames: 0,
+            numbers: Tally::of_numbers(),
+        }
+    }
+
     pub fn add_mesh(&mut self, node: usize, skin: Option<usize>, mesh: Mesh) -> Result<(), Cause> {
-        self.counts = [self.counts[0] + mesh.triangles.len(), self.counts[1] + mesh.positions.len()];
-        if self.counts[0] > MOST_TRIANGLES || self.counts[1] > MOST_VERTICES {
+        self.triangles += mesh.triangles.len();
+        self.vertices += mesh.positions.len();
+        if self.triangles > MOST_TRIANGLES || self.vertices > MOST_VERTICES {
             return Err(TOO_MANY_TRIANGLES);
         }
+        let joints = skin.map_or(0, |skin| self.skins[skin].len());
+        if joints > MOST_JOINTS {
+            return Err(TOO_MANY_JOINTS);
+        }
+        let channels: usize = mesh.channels.iter().map(|own| CHANNEL_COST + own.1.len()).sum();
+        let weights: usize = mesh.weights.vertices().map(|own| 2 * own.len()).sum();
+        self.numbers.add(MESH_COST + channels + weights + 16 * joints)?;
         self.instances.extend((!mesh.triangles.is_empty()).then_some(Instance { node, skin, mesh }));
+        Ok(())
+    }
+
+    pub fn add_clip(&mut self, name: String, curves: Vec<Curve>) -> Result<(), Cause> {
+        if self.clips.len() == MOST_CLIPS {
+            return Err(Cause::Limit("2,048 clips"));
+        }
+        self.curve_frames += curves.iter().flat_map(|curve| curve.frames()).take(MOST_CURVE_FRAMES + 1).count();
+        if self.curve_frames > MOST_CURVE_FRAMES {
+            return Err(TOO_MANY_FRAMES);
+        }
+        self.clips.push((name, curves));
         Ok(())
     }
 
@@ -150,7 +195,7 @@ impl Scene {
                     1e-2 * stored.translation.norm() / stored.scale.norm() + 1e-3,
                 )
             };
-            is_joint[node] = is_joint[node] || matters[node] && curve.frames().into_iter().any(&mut has_moved);
+            is_joint[node] = is_joint[node] || matters[node] && curve.frames().any(&mut has_moved);
         }
         is_joint
     }
@@ -187,7 +232,7 @@ impl Scene {
     pub fn flatten(mut self) -> Result<Model, Cause> {
         let (worlds, is_joint) = (self.worlds(&self.places()), self.joint_nodes());
         if is_joint.iter().filter(|&&is_joint| is_joint).count() > MOST_JOINTS {
-            return Err(Cause::Limit("4,096 joints"));
+            return Err(TOO_MANY_JOINTS);
         }
         let (mut binds, mut placements) = (vec![None; worlds.len()], vec![None; self.skins.len()]);
         for (instance, skin) in self.instances.iter().filter_map(|instance| Some((instance, instance.skin?))) {
@@ -252,7 +297,7 @@ impl Scene {
         joint_count: usize,
         skin: impl Fn(&[Matrix]) -> SkinMatrices,
     ) -> Result<Vec<FileClip>, Cause> {
-        let (mut clips, mut cost) = (Vec::new(), 0);
+        let (mut clips, mut cost, sampled) = (Vec::new(), 0, Tally::of_numbers());
         for (name, curves) in &self.clips {
             let curves: Vec<&Curve> =
                 curves.iter().filter(|curve| curve.node().is_none_or(|node| is_joint[node])).collect();
@@ -262,16 +307,16 @@ impl Scene {
             times.dedup_by(|later, earlier| *later - *earlier < SAME_TIME);
             cost += times.len() * joint_count.max(self.nodes.len() / 4).max(self.model.morphs.len() / 16);
             if cost > MOST_JOINT_FRAMES {
-                return Err(Cause::Limit("3 million poses of a joint, in all its clips"));
+                return Err(TOO_MANY_FRAMES);
             }
+            sampled.add(times.len().saturating_mul(curves.iter().map(|curve| curve.width()).sum()))?;
             let mut clip = FileClip { name: name.clone(), frames: Vec::new(), morphs: Vec::new() };
             let (mut places, mut morphs): (_, Vec<f32>) =
                 (self.places(), self.model.morphs.iter().map(|morph| morph.1).collect());
             for time in times {
                 for curve in &curves {
                     // A jump within the times that were taken for one has been made by then.
-                    let values =
-                        curve.at(if curve.blend == super::tracks::Blend::Step { time + SAME_TIME } else { time });
+                    let values = curve.at(if curve.blend == Blend::Step { time + SAME_TIME } else { time });
                     match (curve.target, curve.node()) {
                         (Target::Morphs(first), _) => {
                             morphs.iter_mut().skip(first).zip(values).for_each(|(own, value)| *own = value as f32)

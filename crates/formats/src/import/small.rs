@@ -6,7 +6,7 @@ use doodlebone_geometry::{Vec3, weld};
 use super::polygons::{add_polygon, corner, model_of, set_colours};
 use super::words::{lines, number, on_line, point, words};
 use crate::error::damaged;
-use crate::limits::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES};
+use crate::limits::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES, check_triangles};
 use crate::{Cause, text};
 
 const STL_HEADER: usize = 84;
@@ -42,9 +42,7 @@ pub(super) fn stl(bytes: &[u8]) -> Result<Model, Cause> {
 }
 
 fn binary_stl(records: &[[u8; STL_RECORD]]) -> Result<Mesh, Cause> {
-    if records.len() > MOST_TRIANGLES {
-        return Err(TOO_MANY_TRIANGLES);
-    }
+    check_triangles(records.len())?;
     let corners = |record: &[u8; STL_RECORD]| {
         [1, 2, 3]
             .map(|corner| Vec3::from_fn(|axis, _| f32::from_le_bytes(record.as_chunks().0[3 * corner + axis]).into()))
@@ -56,13 +54,13 @@ fn binary_stl(records: &[[u8; STL_RECORD]]) -> Result<Mesh, Cause> {
 fn text_stl(text: &str) -> Result<Mesh, Cause> {
     let (mut mesh, mut corners, mut is_whole) = (Mesh::default(), Vec::new(), None);
     for (line, text) in lines(text) {
-        let mut words = words(text);
+        let (mut words, has_end) = (words(text), text.contains("endsolid"));
         while let Some(word) = words.next() {
             match word.to_ascii_lowercase().as_str() {
                 "solid" => {
                     is_whole = Some(false);
                     // The rest is its name, unless the whole file is on this line.
-                    if !text.contains("endsolid") {
+                    if !has_end {
                         break;
                     }
                 }
@@ -122,6 +120,7 @@ pub(super) fn off(bytes: &[u8]) -> Result<Model, Cause> {
         let (line, text) = next("faces", done, faces)?;
         let mut numbers = words(text).map(number);
         let count = numbers.next().unwrap_or(Ok(0.0)).map_err(on_line(line))? as usize;
+        check_triangles(count.saturating_sub(2))?;
         let corners: Result<Vec<u32>, String> =
             (0..count).map(|_| corner(numbers.next().ok_or("the face lacks a corner")??, vertices)).collect();
         add_polygon(&mut mesh.triangles, &corners.map_err(on_line(line))?, &mesh.positions)?;

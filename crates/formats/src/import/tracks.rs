@@ -44,10 +44,14 @@ impl Curve {
         }
     }
 
+    /// The number of values for each key.
+    pub fn width(&self) -> usize {
+        self.values.len() / self.times.len()
+    }
+
     /// `part` is 0 for the tangent before, 1 for the value and 2 for the tangent after.
     fn row(&self, key: usize, part: usize) -> &[f64] {
-        let (row, width) =
-            (&self.values[key * (self.values.len() / self.times.len())..], self.values.len() / self.times.len());
+        let (row, width) = (&self.values[key * self.width()..], self.width());
         if self.blend == Blend::Cubic { &row[part * width / 3..][..width / 3] } else { &row[..width] }
     }
 
@@ -72,23 +76,23 @@ impl Curve {
     }
 
     /// Times between which the curve is as good as straight.
-    pub fn frames(&self) -> Vec<f64> {
-        let mut frames = self.times.clone();
-        for (key, &[from, to]) in self.times.array_windows().enumerate() {
-            let grid = |rate: f64| {
+    pub fn frames(&self) -> impl Iterator<Item = f64> {
+        let between = self.times.array_windows().enumerate().flat_map(move |(key, &[from, to])| {
+            let grid = move |rate: f64| {
                 (1..=MOST_DIVISIONS)
                     .map(move |step| ((from * rate).floor() + f64::from(step)) / rate)
                     .take_while(move |&time| time < to)
             };
             let changes = self.row(key, 1) != self.row(key + 1, 1);
-            match self.blend {
-                Blend::Step if changes => frames.push(from.max(to - JUMP)),
-                Blend::Cubic => frames.extend(grid(CURVED_RATE)),
-                Blend::Linear if changes && to - from > 1.2 / STRAIGHT_RATE => frames.extend(grid(STRAIGHT_RATE)),
-                _ => {}
-            }
-        }
-        frames
+            let rate = match self.blend {
+                Blend::Cubic => Some(CURVED_RATE),
+                Blend::Linear if changes && to - from > 1.2 / STRAIGHT_RATE => Some(STRAIGHT_RATE),
+                _ => None,
+            };
+            let before_jump = (self.blend == Blend::Step && changes).then_some(from.max(to - JUMP));
+            rate.into_iter().flat_map(grid).chain(before_jump)
+        });
+        self.times.iter().copied().chain(between)
     }
 }
 

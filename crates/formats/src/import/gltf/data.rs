@@ -1,7 +1,7 @@
 //! A glTF file's buffers, views and accessors.
 
 use std::borrow::Cow;
-use std::cell::{Cell, OnceCell};
+use std::cell::OnceCell;
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
@@ -11,17 +11,19 @@ use super::schema::{Accessor, Root, View};
 use crate::Cause;
 use crate::error::damaged;
 use crate::import::beside::Beside;
+use crate::limits::{MOST_VERTICES, TOO_MANY_TRIANGLES, Tally};
 
-/// Many accessors can claim the same few bytes, or none at all, so all that is read is counted.
-const MOST_NUMBERS: usize = 160_000_000;
+/// An accessor with no view claims zeros that the file does not hold. This is four for each vertex.
+const MOST_ZEROS: usize = 4 * MOST_VERTICES;
 const MOST_UNPACKED: usize = 512 << 20;
 
 pub(super) struct Data<'a> {
     pub root: &'a Root,
     buffers: Vec<Result<Cow<'a, [u8]>, String>>,
     unpacked: Vec<OnceCell<Vec<u8>>>,
-    numbers_read: Cell<usize>,
-    bytes_unpacked: Cell<usize>,
+    /// Many accessors can claim the same few bytes, so all that is read is counted.
+    numbers_read: Tally,
+    bytes_unpacked: Tally,
 }
 
 /// The thing that an index names.
@@ -94,8 +96,8 @@ impl<'a> Data<'a> {
             root,
             buffers: within_limit.collect(),
             unpacked: root.buffer_views.iter().map(|_| OnceCell::new()).collect(),
-            numbers_read: Cell::new(0),
-            bytes_unpacked: Cell::new(0),
+            numbers_read: Tally::of_numbers(),
+            bytes_unpacked: Tally::new(MOST_UNPACKED, "512 MB for a file, unpacked"),
         }
     }
 
@@ -111,22 +113,14 @@ impl<'a> Data<'a> {
         if let Some(known) = self.unpacked[index].get() {
             return Ok(known);
         }
-        self.bytes_unpacked.update(|bytes| bytes.saturating_add(packed.count.saturating_mul(packed.byte_stride)));
-        if self.bytes_unpacked.get() > MOST_UNPACKED {
-            return Err(Cause::Limit("512 MB for a file, unpacked"));
-        }
+        self.bytes_unpacked.add(packed.count.saturating_mul(packed.byte_stride.max(1)))?;
         let bytes = packed::meshopt(packed, self.stored(packed)?)
             .ok_or_else(|| damaged(format!("the meshopt data of buffer view {index} is not valid")))?;
         Ok(self.unpacked[index].get_or_init(|| bytes))
     }
 
     pub fn count(&self, numbers: usize) -> Result<(), Cause> {
-        self.numbers_read.update(|read| read.saturating_add(numbers));
-        if self.numbers_read.get() > MOST_NUMBERS {
-            Err(Cause::Limit("160 million numbers in a model"))
-        } else {
-            Ok(())
-        }
+        self.numbers_read.add(numbers)
     }
 
     /// `count` rows of `width` numbers, from `offset` bytes into a view.
@@ -164,9 +158,15 @@ impl<'a> Data<'a> {
         let own = item(&self.root.accessors, index, "accessor")?;
         let width = own.width()?;
         self.count(own.count.saturating_mul(width))?;
+        if own.buffer_view.is_none() && own.count * width > MOST_ZEROS {
+            return Err(TOO_MANY_TRIANGLES);
+        }
         let stored = |view: usize| self.rows(view, own.byte_offset, own.component_type, own.count, width);
         let mut values = own.buffer_view.map_or_else(|| Ok(vec![0.0; own.count * width]), stored)?;
         if let Some(sparse) = &own.sparse {
+            if sparse.count > own.count {
+                return Err(damaged(format!("sparse accessor {index} changes more rows than it has")));
+            }
             let rows = self.rows(
                 sparse.indices.buffer_view,
                 sparse.indices.byte_offset,

@@ -5,6 +5,8 @@ mod packed;
 mod primitive;
 mod schema;
 
+use std::collections::BTreeMap;
+
 use doodlebone_creature::Model;
 use doodlebone_geometry::Vec3;
 use doodlebone_paint::Material;
@@ -13,10 +15,10 @@ use serde_json::{Value, json};
 use self::data::{Data, address, item};
 use self::schema::Root;
 use super::beside::Beside;
-use super::scene::{Matrix, Node, Place, Scene};
+use super::scene::{MESH_COST, Matrix, Node, Place, Scene};
 use super::tracks::{Blend, Curve, Target, turn};
 use crate::error::damaged;
-use crate::limits::MOST_MORPHS;
+use crate::limits::{MOST_MORPHS, check_json};
 use crate::{Cause, text};
 
 /// A file may require these, or any that concerns only materials, textures or lights.
@@ -31,6 +33,7 @@ const UNDERSTOOD: [&str; 5] = [
 pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
     let (json, chunk) = if bytes.starts_with(b"glTF") { chunks(bytes)? } else { (bytes, None) };
     let json = text::decode_loosely(json);
+    check_json([&*json])?;
     let root: Root =
         serde_path_to_error::deserialize(&mut serde_json::Deserializer::from_str(json.trim_end_matches('\0')))
             .map_err(|error| {
@@ -53,7 +56,7 @@ pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
     let mut reader = Reader {
         data: Data::new(&root, chunk, beside),
         beside,
-        scene: Scene::default(),
+        scene: Scene::empty(),
         numbers: vec![None; root.nodes.len()],
         morphs: vec![None; root.nodes.len()],
     };
@@ -170,6 +173,11 @@ impl Reader<'_> {
         }));
         self.morphs[node] = (morph_count > 0).then_some(first_morph);
         let copies = self.copies(&root.nodes[node])?;
+        self.data.count(MESH_COST * own.primitives.len())?;
+        let mut sharers = BTreeMap::<Option<&usize>, usize>::new();
+        for primitive in &own.primitives {
+            *sharers.entry(primitive.attributes.get("POSITION")).or_default() += 1;
+        }
         for primitive in &own.primitives {
             let skin = root.nodes[node].skin.filter(|_| primitive.attributes.contains_key("JOINTS_0"));
             let joints = skin.map(|skin| item(&self.scene.skins, skin, "skin").map(Vec::len)).transpose()?;
@@ -177,13 +185,7 @@ impl Reader<'_> {
                 self.beside.warn("its points and lines were left out".into());
                 continue;
             };
-            if own
-                .primitives
-                .iter()
-                .filter(|other| other.attributes.get("POSITION") == primitive.attributes.get("POSITION"))
-                .nth(1)
-                .is_some()
-            {
+            if sharers[&primitive.attributes.get("POSITION")] > 1 {
                 mesh = primitive::compacted(mesh);
             }
             for copy in &copies {
@@ -203,7 +205,7 @@ impl Reader<'_> {
         };
         let (shifts, turns, scales) = (read("TRANSLATION", 3)?, read("ROTATION", 4)?, read("SCALE", 3)?);
         let count = (shifts.len() / 3).max(turns.len() / 4).max(scales.len() / 3);
-        self.data.count(64 * count)?;
+        self.data.count(MESH_COST * count)?;
         let triple = |values: &[f64], copy: usize, usual: f64| {
             values.chunks(3).nth(copy).map_or(Vec3::repeat(usual), Vec3::from_column_slice)
         };
@@ -276,7 +278,7 @@ impl Reader<'_> {
                 curves.extend((!values.is_empty()).then_some(Curve { target, blend, times, values }));
             }
             let name = if animation.name.is_empty() { format!("Clip{}", index + 1) } else { animation.name.clone() };
-            self.scene.clips.push((name, curves));
+            self.scene.add_clip(name, curves)?;
         }
         Ok(())
     }
