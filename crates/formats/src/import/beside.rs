@@ -1,36 +1,37 @@
-//! The files that a model refers to. A model from a stranger must not make us reach the network or
-//! copy a private file into an export, so absolute paths and addresses are never followed, raw data
-//! must lie in the model's own folder, and anything else must prove to be a picture or an MTL.
+//! What is gathered beside a model's meshes: its textures, and warnings about what was left out.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use doodlebone_paint::Texture;
 use serde_json::Value;
 
-use crate::files;
+use super::folder::Folder;
+use crate::limits::Tally;
+use crate::{Cause, pictures};
 
-/// Where exporters put pictures, from the model's folder.
-const USUAL_FOLDERS: [&str; 4] = ["", "textures", "../textures", "maps"];
+const PICTURE_EXTENSIONS: [&str; 7] = ["png", "jpg", "jpeg", "jfif", "webp", "tga", "bmp"];
 const MOST_WARNINGS: usize = 12;
 
-pub(super) struct Beside {
-    folder: PathBuf,
+pub(super) struct Beside<'a> {
+    pub folder: &'a Folder,
     pub stem: String,
     pub textures: Vec<Arc<Texture>>,
     pub warnings: Vec<String>,
     pictures: BTreeMap<String, Option<usize>>,
+    pixels: Tally,
 }
 
-impl Beside {
-    pub fn new(model: &Path) -> Self {
+impl<'a> Beside<'a> {
+    pub fn new(model: &Path, folder: &'a Folder) -> Self {
         Self {
-            folder: model.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).to_owned(),
+            folder,
             stem: model.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             textures: Vec::new(),
             warnings: Vec::new(),
             pictures: BTreeMap::new(),
+            pixels: Tally::new(1_000_000_000, "1,000 megapixels for a model's textures"),
         }
     }
 
@@ -40,41 +41,6 @@ impl Beside {
         }
     }
 
-    /// A file by a relative path, in any case and with either slash, as Windows would find it.
-    fn find(&self, name: &str) -> Option<PathBuf> {
-        if name.starts_with(['/', '\\']) || name.contains(':') {
-            return None;
-        }
-        let step = |folder: PathBuf, part: &str| {
-            let is_alike = |entry: &PathBuf| {
-                entry.file_name().is_some_and(|own| own.to_string_lossy().to_lowercase() == part.to_lowercase())
-            };
-            let alike = || folder.read_dir().ok()?.flatten().map(|entry| entry.path()).filter(is_alike).min();
-            Some(folder.join(part)).filter(|exact| exact.exists()).or_else(alike)
-        };
-        name.split(['/', '\\'])
-            .filter(|part| !part.is_empty())
-            .try_fold(self.folder.clone(), step)
-            .filter(|found| found.is_file())
-    }
-
-    /// [`Self::find`], or else by the file's name alone, since models often hold their author's paths.
-    pub fn search(&self, name: &str) -> Option<PathBuf> {
-        let bare = name.rsplit(['/', '\\']).next()?;
-        self.find(name).or_else(|| USUAL_FOLDERS.iter().find_map(|folder| self.find(&format!("./{folder}/{bare}"))))
-    }
-
-    /// On failure, says why.
-    pub fn raw_data(&self, name: &str) -> Result<Vec<u8>, String> {
-        let is_within = |file: &PathBuf| {
-            file.canonicalize()
-                .is_ok_and(|file| self.folder.canonicalize().is_ok_and(|folder| file.starts_with(folder)))
-        };
-        let file =
-            self.find(name).filter(is_within).ok_or_else(|| format!("its data file {name:?} is not in its folder"))?;
-        files::read_limited(&file).map_err(|cause| format!("its data file {name:?}: {cause}"))
-    }
-
     /// The number of a texture that the model holds, or else that is in the file `name`. If it
     /// cannot be used, that is a warning.
     pub fn texture(&mut self, name: &str, held: Option<&[u8]>, sampler: Value) -> Option<usize> {
@@ -82,10 +48,7 @@ impl Beside {
         if let Some(&known) = self.pictures.get(&key) {
             return known;
         }
-        let from_file =
-            || files::read_limited(&self.search(name).ok_or("it is missing")?).map_err(|cause| cause.to_string());
-        let texture =
-            held.map_or_else(from_file, |bytes| Ok(bytes.to_vec())).and_then(|bytes| Texture::new(bytes, sampler));
+        let texture = self.load(name, held, sampler);
         let number = texture.is_ok().then_some(self.textures.len());
         match texture {
             Ok(texture) => self.textures.push(Arc::new(texture)),
@@ -93,5 +56,18 @@ impl Beside {
         }
         self.pictures.insert(key, number);
         number
+    }
+
+    fn load(&self, name: &str, held: Option<&[u8]>, sampler: Value) -> Result<Texture, String> {
+        let explained = |cause: Cause| cause.to_string();
+        // Some kinds are unpacked as they are loaded, so none is tried once the limit is passed.
+        self.pixels.add(0).map_err(explained)?;
+        let bytes = match held {
+            Some(bytes) => self.folder.bytes.add(bytes.len()).map(|()| bytes.to_vec()),
+            None => self.folder.read(&self.folder.search(name, &PICTURE_EXTENSIONS).ok_or("it is missing")?),
+        };
+        let texture = Texture::new(bytes.map_err(explained)?, sampler)?;
+        self.pixels.add(pictures::claimed_pixels(&texture.bytes).unwrap_or(0)).map_err(explained)?;
+        Ok(texture)
     }
 }

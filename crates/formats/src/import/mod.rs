@@ -2,6 +2,7 @@
 
 mod beside;
 mod fbx;
+mod folder;
 mod gltf;
 mod mtl;
 mod obj;
@@ -17,6 +18,7 @@ use std::path::Path;
 use doodlebone_creature::Model;
 
 use self::beside::Beside;
+use self::folder::Folder;
 use crate::error::damaged;
 use crate::{Cause, Error, Format, files};
 
@@ -24,7 +26,8 @@ use crate::{Cause, Error, Format, files};
 pub fn read_model(path: &Path) -> Result<Model, Error> {
     let format = Format::among(&Format::MODELS, path)?;
     let read = || {
-        let (bytes, mut beside) = (files::read_limited(path)?, Beside::new(path));
+        let (bytes, folder) = (files::read_limited(path)?, Folder::of(path));
+        let mut beside = Beside::new(path, &folder);
         if bytes.iter().all(u8::is_ascii_whitespace) {
             return Err(damaged("the file is empty"));
         }

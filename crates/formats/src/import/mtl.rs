@@ -1,13 +1,14 @@
 //! An OBJ's materials.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
 
 use doodlebone_paint::Material;
 use serde_json::json;
 
 use super::beside::Beside;
 use super::words::{lines, number, point, words};
-use crate::{files, text};
+use crate::text;
 
 /// For each material, what follows each of its keywords. `None` if no file of them was found.
 pub(super) struct Library(Option<BTreeMap<String, BTreeMap<String, String>>>);
@@ -16,22 +17,29 @@ impl Library {
     /// A line may name several files, or one with spaces in its name. A renamed model's is found by
     /// the model's own name.
     pub fn read(mtllib_lines: &[&str], beside: &mut Beside) -> Self {
-        let mut library = Self(None);
+        let (mut library, folder, mut files) = (Self(None), beside.folder, Vec::<PathBuf>::new());
+        let find = |name: &str| {
+            let name = name.trim_matches('"');
+            name.to_lowercase().ends_with(".mtl").then(|| folder.search(name, &["mtl"])).flatten()
+        };
         for line in mtllib_lines {
-            let find = |name: &str| {
-                let name = name.trim_matches('"');
-                beside
-                    .search(name)
-                    .filter(|_| name.to_lowercase().ends_with(".mtl"))
-                    .and_then(|file| files::read_limited(&file).ok())
-            };
-            let mut found =
+            let mut found: Vec<PathBuf> =
                 find(line).map_or_else(|| line.split_whitespace().filter_map(find).collect(), |whole| vec![whole]);
             found.extend(found.is_empty().then(|| find(&format!("{}.mtl", beside.stem))).flatten());
             if found.is_empty() {
                 beside.warn(format!("the materials were left out: {line:?} is missing"));
             }
-            found.iter().for_each(|bytes| library.add(&text::decode_loosely(bytes)));
+            // Later files override earlier ones, so a file is read once, where it is last named.
+            for file in found {
+                files.retain(|known| *known != file);
+                files.push(file);
+            }
+        }
+        for file in files {
+            match folder.read(&file) {
+                Ok(bytes) => library.add(&text::decode_loosely(&bytes)),
+                Err(cause) => beside.warn(format!("the materials were left out: {}", cause.at(&file))),
+            }
         }
         library
     }

@@ -8,6 +8,7 @@ use std::path::Path;
 
 use doodlebone_paint::Picture;
 
+pub(crate) use self::raster::claimed_pixels;
 use crate::{Cause, Error, files};
 
 /// Pictures are read at this size or less, which is all that a creature can wear.

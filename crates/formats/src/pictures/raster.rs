@@ -21,6 +21,16 @@ fn check_size(width: usize, height: usize) -> Result<(), Cause> {
     }
 }
 
+/// By the header of a PNG or a JPEG.
+pub(crate) fn claimed_pixels(bytes: &[u8]) -> Option<usize> {
+    if let Ok(header) = png::Decoder::new(Cursor::new(bytes)).read_header_info() {
+        return Some((header.width as usize).saturating_mul(header.height as usize));
+    }
+    let mut decoder = jpeg_decoder::Decoder::new(bytes);
+    decoder.read_info().ok()?;
+    decoder.info().map(|info| usize::from(info.width) * usize::from(info.height))
+}
+
 pub(super) fn png(bytes: &[u8]) -> Result<Picture, Cause> {
     let mut decoder = png::Decoder::new(Cursor::new(bytes));
     let header = decoder.read_header_info().map_err(unreadable)?;

@@ -1,6 +1,5 @@
 //! A glTF file's buffers, views and accessors.
 
-use std::borrow::Cow;
 use std::cell::OnceCell;
 
 use base64::Engine;
@@ -10,7 +9,7 @@ use super::packed;
 use super::schema::{Accessor, Root, View};
 use crate::Cause;
 use crate::error::damaged;
-use crate::import::beside::Beside;
+use crate::import::folder::Folder;
 use crate::limits::{MOST_VERTICES, TOO_MANY_TRIANGLES, Tally};
 
 /// An accessor with no view claims zeros that the file does not hold. This is four for each vertex.
@@ -19,7 +18,11 @@ const MOST_UNPACKED: usize = 512 << 20;
 
 pub(super) struct Data<'a> {
     pub root: &'a Root,
-    buffers: Vec<Result<Cow<'a, [u8]>, String>>,
+    chunk: Option<&'a [u8]>,
+    folder: &'a Folder,
+    /// Each of these is read once, when it is first needed.
+    buffers: Vec<OnceCell<Result<Vec<u8>, String>>>,
+    images: Vec<OnceCell<Address>>,
     unpacked: Vec<OnceCell<Vec<u8>>>,
     /// Many accessors can claim the same few bytes, so all that is read is counted.
     numbers_read: Tally,
@@ -31,8 +34,14 @@ pub(super) fn item<'a, T>(list: &'a [T], index: usize, what: &str) -> Result<&'a
     list.get(index).ok_or_else(|| damaged(format!("it names {what} {index}, and has {}", list.len())))
 }
 
-/// The bytes of a `data:` address; or else the file name in an address.
-pub(super) fn address(uri: &str) -> Result<Result<Vec<u8>, String>, String> {
+/// What a URI stands for.
+pub(super) enum Address {
+    /// `None` if it is not base64.
+    Embedded(Option<Vec<u8>>),
+    File(String),
+}
+
+fn address(uri: &str) -> Address {
     let lenient = GeneralPurposeConfig::new()
         .with_decode_padding_mode(DecodePaddingMode::Indifferent)
         .with_decode_allow_trailing_bits(true);
@@ -41,9 +50,9 @@ pub(super) fn address(uri: &str) -> Result<Result<Vec<u8>, String>, String> {
             let data = rest
                 .split_once(";base64,")
                 .and_then(|(_, data)| GeneralPurpose::new(&base64::alphabet::STANDARD, lenient).decode(data).ok());
-            Ok(data.ok_or("its embedded data is not base64".into()))
+            Address::Embedded(data)
         }
-        None => Err(percent_encoding::percent_decode_str(uri).decode_utf8_lossy().into_owned()),
+        None => Address::File(percent_encoding::percent_decode_str(uri).decode_utf8_lossy().into_owned()),
     }
 }
 
@@ -78,31 +87,40 @@ impl Accessor {
 }
 
 impl<'a> Data<'a> {
-    /// A buffer that cannot be had is an error only once something needs it.
-    pub fn new(root: &'a Root, chunk: Option<&'a [u8]>, beside: &Beside) -> Self {
-        let buffers = root.buffers.iter().map(|buffer| match &buffer.uri {
-            Some(uri) => address(uri)
-                .unwrap_or_else(|name| beside.raw_data(&name).or_else(|cause| beside.raw_data(uri).or(Err(cause))))
-                .map(Cow::Owned),
-            None => chunk.map(Cow::Borrowed).ok_or("a buffer has no data".into()),
-        });
-        let mut total = 0;
-        let within_limit = buffers.take_while(|buffer| {
-            let has_room = total <= MOST_UNPACKED;
-            total += buffer.as_ref().map_or(0, |bytes| bytes.len());
-            has_room
-        });
+    pub fn new(root: &'a Root, chunk: Option<&'a [u8]>, folder: &'a Folder) -> Self {
         Self {
             root,
-            buffers: within_limit.collect(),
+            chunk,
+            folder,
+            buffers: root.buffers.iter().map(|_| OnceCell::new()).collect(),
+            images: root.images.iter().map(|_| OnceCell::new()).collect(),
             unpacked: root.buffer_views.iter().map(|_| OnceCell::new()).collect(),
             numbers_read: Tally::of_numbers(),
             bytes_unpacked: Tally::new(MOST_UNPACKED, "512 MB for a file, unpacked"),
         }
     }
 
+    /// `None` if the image has no URI.
+    pub fn image(&self, index: usize) -> Option<&Address> {
+        let uri = self.root.images.get(index)?.uri.as_deref()?;
+        Some(self.images[index].get_or_init(|| address(uri)))
+    }
+
+    fn buffer(&self, index: usize) -> Result<&[u8], Cause> {
+        let Some(uri) = &item(&self.root.buffers, index, "buffer")?.uri else {
+            return self.chunk.ok_or_else(|| damaged("a buffer has no data"));
+        };
+        let read = || match address(uri) {
+            Address::Embedded(bytes) => bytes.ok_or_else(|| "its embedded data is not base64".to_owned()),
+            Address::File(name) => {
+                self.folder.raw_data(&name).or_else(|cause| self.folder.raw_data(uri).or(Err(cause)))
+            }
+        };
+        self.buffers[index].get_or_init(read).as_deref().map_err(damaged)
+    }
+
     fn stored(&self, view: &View) -> Result<&[u8], Cause> {
-        let buffer = item(&self.buffers, view.buffer, "buffer")?.as_ref().map_err(damaged)?;
+        let buffer = self.buffer(view.buffer)?;
         let bytes = buffer.get(view.byte_offset..).and_then(|rest| rest.get(..view.byte_length));
         bytes.ok_or_else(|| damaged(format!("buffer {} is cut short, at {} bytes", view.buffer, buffer.len())))
     }

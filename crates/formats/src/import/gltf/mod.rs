@@ -12,7 +12,7 @@ use doodlebone_geometry::Vec3;
 use doodlebone_paint::Material;
 use serde_json::{Value, json};
 
-use self::data::{Data, address, item};
+use self::data::{Address, Data, item};
 use self::schema::Root;
 use super::beside::Beside;
 use super::scene::{MESH_COST, Matrix, Node, Place, Scene};
@@ -54,7 +54,7 @@ pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
         return Err(Cause::Unsupported(format!("the extension {name}, which cannot be read")));
     }
     let mut reader = Reader {
-        data: Data::new(&root, chunk, beside),
+        data: Data::new(&root, chunk, beside.folder),
         beside,
         scene: Scene::empty(),
         numbers: vec![None; root.nodes.len()],
@@ -84,16 +84,16 @@ fn chunks(bytes: &[u8]) -> Result<(&[u8], Option<&[u8]>), Cause> {
     ))
 }
 
-struct Reader<'a> {
+struct Reader<'a, 'f> {
     data: Data<'a>,
-    beside: &'a mut Beside,
+    beside: &'a mut Beside<'f>,
     scene: Scene,
     /// For each of the file's nodes, its number in the scene, and that of its first morph target.
     numbers: Vec<Option<usize>>,
     morphs: Vec<Option<usize>>,
 }
 
-impl Reader<'_> {
+impl Reader<'_, '_> {
     fn number(&self, node: usize) -> Result<usize, Cause> {
         item(&self.numbers, node, "node")?.ok_or_else(|| damaged(format!("node {node} is its own ancestor")))
     }
@@ -234,15 +234,12 @@ impl Reader<'_> {
         let settings = ["magFilter", "minFilter", "wrapS", "wrapT"]
             .into_iter()
             .filter_map(|field| Some((field, json!(sampler[field].as_u64()?))));
-        match image.uri.as_deref().map(address) {
-            Some(Err(file)) => self.beside.texture(&file, None, settings.collect()),
-            Some(Ok(bytes)) => self.beside.texture(&name, Some(&bytes.unwrap_or_default()), settings.collect()),
-            None => self.beside.texture(
-                &name,
-                Some(self.data.view(image.buffer_view?).unwrap_or_default()),
-                settings.collect(),
-            ),
-        }
+        let (name, held): (&str, Option<&[u8]>) = match self.data.image(source) {
+            Some(Address::File(file)) => (file.as_str(), None),
+            Some(Address::Embedded(bytes)) => (name.as_str(), Some(bytes.as_deref().unwrap_or_default())),
+            None => (name.as_str(), Some(self.data.view(image.buffer_view?).unwrap_or_default())),
+        };
+        self.beside.texture(name, held, settings.collect())
     }
 
     fn add_clips(&mut self) -> Result<(), Cause> {
