@@ -1,8 +1,11 @@
 //! Recipes: lists of edits, as JSON.
 
-use doodlebone_creature::{Document, Edit, EditError};
+use std::collections::BTreeMap;
+
+use doodlebone_creature::{Document, Edit, EditError, MOST_STROKE_POINTS};
 use doodlebone_geometry::Progress;
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
@@ -18,17 +21,11 @@ pub struct Recipe {
 
 impl Recipe {
     pub fn parse(bytes: &[u8]) -> Result<Self, Cause> {
-        #[derive(Deserialize)]
-        #[serde(expecting = "an object with a list of \"steps\"")]
-        struct Outline<'a> {
-            #[serde(borrow)]
-            steps: Vec<&'a RawValue>,
-        }
         let text = text::decode(bytes)?;
-        let Outline { steps } = serde_json::from_str(&text).map_err(|error| Cause::NotARecipe(error.to_string()))?;
-        if steps.len() > MOST_STEPS {
+        if listed_steps::<IgnoredAny>(&text)?.len() > MOST_STEPS {
             return Err(Cause::Limit("10,000 steps in a recipe"));
         }
+        let steps = listed_steps::<&RawValue>(&text)?;
         let steps = steps
             .iter()
             .enumerate()
@@ -65,21 +62,46 @@ impl Recipe {
     }
 }
 
+fn listed_steps<'a, Step: Deserialize<'a>>(text: &'a str) -> Result<Vec<Step>, Cause> {
+    #[derive(Deserialize)]
+    #[serde(expecting = "an object with a list of \"steps\"")]
+    struct Outline<T> {
+        steps: Vec<T>,
+    }
+    let misspelt = || {
+        let fields: BTreeMap<String, IgnoredAny> = serde_json::from_str(text).ok()?;
+        let slip = |field: &String| Some(format!("unknown field `{field}`; {}", text::suggestion(field, ["steps"])?));
+        if fields.contains_key("steps") { None } else { fields.keys().find_map(slip) }
+    };
+    match serde_json::from_str::<Outline<Step>>(text) {
+        Ok(outline) => Ok(outline.steps),
+        Err(error) => Err(Cause::NotARecipe(misspelt().unwrap_or_else(|| error.to_string()))),
+    }
+}
+
+/// Of a step's `stroke` and `strokes`.
+fn longest_stroke(fields: &Map<String, Value>) -> usize {
+    let several = fields.get("strokes").and_then(Value::as_array).into_iter().flatten();
+    several.chain(fields.get("stroke")).filter_map(Value::as_array).map(Vec::len).max().unwrap_or(0)
+}
+
 /// On failure, gives the step's `op` if it has a known one, and the cause.
 fn parse_step(step: &RawValue) -> Result<Edit, (Option<&'static str>, String)> {
+    limits::check_json([step.get()]).map_err(|cause| (None, cause.to_string()))?;
     let mut fields: Map<String, Value> =
         serde_json::from_str(step.get()).map_err(|error| (None, without_position(&error)))?;
     let all_ops = || format!("the steps are {}", Edit::OPS.join(", "));
     let Some(Value::String(op)) = fields.remove("op") else {
         return Err((None, format!("it needs an \"op\" that names it; {}", all_ops())));
     };
+    let (known, count) = (Edit::OPS.iter().copied().find(|known| *known == op), longest_stroke(&fields));
+    if count > MOST_STROKE_POINTS {
+        return Err((known, EditError::TooManyPoints { count, limit: MOST_STROKE_POINTS }.to_string()));
+    }
     let mut track = serde_path_to_error::Track::new();
     match Edit::read(&op, serde_path_to_error::Deserializer::new(Value::Object(fields), &mut track)) {
         Some(Ok(edit)) => Ok(edit),
-        Some(Err(error)) => Err((
-            Edit::OPS.iter().copied().find(|known| *known == op),
-            explain(&track.path().to_string(), &error.to_string()),
-        )),
+        Some(Err(error)) => Err((known, explain(&track.path().to_string(), &error.to_string()))),
         None => Err((
             None,
             format!(

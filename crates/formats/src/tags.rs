@@ -5,13 +5,15 @@ use std::path::Path;
 
 use doodlebone_geometry::Vec3;
 
-use crate::{Cause, Error, files, text};
+use crate::{Cause, Error, files, limits, text};
 
 /// Reads a JSON object of tags' names and their points.
 pub fn read_tags(path: &Path) -> Result<BTreeMap<String, Vec3>, Error> {
     let parse = |bytes: Vec<u8>| {
+        let json = text::decode(&bytes)?;
+        limits::check_json([&*json])?;
         let tags: BTreeMap<String, serde_json::Value> =
-            serde_json::from_str(&text::decode(&bytes)?).map_err(|error| Cause::NotTags(error.to_string()))?;
+            serde_json::from_str(&json).map_err(|error| Cause::NotTags(error.to_string()))?;
         let known: Vec<String> = doodlebone_transfer::TagSet::all().iter().flat_map(|set| set.tag_names()).collect();
         let tag = |(name, point): (String, serde_json::Value)| {
             if !known.contains(&name) {
