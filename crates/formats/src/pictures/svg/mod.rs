@@ -1,0 +1,71 @@
+//! Draws an SVG. Text and pictures inside it are left out, and nothing that it refers to is read.
+
+mod effort;
+mod links;
+
+use std::borrow::Cow;
+
+use doodlebone_paint::Picture;
+use resvg::usvg::roxmltree;
+use resvg::{tiny_skia, usvg};
+
+use super::LONGEST_SIDE;
+use crate::{Cause, files, text};
+
+const MOST_ELEMENTS: u32 = 1_000_000;
+/// usvg and resvg recurse for each level of nesting, and a pool's thread has too little stack for that.
+const STACK_BYTES: usize = 64 << 20;
+
+fn unreadable(cause: impl std::fmt::Display) -> Cause {
+    Cause::NotAPicture(format!("it is not a PNG or a JPEG, nor a sound SVG: {cause}"))
+}
+
+pub(super) fn render(bytes: &[u8]) -> Result<Picture, Cause> {
+    let bytes = files::unpacked(bytes, unreadable)?;
+    // Shapes are ASCII, so whatever code page the comments and titles are in does not matter.
+    let text = text::decode(&bytes).unwrap_or_else(|_| Cow::Owned(String::from_utf8_lossy(&bytes).into_owned()));
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
+        let drawing = thread.spawn_scoped(scope, || draw(&parse(text.trim_start())?)).map_err(Cause::Read)?;
+        // resvg asserts things that a file can make false.
+        drawing.join().unwrap_or_else(|_| Err(Cause::NotAPicture("its shapes or filters cannot be drawn".into())))
+    })
+}
+
+fn parse(text: &str) -> Result<usvg::Tree, Cause> {
+    links::check_entities(text)?;
+    // The white space after an element is a node too.
+    let options = roxmltree::ParsingOptions { allow_dtd: true, nodes_limit: 2 * MOST_ELEMENTS, ..Default::default() };
+    let document = roxmltree::Document::parse_with_options(text, options).map_err(|error| match error {
+        roxmltree::Error::NodesLimitReached => Cause::Limit("1 million elements in an SVG"),
+        other => unreadable(other),
+    })?;
+    links::check(&document)?;
+    let image_href_resolver =
+        usvg::ImageHrefResolver { resolve_data: Box::new(|_, _, _| None), resolve_string: Box::new(|_, _| None) };
+    usvg::Tree::from_xmltree(&document, &usvg::Options { image_href_resolver, ..usvg::Options::default() })
+        .map_err(unreadable)
+}
+
+fn draw(tree: &usvg::Tree) -> Result<Picture, Cause> {
+    // A small drawing on a large page still gets all the pixels.
+    let page = tree.size().to_rect(0.0, 0.0);
+    let shown = page
+        .and_then(|page| page.intersect(&tree.root().abs_stroke_bounding_box()))
+        .filter(|shown| shown.width() > 0.0 && shown.height() > 0.0)
+        .or(page);
+    let shown = shown.ok_or_else(|| unreadable("it has no size"))?;
+    let margin = 0.03 * shown.width().max(shown.height());
+    let scale = LONGEST_SIDE as f32 / (shown.width().max(shown.height()) + 2.0 * margin);
+    let [width, height] = [shown.width(), shown.height()]
+        .map(|side| (((side + 2.0 * margin) * scale).round() as u32).clamp(1, LONGEST_SIDE as u32));
+    let mut canvas = tiny_skia::Pixmap::new(width, height).ok_or_else(|| unreadable("it has no size"))?;
+    let transform =
+        tiny_skia::Transform::from_scale(scale, scale).pre_translate(margin - shown.x(), margin - shown.y());
+    effort::check(tree, transform, LONGEST_SIDE as f64)?;
+    resvg::render(tree, transform, &mut canvas.as_mut());
+    Ok(Picture::from_fn(width as usize, height as usize, |x, y| {
+        let pixel = canvas.pixels()[y * width as usize + x].demultiply();
+        [pixel.red(), pixel.green(), pixel.blue(), pixel.alpha()]
+    }))
+}
