@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use doodlebone_creature::Document;
-use doodlebone_formats::{Recipe, read, write};
+use doodlebone_formats::{Recipe, read, read_model, read_picture, read_tags, write};
 use doodlebone_geometry::Vec3;
 use doodlebone_paint::Colour;
 use doodlebone_rig::Skinning;
@@ -161,6 +161,22 @@ fn no_damage_to_a_file_makes_a_reader_panic() {
         .read_to_end(&mut saved)
         .unwrap();
     seeds.push(("post.doodlebone", saved));
+    seeds
+        .extend(["version-2.json", "house.mtl", "badge.svg"].map(|name| (name, std::fs::read(fixture(name)).unwrap())));
+    seeds.push(("tags.json", br#"{"pelvis": [0, 1.5, 0], "left_knee": [0.25, 0.5, -1e-2]}"#.to_vec()));
+    let is_refused = |name: &str, file: &Path| match name {
+        "version-2.json" => Recipe::parse(&std::fs::read(file).unwrap()).is_err(),
+        "tags.json" => read_tags(file).is_err(),
+        "badge.svg" => read_picture(file).is_err(),
+        // A damaged MTL costs a model only its materials.
+        "house.mtl" => {
+            let model = file.with_file_name("dressed.obj");
+            std::fs::copy(fixture("house.obj"), &model).unwrap();
+            read_model(&model).unwrap().materials.len() < 2
+        }
+        // What is let in must also be safe to export.
+        _ => read(file).and_then(|(document, _)| doodlebone_formats::encode(&document, "out.glb".as_ref())).is_err(),
+    };
     for (name, seed) in seeds {
         let (mut chance, file, mut refused) = (fastrand::Rng::with_seed(7), folder.path().join(name), 0);
         for round in 0..rounds {
@@ -178,10 +194,7 @@ fn no_damage_to_a_file_makes_a_reader_panic() {
                 }
             }
             std::fs::write(&file, &bytes).unwrap();
-            // What is let in must also be safe to export.
-            let outcome = std::panic::catch_unwind(|| {
-                read(&file).and_then(|(document, _)| doodlebone_formats::encode(&document, "out.glb".as_ref())).is_err()
-            });
+            let outcome = std::panic::catch_unwind(|| is_refused(name, &file));
             refused += usize::from(outcome.unwrap_or_else(|_| panic!("{name}, round {round}")));
         }
         assert!(refused > 0, "{name} was never refused");
