@@ -41,7 +41,7 @@ impl Format {
     pub const WRITABLE: [Self; 6] = [Self::Saved, Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl];
 
     /// The usual one first.
-    pub fn extensions(self) -> &'static [&'static str] {
+    fn extensions(self) -> &'static [&'static str] {
         match self {
             Self::Saved => &["doodlebone"],
             Self::Recipe => &["json"],
