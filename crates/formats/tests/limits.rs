@@ -80,6 +80,7 @@ fn an_svg_that_is_too_much_to_draw_is_refused() {
         (filtered(r#"x="-200" y="-200" width="400" height="400"><feFlood/>"#), "250 megapixels"),
         (filtered(r#"><feTurbulence baseFrequency=".1" numOctaves="99999999"/>"#), "of drawing"),
         (filtered(r#"><feMorphology radius="40"/>"#), "of drawing"),
+        (r#"<circle r="4294967295"/>"#.to_owned(), "100 million pixels"),
         (dashed.repeat(20), "of drawing"),
     ] {
         assert_refused("heavy.svg", svg(&body), cause);

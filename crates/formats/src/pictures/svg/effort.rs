@@ -1,7 +1,7 @@
 //! An estimate of the memory and the time that resvg would take to draw a tree. It sizes patterns
 //! and filters by what the file says, however small the canvas is.
 
-use resvg::tiny_skia::{Rect, Transform};
+use resvg::tiny_skia::{Point, Rect, Transform};
 use resvg::usvg::filter::{Filter, Kind};
 use resvg::usvg::{Group, Node, Paint, Path, Tree};
 
@@ -24,6 +24,8 @@ const SEGMENT_WORK: f64 = 100.0;
 const MOST_DASHES: f64 = 1e6;
 /// resvg cuts a layer down to this many canvases each way.
 const LAYER_REACH: f64 = 5.0;
+/// tiny-skia's whole numbers overflow some way beyond this many pixels from the canvas, and it panics.
+const FARTHEST: f32 = 1e8;
 
 struct Effort {
     work: Tally,
@@ -110,6 +112,14 @@ impl Effort {
 
     fn path(&self, path: &Path, layer: Layer) -> Result<(), Cause> {
         let (points, scale) = (path.data().points(), layer.scale());
+        let is_near = |mut point: Point| {
+            layer.transform.map_point(&mut point);
+            point.x.abs() < FARTHEST && point.y.abs() < FARTHEST
+        };
+        let width = path.stroke().map_or(0.0, |stroke| f64::from(stroke.width().get()) * scale);
+        if width > f64::from(FARTHEST) || !points.iter().copied().all(is_near) {
+            return Err(Cause::Limit("100 million pixels for the reach of an SVG's shape"));
+        }
         let sides = || points.windows(2).map(|pair| f64::from(pair[0].distance(pair[1])));
         let edges: f64 = sides().map(|side| SEGMENT_WORK + EDGE_WORK * (side * scale).min(self.reach)).sum();
         self.spend(edges + FILL_WORK * layer.area(path.stroke_bounding_box(), self.reach).min(layer.pixels))?;
@@ -117,7 +127,7 @@ impl Effort {
             && let Some(dashes) = stroke.dasharray()
         {
             let period = f64::from(dashes.iter().sum::<f32>()) / dashes.len() as f64 * 2.0;
-            let width = (f64::from(stroke.width().get()) * scale).min(self.reach);
+            let width = width.min(self.reach);
             self.spend((sides().sum::<f64>() / period).min(MOST_DASHES) * 4.0 * (SEGMENT_WORK + EDGE_WORK * width))?;
         }
         for paint in [path.fill().map(|own| own.paint()), path.stroke().map(|own| own.paint())] {
