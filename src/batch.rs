@@ -5,10 +5,10 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use doodlebone_formats::{Format, in_folder, write_atomically};
-use doodlebone_geometry::Progress;
+use doodlebone_geometry::{Crew, Progress};
 use serde_json::{Value, json};
 
-use crate::commands::Job;
+use crate::commands::{Job, guarded};
 use crate::{Outcome, bar};
 
 /// A file that fails gets a line, and the rest carry on.
@@ -27,7 +27,10 @@ pub fn convert_folder(job: &Job, format: Format) -> Outcome {
             .with_added_extension(format.extension())
     };
     let (next, reports) = (AtomicUsize::new(0), Mutex::new(Vec::new()));
+    // Only this many files are in memory at once.
+    let workers = std::thread::available_parallelism().map_or(1, usize::from).min(inputs.len());
     let work = |progress: &Progress| {
+        let crew = Crew::one_of(workers);
         while let Some(input) = inputs.get(next.fetch_add(1, Ordering::Relaxed)) {
             let convert = || {
                 let output = output(input);
@@ -37,10 +40,10 @@ pub fn convert_folder(job: &Job, format: Format) -> Outcome {
                 let (parcel, steps) = job.run(input, &output, &Progress::default())?;
                 parcel.write().map(|()| steps).map_err(Into::into)
             };
-            let report = convert().map_or_else(
-                |error: crate::commands::Failure| {
+            let report = guarded(&crew, input, convert).map_or_else(
+                |error| {
                     bar::say(&format!("error: {error}"));
-                    json!({"file": input.display().to_string(), "error": error.to_string()})
+                    json!({"file": input.display().to_string(), "error": error})
                 },
                 |steps| json!({"file": input.display().to_string(), "steps": steps}),
             );
@@ -49,8 +52,6 @@ pub fn convert_folder(job: &Job, format: Format) -> Outcome {
             drop(progress.reach(reports.len() as f64 / inputs.len() as f64));
         }
     };
-    // Threads of their own, so that only this many files are in memory at once.
-    let workers = std::thread::available_parallelism().map_or(1, usize::from);
     bar::while_doing(|progress| {
         std::thread::scope(|scope| (0..workers).for_each(|_| _ = scope.spawn(|| work(progress))))
     });

@@ -9,7 +9,7 @@ use doodlebone_creature::{
 use doodlebone_formats::{
     Format, Lender, Parcel, StepReport, clip_names, read_library, read_tags, user_folder, write_atomically,
 };
-use doodlebone_geometry::{Progress, Vec3, turn_between};
+use doodlebone_geometry::{Crew, Progress, Vec3, turn_between};
 use doodlebone_motion::MotionKind;
 use serde_json::{Value, json};
 
@@ -42,10 +42,17 @@ fn load(job: &Conversion, input: &Path, rig: Rigging, progress: &Progress) -> Lo
 }
 
 /// Opens a file, and prints its warnings.
-pub fn read(input: &Path) -> Result<Document, doodlebone_formats::Error> {
-    let (document, steps) = bar::while_doing(|progress| doodlebone_formats::read_watched(input, progress))?;
+pub fn read(input: &Path) -> Result<Document, String> {
+    let (document, steps) = bar::while_doing(|progress| {
+        guarded(&Crew::one_of(1), input, || Ok(doodlebone_formats::read_watched(input, progress)?))
+    })?;
     warn(input, steps.iter().flat_map(|step| &step.notes));
     Ok(document)
+}
+
+/// Runs a job on a file. A panic in it becomes an error that names the file.
+pub fn guarded<T: Send>(crew: &Crew, file: &Path, job: impl FnOnce() -> Result<T, Failure> + Send) -> Result<T, String> {
+    crew.run(job).map_err(|fault| format!("{}: {fault}", file.display()))?.map_err(|error| error.to_string())
 }
 
 fn warn<'a>(file: &Path, notes: impl IntoIterator<Item = &'a String>) {
@@ -114,7 +121,7 @@ pub fn convert(options: &Conversion, rig: Rigging, borrowing: &Borrowing) -> Out
         return crate::batch::convert_folder(&job, options.format.unwrap_or(Format::for_engine(options.engine)));
     }
     let (parcel, steps) =
-        bar::while_doing(|progress| job.run(input, output, progress)).map_err(|error| error.to_string())?;
+        bar::while_doing(|progress| guarded(&Crew::one_of(1), input, || job.run(input, output, progress)))?;
     // The report goes first, so that a run that fails on it leaves the output as it was.
     if let Some(report) = &options.report {
         if report.canonicalize().is_ok_and(|report| input.canonicalize().is_ok_and(|input| input == report)) {

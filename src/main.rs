@@ -179,9 +179,9 @@ fn main() -> ExitCode {
     {
         Arguments::command().error(clap::error::ErrorKind::InvalidValue, misuse).exit();
     }
-    if arguments.command.is_some() {
-        // This thread then shares out work without a hand-over. If no pool can be made, rayon does without.
-        _ = rayon::ThreadPoolBuilder::new().use_current_thread().build_global();
+    if std::env::var_os("RUST_BACKTRACE").is_none() && arguments.command.is_some() {
+        // A panic in a job is reported once, as an error.
+        std::panic::set_hook(Box::new(|_| {}));
     }
     let outcome = match arguments.command {
         Some(Command::Make(job) | Command::Export(job)) => {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::EditError;
-use crate::edit::within;
+use crate::error::within;
 
 /// `docs/engines.md` has each one's rules, with their sources.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

@@ -135,3 +135,13 @@ impl PartFlaw {
         is_in_scale.then_some(()).ok_or(Self::OutOfScale)
     }
 }
+
+pub(crate) fn within(field: &'static str, value: f64, range: std::ops::RangeInclusive<f64>) -> Result<f64, EditError> {
+    range.contains(&value).then_some(value).ok_or(EditError::OutOfRange {
+        field,
+        least: *range.start(),
+        most: *range.end(),
+        value,
+    })
+}
+

@@ -9,13 +9,17 @@ use crate::{Cause, Error, Format};
 
 const MOST_BYTES: u64 = 512 << 20;
 const TOO_LARGE: Cause = Cause::Limit("512 MB for a file");
+const NOT_A_FILE: &str = "it is a folder or a device, not a file";
 
 pub(crate) fn read_limited(path: &Path) -> Result<Vec<u8>, Cause> {
-    let file = File::open(path).map_err(Cause::Read)?;
-    if file.metadata().map_err(Cause::Read)?.len() > MOST_BYTES {
+    // Merely opening a pipe can wait for ever.
+    let about = fs::metadata(path).map_err(Cause::Read)?;
+    if !about.is_file() {
+        return Err(Cause::Read(io::Error::other(NOT_A_FILE)));
+    } else if about.len() > MOST_BYTES {
         return Err(TOO_LARGE);
     }
-    drain_limited(file, Cause::Read)
+    drain_limited(File::open(path).map_err(Cause::Read)?, Cause::Read)
 }
 
 /// The files of some formats that lie right in a folder, in the order of their names. Hidden ones do not count.
@@ -57,7 +61,7 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let write = || -> io::Result<()> {
         let old = fs::metadata(&target).ok();
         if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return Err(io::Error::other("it is a folder or a device, not a file"));
+            return Err(io::Error::other(NOT_A_FILE));
         }
         if old.as_ref().is_some_and(|old| old.permissions().readonly()) {
             return Err(io::Error::other("the file is read-only"));

@@ -7,6 +7,7 @@
 mod axis;
 mod bounds;
 mod boxes;
+mod crew;
 mod curve;
 mod cut;
 mod decimate;
@@ -34,6 +35,7 @@ mod union;
 
 pub use axis::{AxisNode, ChordalAxis, Cylinder, Section};
 pub use bounds::Bounds;
+pub use crew::{Crew, Fault};
 pub use curve::{CurveNode, CurveSkeleton};
 pub use cut::{Blade, Piece, cut};
 pub use groups::Groups;

@@ -29,9 +29,8 @@ mod touch;
 mod tracing;
 mod transfer;
 
-use std::ops::RangeInclusive;
 
-use doodlebone_geometry::{Progress, Rotation, Vec3};
+use doodlebone_geometry::{Crew, Progress, Rotation, Vec3};
 use serde::Deserialize;
 
 pub use self::anchors::{AnchorAction, AnchorId, EditAnchor};
@@ -61,6 +60,7 @@ pub use self::spline::{FitSplines, WeightSpline};
 pub use self::stroke::MOST_STROKE_POINTS;
 pub use self::touch::{Touch, WeightBrush};
 pub use self::transfer::{Tag, Transfer};
+use crate::error::within;
 use crate::{Delivery, Document, EditError};
 
 /// Declares [`Edit`] from the list of its kinds and their names in recipes. A kind that can take
@@ -97,9 +97,9 @@ macro_rules! edits {
 
             /// [`Self::apply`], which another thread can follow and cancel.
             pub fn apply_watched(&self, document: &Document, $progress: &Progress) -> Result<Edited, EditError> {
-                let mut edited = match self {
-                    $(Self::$kind(edit) => Edited::from(edit.apply(document $(, $watched)?)?),)*
-                };
+                let mut edited = Crew::briskly(|| match self {
+                    $(Self::$kind(edit) => edit.apply(document $(, $watched)?).map(Edited::from),)*
+                })?;
                 edited.notes.extend(self.lost_splines(document, &edited.document));
                 Ok(edited)
             }
@@ -203,15 +203,6 @@ impl From<Document> for Edited {
     fn from(document: Document) -> Self {
         Self { document, figures: Vec::new(), notes: Vec::new() }
     }
-}
-
-pub(crate) fn within(field: &'static str, value: f64, range: RangeInclusive<f64>) -> Result<f64, EditError> {
-    range.contains(&value).then_some(value).ok_or(EditError::OutOfRange {
-        field,
-        least: *range.start(),
-        most: *range.end(),
-        value,
-    })
 }
 
 /// Refuses a point so far out that its squared distances would lose all meaning.
