@@ -51,7 +51,11 @@ pub fn read(input: &Path) -> Result<Document, String> {
 }
 
 /// Runs a job on a file. A panic in it becomes an error that names the file.
-pub fn guarded<T: Send>(crew: &Crew, file: &Path, job: impl FnOnce() -> Result<T, Failure> + Send) -> Result<T, String> {
+pub fn guarded<T: Send>(
+    crew: &Crew,
+    file: &Path,
+    job: impl FnOnce() -> Result<T, Failure> + Send,
+) -> Result<T, String> {
     crew.run(job).map_err(|fault| format!("{}: {fault}", file.display()))?.map_err(|error| error.to_string())
 }
 

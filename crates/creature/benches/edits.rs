@@ -4,12 +4,16 @@
 mod common;
 
 use common::*;
-use doodlebone_creature::{Brush, Cut, CutStyle, Document, Doodle, Edit, Fill, Merge, MergeMode, Sketch};
+use doodlebone_creature::{Add, Brush, Cut, CutStyle, Document, Doodle, Edit, Fill, Merge, MergeMode, Sketch};
 use doodlebone_geometry::Vec3;
 use doodlebone_paint::Colour;
 use doodlebone_rig::{Grab, Joint, Pose, SkeletonGraph};
 
 fn main() {
+    on_crew(measure);
+}
+
+fn measure() {
     report("stroke to rigged part", (0..400).map(random_stroke), |stroke| {
         apply(&Document::default(), Sketch::new(stroke))
     });
@@ -33,25 +37,41 @@ fn inverse_kinematics() {
     });
 }
 
-/// A body of about 7,000 vertices.
-fn large_body() -> Document {
-    built([Sketch { detail: 2.75, ..named("body", sausage(1.0, 0.25)) }.into()])
+/// Ten large bodies, end to end.
+fn long_body() -> Document {
+    let link = |document: Document, link: i32| {
+        let shift = Vec3::x() * 1.3 * f64::from((link + 1) / 2 * (1 - 2 * (link % 2)));
+        apply(&document, Add { source: large_body(), shift, merge: Some(MergeMode::Connect), ..Add::default() })
+    };
+    (1..11).fold(large_body(), link)
+}
+
+fn merges(kind: &str, body: &Document) {
+    let leg = |step: i32| {
+        let x = f64::from(step) / 40.0 - 0.5;
+        apply(body, Sketch { detail: 1.0, ..limb("leg", [x, -0.1], [x + 0.1, -0.8]) })
+    };
+    let (with_legs, mut reskinning) = ((0..40).map(leg).collect::<Vec<_>>(), Vec::new());
+    report(
+        &format!("merging a leg onto {kind}, of {} vertices", body.parts[0].surface.positions.len()),
+        &with_legs,
+        |document| {
+            let edited = Edit::from(Merge::new("leg", "body", MergeMode::Connect)).apply(document).unwrap();
+            reskinning.extend(
+                edited.figures.iter().filter(|figure| figure.0 == "reskin_microseconds").map(|figure| figure.1),
+            );
+        },
+    );
+    reskinning.sort_unstable();
+    println!("{:48} median {:8.3} ms", "  of which reskinning", reskinning[reskinning.len() / 2] as f64 / 1e3);
 }
 
 fn merges_and_cuts() {
     let body = large_body();
-    println!("(the body has {} vertices)", body.parts[0].surface.positions.len());
+    merges("a sausage", &body);
+    merges("a longer one", &long_body());
+    merges("a denser one", &dense_body(10 * body.parts[0].surface.positions.len()));
     let places = || (0..60).map(|step| f64::from(step) / 60.0 - 0.5);
-    let with_legs: Vec<Document> =
-        places().map(|x| apply(&body, Sketch { detail: 1.0, ..limb("leg", [x, -0.1], [x + 0.1, -0.8]) })).collect();
-    let mut reskinning = Vec::new();
-    report("merging a leg onto the body", &with_legs, |document| {
-        let edited = Edit::from(Merge::new("leg", "body", MergeMode::Connect)).apply(document).unwrap();
-        reskinning
-            .extend(edited.figures.iter().filter(|figure| figure.0 == "reskin_microseconds").map(|figure| figure.1));
-    });
-    reskinning.sort_unstable();
-    println!("{:48} median {:8.3} ms", "  of which reskinning", reskinning[reskinning.len() / 2] as f64 / 1e3);
     for (name, style) in [("a sharp cut of the body", CutStyle::Sharp), ("a smooth cut of the body", CutStyle::Smooth)]
     {
         report(name, places(), |x| apply(&body, Cut::new(path(&[[x, -1.0], [x + 0.1, 1.0]]), style)));

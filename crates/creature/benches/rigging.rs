@@ -8,6 +8,10 @@ use common::*;
 use doodlebone_creature::Document;
 
 fn main() {
+    on_crew(measure);
+}
+
+fn measure() {
     for count in [15_000, 100_000, 150_000] {
         let (edit, mut rigged) = (import(model_of(&[with_vertices(&animal(), count)])), Document::default());
         report(&format!("rigging {count} vertices"), 0..3, |_| rigged = apply(&Document::default(), edit.clone()));

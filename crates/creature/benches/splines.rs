@@ -12,6 +12,10 @@ use doodlebone_creature::{AnchorAction, Document, EditAnchor, Pick, WeightSpline
 use doodlebone_geometry::{Surface, Vec3};
 
 fn main() {
+    on_crew(measure);
+}
+
+fn measure() {
     let start = imported(&[with_vertices(&animal(), 10_000)]);
     let part = &start.parts[0];
     let middle = part.skeleton.joints()[0];

@@ -144,4 +144,3 @@ pub(crate) fn within(field: &'static str, value: f64, range: std::ops::RangeIncl
         value,
     })
 }
-

@@ -49,6 +49,12 @@ impl Graft {
         let mut reflected = self.mapped(reflect, 1.0);
         let places = reflected.tags.places.clone();
         reflected.tags.places = (0..places.len()).map(|tag| places[TagSet::twin(tag)]).collect();
+        // After the torso, the pieces come in pairs.
+        let (names, twin) =
+            (self.tags.set().piece_names(), |piece: usize| piece.checked_sub(1).map_or(0, |limb| (limb ^ 1) + 1));
+        reflected.used = (0..self.used.len()).map(|piece| self.used[twin(piece)].clone()).collect();
+        let choice = |piece: usize| Some((names[piece].clone(), self.choices.get(&names[twin(piece)])?.clone()));
+        reflected.choices = (0..names.len()).filter_map(choice).collect();
         reflected
     }
 }

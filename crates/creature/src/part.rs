@@ -63,8 +63,8 @@ impl Part {
     ) -> Result<Self, Error> {
         let inflated = inflate(outline, settings)?;
         let (surface, rig) =
- rayon::join(|| inflated.surface(), || doodlebone_rig::rig_inflated(&inflated, bendiness, body_size));
- let (surface, (skeleton, weights)) = (surface?, rig?);
+            rayon::join(|| inflated.surface(), || doodlebone_rig::rig_inflated(&inflated, bendiness, body_size));
+        let (surface, (skeleton, weights)) = (surface?, rig?);
         Ok(Self {
             id: PartId(0),
             name: String::new(),

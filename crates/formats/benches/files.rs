@@ -14,6 +14,10 @@ use doodlebone_geometry::Vec3;
 use doodlebone_motion::MotionKind;
 
 fn main() {
+    on_crew(measure);
+}
+
+fn measure() {
     photo();
     meshes();
     let camel = table_1();

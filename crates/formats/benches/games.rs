@@ -14,6 +14,10 @@ use doodlebone_geometry::{Progress, Vec3};
 use doodlebone_motion::MotionKind;
 
 fn main() {
+    on_crew(measure);
+}
+
+fn measure() {
     export();
     borrow();
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use crate::{Cause, Error, Format};
 
-const MOST_BYTES: u64 = 512 << 20;
+pub(crate) const MOST_BYTES: u64 = 512 << 20;
 const TOO_LARGE: Cause = Cause::Limit("512 MB for a file");
 const NOT_A_FILE: &str = "it is a folder or a device, not a file";
 

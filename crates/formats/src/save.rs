@@ -17,8 +17,6 @@ use crate::{Cause, Error, files, limits, text};
 const FORMAT: &str = "doodlebone";
 /// Raise this whenever an older program could not read all of a new file, and add a fixture.
 const VERSION: u64 = 2;
-/// As much as is unpacked on opening.
-const MOST_BYTES: usize = 512 << 20;
 /// Shorter JSON cannot be over any limit, and is parsed without a look at its [`Outline`].
 const SHORT: usize = 4_000_000;
 
@@ -96,7 +94,7 @@ pub(crate) fn encode(document: &Document) -> Result<Vec<u8>, Cause> {
     limits::check_triangles(document.triangle_count())?;
     let written = Written { header: Header { format: FORMAT.into(), version: VERSION }, document };
     let json = serde_json::to_vec(&written).map_err(|error| Cause::Write(error.into()))?;
-    if json.len() > MOST_BYTES {
+    if json.len() as u64 > crate::files::MOST_BYTES {
         return Err(Cause::Limit("512 MB for a file, unpacked"));
     }
     let pack = || {

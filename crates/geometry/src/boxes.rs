@@ -14,6 +14,8 @@ const MARGIN: f32 = 4e-6;
 /// Marks a child that is a thing, not a node.
 const THING: u32 = 1 << 31;
 
+/// A Morton code, and the thing that has it.
+type Coded = (u32, u32);
 /// The lowest and the highest corner. The fourth lanes are not used.
 type Corners = [f32x4; 2];
 
@@ -47,8 +49,8 @@ impl BoxTree {
     }
 
     /// Gives the box round all of `things`, which are in the order of their codes.
-    fn add_node(&mut self, things: &[(u32, u32)], boxes: &[Corners]) -> Corners {
-        let mut runs: [&[(u32, u32)]; 4] = from_fn(|lane| things.get(lane..=lane).unwrap_or_default());
+    fn add_node(&mut self, things: &[Coded], boxes: &[Corners]) -> Corners {
+        let mut runs: [&[Coded]; 4] = from_fn(|lane| things.get(lane..=lane).unwrap_or_default());
         if things.len() > 4 {
             runs = [things, &[], &[], &[]];
             for next in 1..4 {
@@ -113,7 +115,12 @@ impl BoxTree {
         self.any_below(self.nodes.len() - 1, &may_count, &mut counts)
     }
 
-    fn any_below(&self, node: usize, may_count: &impl Fn(&Node) -> f32x4, counts: &mut impl FnMut(usize) -> bool) -> bool {
+    fn any_below(
+        &self,
+        node: usize,
+        may_count: &impl Fn(&Node) -> f32x4,
+        counts: &mut impl FnMut(usize) -> bool,
+    ) -> bool {
         let node = &self.nodes[node];
         let mut lanes = may_count(node).to_bitmask();
         while lanes != 0 {
@@ -179,7 +186,7 @@ fn morton_code([low, high]: &Corners) -> u32 {
 }
 
 /// By their codes, with a radix sort.
-fn sorted(mut things: Vec<(u32, u32)>) -> Vec<(u32, u32)> {
+fn sorted(mut things: Vec<Coded>) -> Vec<Coded> {
     if things.len() < 256 {
         things.sort_unstable();
         return things;
@@ -199,7 +206,7 @@ fn sorted(mut things: Vec<(u32, u32)>) -> Vec<(u32, u32)> {
 }
 
 /// Splits two or more things where their codes first differ.
-fn halves(things: &[(u32, u32)]) -> (&[(u32, u32)], &[(u32, u32)]) {
+fn halves(things: &[Coded]) -> (&[Coded], &[Coded]) {
     let bit = (things[0].0 ^ things[things.len() - 1].0).checked_ilog2();
     things.split_at(bit.map_or(things.len() / 2, |bit| things.partition_point(|thing| thing.0 >> bit & 1 == 0)))
 }

@@ -1,8 +1,6 @@
 //! The threads that a job runs on.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
@@ -36,25 +34,6 @@ impl Crew {
             Fault(text.unwrap_or("no cause was given").into())
         })
     }
-
-    /// Does `work` with a second thread of this crew standing by. Waking an idle core can take a
-    /// millisecond, which is as long as the pieces that a quick edit shares out.
-    pub fn briskly<T>(work: impl FnOnce() -> T) -> T {
-        /// Work that takes longer than this hardly notices a wait.
-        const BRIEF: Duration = Duration::from_millis(100);
-        let (working, own) = (Arc::new(()), rayon::current_thread_index());
-        if own.is_some() && rayon::current_num_threads() > 1 {
-            let (working, start) = (Arc::downgrade(&working), Instant::now());
-            rayon::spawn(move || {
-                while rayon::current_thread_index() != own && working.strong_count() > 0 && start.elapsed() < BRIEF {
-                    if rayon::yield_now() != Some(rayon::Yield::Executed) {
-                        std::thread::yield_now();
-                    }
-                }
-            });
-        }
-        work()
-    }
 }
 
 #[cfg(test)]
@@ -64,8 +43,8 @@ mod tests {
     #[test]
     fn a_panic_on_any_thread_becomes_a_message_and_the_crew_carries_on() {
         let crew = Crew::one_of(1);
-        let fault = crew.run(|| Crew::briskly(|| rayon::join(|| 1, || Vec::<u8>::new().remove(3)))).unwrap_err();
+        let fault = crew.run(|| rayon::join(|| 1, || Vec::<u8>::new().remove(3))).unwrap_err();
         assert!(fault.to_string().contains("removal index"));
-        assert_eq!(crew.run(|| Crew::briskly(|| rayon::join(|| 1, || 2))).unwrap(), (1, 2));
+        assert_eq!(crew.run(|| rayon::join(|| 1, || 2)).unwrap(), (1, 2));
     }
 }

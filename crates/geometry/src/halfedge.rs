@@ -3,7 +3,7 @@
 //! Border edges and border vertices are never changed, so an edited patch still fits the hole that it
 //! came from.
 
-pub(crate) use crate::fans::{NONE, next, previous, twins};
+use crate::fans::{NONE, next, previous, twins};
 use crate::{Surface, Vec3};
 
 pub(crate) struct Patch {

@@ -141,7 +141,8 @@ impl SurfaceIndex {
         let Some((start, way, skipped, step)) = self.ray(from, to - from) else { return false };
         let (length, entries) = ((1.0 - skipped) / step, boxes::ray_entries(start, way));
         let limit = wide::f32x4::splat(length.min(4.0) as f32);
-        let blocks = |face: usize| counts(face) && ray_hit(start, way, self.corners(face)).is_some_and(|(t, _)| t < length);
+        let blocks =
+            |face: usize| counts(face) && ray_hit(start, way, self.corners(face)).is_some_and(|(t, _)| t < length);
         self.tree.any(|node| entries(node).simd_le(limit), blocks)
     }
 

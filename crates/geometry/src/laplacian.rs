@@ -41,7 +41,8 @@ impl Laplacian {
             [(a - c).dot(&(b - c)), (b - a).dot(&(c - a)), (c - b).dot(&(a - b))]
                 .map(|dot| (dot * scale).clamp(-LARGEST_COTANGENT / 2.0, LARGEST_COTANGENT / 2.0))
         };
-        let halves: Vec<[f64; 3]> = (0..surface.triangles.len()).into_par_iter().with_min_len(2 * BATCH).map(halves).collect();
+        let halves: Vec<[f64; 3]> =
+            (0..surface.triangles.len()).into_par_iter().with_min_len(2 * BATCH).map(halves).collect();
         let (count, halves) = (surface.positions.len(), halves.as_flattened());
         let batch = |batch: usize| {
             let (mut rows, mut entries) = (Rows::with_room(BATCH.min(count)), Vec::new());

@@ -10,6 +10,8 @@ const TOO_SHORT: f64 = 4.0 / 5.0;
 /// No step may leave a triangle leaning further than this cosine from the shape's normal,
 /// unless it already did.
 const UPRIGHT: f64 = 0.5;
+/// A step of less than this share of an edge is not worth a projection.
+const SETTLED: f64 = 0.04;
 /// Bounds the work when a shape asks for edges that are far too short.
 const MOST_VERTICES: usize = 400_000;
 
@@ -42,8 +44,12 @@ pub(crate) fn remesh_onto<'a>(surface: &Surface, shape: Projection<'a>) -> Remes
 
 /// Starts remeshing a surface that is its own shape. Creases soften as their vertices slide.
 pub(crate) fn remesh_in_place(surface: &Surface, wishes: Vec<Wish>) -> Remesher<'static> {
-    let samples =
-        surface.positions.iter().zip(wishes).map(|(&position, wish)| Sample { position, normal: Vec3::zeros(), wish, face: None });
+    let samples = surface.positions.iter().zip(wishes).map(|(&position, wish)| Sample {
+        position,
+        normal: Vec3::zeros(),
+        wish,
+        face: None,
+    });
     Remesher { patch: Patch::new(surface), samples: samples.collect(), shape: None }
 }
 
@@ -257,8 +263,11 @@ impl Remesher<'_> {
                 total += 2.0 * weight;
             }
             let step = pull / total.max(f64::MIN_POSITIVE);
-            self.samples[vertex] =
-                self.settle(Sample { position: position + step - normal * normal.dot(&step), ..self.samples[vertex] });
+            let step = step - normal * normal.dot(&step);
+            if self.shape.is_some() && step.norm_squared() < (SETTLED * self.samples[vertex].wish.edge_length).powi(2) {
+                continue;
+            }
+            self.samples[vertex] = self.settle(Sample { position: position + step, ..self.samples[vertex] });
             self.patch.positions[vertex] = self.samples[vertex].position;
         }
     }

@@ -2,14 +2,20 @@ use std::array::from_fn;
 use std::sync::Arc;
 
 use faer::dyn_stack::{MemBuffer, MemStack};
-use faer::sparse::linalg::cholesky::{SymbolicCholesky, SymbolicCholeskyRaw, factorize_symbolic_cholesky};
+use faer::sparse::linalg::SupernodalThreshold;
+use faer::sparse::linalg::cholesky::{
+    CholeskySymbolicParams, SymbolicCholesky, SymbolicCholeskyRaw, factorize_symbolic_cholesky,
+};
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMat};
 use faer::{Par, Side};
 use nalgebra::DMatrix;
 use sprs::CsMat;
 
 use crate::Error;
-use crate::halfedge::NONE;
+use crate::fans::NONE;
+
+/// With vector instructions, dense blocks pay sooner than faer expects: from this share of its own threshold.
+const BLOCKS_FROM: SupernodalThreshold = SupernodalThreshold(0.5);
 
 /// What can be worked out from where a matrix's entries are, whatever their values. That is more
 /// than half the work of factoring it, so keep this while only the values change.
@@ -54,17 +60,27 @@ impl Sparsity {
         let (mut starts, mut rows) = (vec![0], Vec::with_capacity(matrix.nnz() / 2 + free.len()));
         for &row in &free {
             let others = &matrix.indices()[matrix.indptr().outer_inds_sz(row)];
-            rows.extend(others.iter().filter(|&&other| other >= row).map(|&other| places[other]).filter(|&own| own != NONE));
+            rows.extend(
+                others.iter().filter(|&&other| other >= row).map(|&other| places[other]).filter(|&own| own != NONE),
+            );
             starts.push(rows.len() as u32);
         }
         let lower = SymbolicSparseColMat::new_checked(free.len(), free.len(), starts, None, rows);
-        let symbolic = factorize_symbolic_cholesky(lower.as_ref(), Side::Lower, Default::default(), Default::default())
+        let settings = CholeskySymbolicParams { supernodal_flop_ratio_threshold: BLOCKS_FROM, ..Default::default() };
+        let symbolic = factorize_symbolic_cholesky(lower.as_ref(), Side::Lower, Default::default(), settings)
             .map_err(|_| Error::Singular)?;
-        let row = |column: u32| free[symbolic.perm().map_or(column, |order| order.arrays().0[column as usize]) as usize] as u32;
+        let row = |column: u32| {
+            free[symbolic.perm().map_or(column, |order| order.arrays().0[column as usize]) as usize] as u32
+        };
         let columns = match symbolic.raw() {
             SymbolicCholeskyRaw::Simplicial(factor) => (0..)
                 .zip(factor.col_ptr().array_windows())
-                .map(|(column, &[from, to])| Column { row: row(column), first_value: from, dense: 0, listed: [from + 1, to] })
+                .map(|(column, &[from, to])| Column {
+                    row: row(column),
+                    first_value: from,
+                    dense: 0,
+                    listed: [from + 1, to],
+                })
                 .collect(),
             SymbolicCholeskyRaw::Supernodal(factor) => (0..factor.n_supernodes())
                 .flat_map(|block| {
@@ -102,7 +118,15 @@ impl Sparsity {
         let mut scratch = MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()));
         let (matrix, stack) = (SparseColMatRef::new(lower.as_ref(), &values), MemStack::new(&mut scratch));
         symbolic
-            .factorize_numeric_llt(&mut factor, matrix, Side::Lower, Default::default(), Par::Seq, stack, Default::default())
+            .factorize_numeric_llt(
+                &mut factor,
+                matrix,
+                Side::Lower,
+                Default::default(),
+                Par::Seq,
+                stack,
+                Default::default(),
+            )
             .map_err(|_| Error::Singular)?;
         Ok(Solver { sparsity: self.clone(), ties, factor })
     }
@@ -150,7 +174,10 @@ impl Solver {
             let Column { first_value, dense, listed: [from, to], .. } = columns[at];
             let (values, listed) = (&self.factor[first_value as usize..], &lists[from as usize..to as usize]);
             let below = (at + 1..at + 1 + dense as usize).zip(&values[1..]);
-            (1.0 / values[0], below.chain(listed.iter().map(|&other| other as usize).zip(&values[1 + dense as usize..])))
+            (
+                1.0 / values[0],
+                below.chain(listed.iter().map(|&other| other as usize).zip(&values[1 + dense as usize..])),
+            )
         };
         let mut unknowns: Vec<[f64; N]> = columns.iter().map(|column| rows[column.row as usize]).collect();
         for at in 0..columns.len() {

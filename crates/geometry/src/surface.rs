@@ -136,12 +136,7 @@ impl Surface {
     /// For each face, the faces across its three sides. Side `i` runs from corner `i` to the next.
     pub fn adjacent_faces(&self) -> Vec<[Option<usize>; 3]> {
         let twins = fans::twins(&self.triangles, self.positions.len());
-        twins
-            .as_chunks()
-            .0
-            .iter()
-            .map(|sides| sides.map(|twin| (twin != NONE).then_some(twin as usize / 3)))
-            .collect()
+        twins.as_chunks().0.iter().map(|sides| sides.map(|twin| (twin != NONE).then_some(twin as usize / 3))).collect()
     }
 
     /// Checks that the data is safe to use: finite positions and triangles that name them.

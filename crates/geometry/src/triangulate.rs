@@ -76,7 +76,7 @@ impl Triangulated {
 }
 
 /// Triangles that fill a polygon in space, by its corners' places in `corners`, and wound as it is.
-/// One that crosses itself gets a fan.
+/// One that crosses itself, or is vast, gets a fan.
 pub fn polygon_triangles(corners: &[Vec3]) -> Vec<[usize; 3]> {
     let fan = || (2..corners.len()).map(|last| [0, last - 1, last]).collect();
     let corner = |at: usize| corners[at % corners.len()];
@@ -87,7 +87,9 @@ pub fn polygon_triangles(corners: &[Vec3]) -> Vec<[usize; 3]> {
     }
     let (flatten, size) = (crate::turn_between(normal, Vec3::z()), normal.norm().sqrt());
     let ring = corners.iter().map(|point| (flatten * (point - corners[0]) / size).xy()).collect::<Vec<_>>();
-    let is_usable = ring.iter().all(|point| point.norm() < 1e9);
+    /// Finding the crossings in a longer one can take minutes.
+    const MOST_CORNERS: usize = 10_000;
+    let is_usable = ring.len() <= MOST_CORNERS && ring.iter().all(|point| point.norm() < 1e9);
     let filled = is_usable.then(|| Triangulated::new(&[ring]).ok()).flatten().map(|filled| filled.surface().triangles);
     match filled.filter(|triangles| triangles.len() + 2 == corners.len()) {
         Some(triangles) => triangles.into_iter().map(|triangle| triangle.map(|corner| corner as usize)).collect(),

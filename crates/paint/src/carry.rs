@@ -1,9 +1,10 @@
 //! Carries paint through an edit of the mesh.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use doodlebone_geometry::{Reshaped, Surface, SurfaceIndex, SurfacePoint, Vec3, smoothstep};
+use rustc_hash::FxHashMap;
 
 use crate::charts::lay_flat;
 use crate::layout::{Layout, Place};
@@ -38,7 +39,7 @@ impl Paint {
         };
         let first_corner = |triangle: &[u32; 3]| (0..3).min_by_key(|&corner| triangle[corner]).unwrap_or(0);
         let key = |triangle: &[u32; 3]| [0, 1, 2].map(|step| triangle[(first_corner(triangle) + step) % 3]);
-        let mut by_corners: HashMap<[u32; 3], usize> =
+        let mut by_corners: FxHashMap<[u32; 3], usize> =
             old.triangles.iter().enumerate().map(|(face, triangle)| (key(triangle), face)).collect();
         if coats.iter().flat_map(|coat| &coat.paint.charts).map(|chart| chart.pixels().len()).sum::<usize>()
             > MOST_TEXELS

@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::{Surface, SurfacePoint, Vec2, Vec3};
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use crate::charts::lay_flat;
@@ -56,6 +57,16 @@ impl Paint {
         }
         // Seen along six directions, skin shows about five sixths of its area.
         (0.83 * area / f64::max(flat_area, 1.0)).sqrt()
+    }
+
+    /// About how much memory it holds that it does not share with another version.
+    pub fn bytes_beyond(&self, other: Option<&Self>) -> usize {
+        /// Of a face's place, and its entry in its chart.
+        const FACE: usize = 48;
+        let shared: FxHashSet<_> = other.iter().flat_map(|other| &other.charts).map(Arc::as_ptr).collect();
+        let own = self.charts.iter().filter(|chart| !shared.contains(&Arc::as_ptr(chart)));
+        let faces = if other.is_some_and(|other| self.has_layout_of(other)) { 0 } else { self.layout.places.len() };
+        FACE * faces + own.map(|chart| size_of_val(chart.pixels())).sum::<usize>()
     }
 
     pub fn colour_at(&self, place: SurfacePoint) -> Colour {

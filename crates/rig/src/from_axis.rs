@@ -130,7 +130,7 @@ fn douglas_peucker(sections: &[Section], first: usize, last: usize, fit: Fit, jo
 /// Collapses short bones in thick regions, the shortest for its thickness first.
 pub(crate) fn collapse_short_bones(graph: &mut SkeletonGraph, leniency: f64) {
     while graph.links.len() > 1 {
-        let degrees: Vec<usize> = (0..graph.joints.len()).map(|joint| graph.degree(joint)).collect();
+        let degrees = graph.degrees();
         let room = |link: &Link| {
             let [a, b] = link.ends;
             let shortest =

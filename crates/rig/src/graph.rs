@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use doodlebone_geometry::Vec3;
+use doodlebone_geometry::{Groups, Vec3};
 
 use crate::{Bone, BoneId, BoneKind, Joint, Parentage, Skeleton, Traits};
 
@@ -119,10 +119,11 @@ impl SkeletonGraph {
     pub fn prune(&mut self, is_needed: impl Fn(BoneId) -> bool) -> bool {
         let before = self.links.len();
         while self.links.len() > 1 {
+            let degrees = self.degrees();
             let is_spare =
                 |link: &Link| !is_needed(link.id) && !link.traits.is_named && link.traits.kind != BoneKind::Link;
             if let Some(leaf) =
-                self.links.iter().position(|link| is_spare(link) && link.ends.iter().any(|&end| self.degree(end) == 1))
+                self.links.iter().position(|link| is_spare(link) && link.ends.iter().any(|&end| degrees[end] == 1))
             {
                 self.links.remove(leaf);
                 continue;
@@ -132,10 +133,13 @@ impl SkeletonGraph {
                 let (one, other) = (at_joint.next()?, at_joint.next()?);
                 let ends = [one.other_end(joint)?, other.other_end(joint)?];
                 let has_length = self.joints[ends[0]].position != self.joints[ends[1]].position;
-                (is_spare(one) && is_spare(other) && at_joint.next().is_none() && has_length)
-                    .then_some((joint, ends[0]))
+                (is_spare(one) && is_spare(other) && has_length).then_some((joint, ends[0]))
             };
-            let Some((joint, neighbour)) = (0..self.joints.len()).find_map(between_spares) else { break };
+            let Some((joint, neighbour)) =
+                (0..self.joints.len()).filter(|&joint| degrees[joint] == 2).find_map(between_spares)
+            else {
+                break;
+            };
             self.fuse(joint, neighbour);
         }
         self.links.len() < before
@@ -143,23 +147,25 @@ impl SkeletonGraph {
 
     /// Adds the shortest bones that make one tree of all the bones.
     pub(crate) fn connect_islands(&mut self) {
-        let used: Vec<usize> = (0..self.joints.len()).filter(|&joint| self.degree(joint) > 0).collect();
-        let mut reached = Vec::from_iter(used.first().copied());
-        while reached.len() < used.len() {
-            let mut onwards =
-                reached.iter().flat_map(|&joint| self.links.iter().filter_map(move |link| link.other_end(joint)));
-            if let Some(joint) = onwards.find(|joint| !reached.contains(joint)) {
-                reached.push(joint);
-                continue;
-            }
+        let (mut islands, degrees) = (Groups::new(self.joints.len()), self.degrees());
+        self.links.iter().for_each(|link| _ = islands.join(link.ends[0], link.ends[1]));
+        let used: Vec<usize> = (0..degrees.len()).filter(|&joint| degrees[joint] > 0).collect();
+        loop {
+            let (reached, others): (Vec<usize>, Vec<usize>) =
+                used.iter().partition(|&&joint| islands.leader(joint) == used[0]);
             let gap = |&(a, b): &(usize, usize)| (self.joints[a].position - self.joints[b].position).norm();
-            let pairs = used
-                .iter()
-                .filter(|joint| !reached.contains(joint))
-                .flat_map(|&far| reached.iter().map(move |&near| (near, far)));
+            let pairs = others.iter().flat_map(|&far| reached.iter().map(move |&near| (near, far)));
             let Some((near, far)) = pairs.min_by(|a, b| gap(a).total_cmp(&gap(b))) else { return };
             self.add_bone(near, far);
+            islands.join(near, far);
         }
+    }
+
+    /// How many bones meet at each joint.
+    pub(crate) fn degrees(&self) -> Vec<usize> {
+        let mut degrees = vec![0; self.joints.len()];
+        self.links.iter().flat_map(|link| link.ends).for_each(|joint| degrees[joint] += 1);
+        degrees
     }
 
     /// Of the thickest joints, the one nearest to the middle of the body's mass.

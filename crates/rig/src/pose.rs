@@ -257,7 +257,8 @@ impl Pose {
                 && bone.stretch > 0.0
                 && (bone.stretch + bone.shift.norm() + bone.scale.norm()).is_finite()
         };
-        if self.bones.keys().any(|&id| skeleton.bone_index(id).is_none())
+        let index_of = skeleton.bone_lookup();
+        if self.bones.keys().any(|&id| index_of(id).is_none())
             || self.pins.iter().any(|&id| skeleton.joint_index(id).is_none())
         {
             Err(Flaw::UnknownBone)

@@ -30,6 +30,11 @@ impl SkinWeights {
         self.ends.len()
     }
 
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        self.ends.capacity() * size_of::<u32>() + self.influences.capacity() * size_of::<Influence>()
+    }
+
     /// One bone's weight at a vertex.
     #[inline]
     pub fn weight(&self, vertex: usize, bone: BoneId) -> f64 {

@@ -1,6 +1,6 @@
 //! The queue of requests, undo, and which file the document belongs to.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::mem::discriminant;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -61,9 +61,9 @@ pub struct Editor {
     /// The document to show on the first frame.
     initial: Option<Document>,
     before_gesture: Option<Document>,
-    /// Each step keeps its place in `homes`, so that after undoing Open, a save goes to the old file.
+    /// Each step keeps its key in `homes`, so that after undoing Open, a save goes to the old file.
     history: History<(Document, usize)>,
-    homes: Vec<Home>,
+    homes: BTreeMap<usize, Home>,
     home: usize,
     autosave: Option<Autosave>,
     /// To be told on the first frame.
@@ -84,7 +84,7 @@ impl Editor {
         Self {
             waiting: VecDeque::new(),
             running: None,
-            homes: vec![Home::of(&document, file)],
+            homes: [(0, Home::of(&document, file))].into(),
             initial: Some(document),
             before_gesture: None,
             history: History::default(),
@@ -101,11 +101,11 @@ impl Editor {
         match Drafts::begin(folder) {
             Ok(drafts) => {
                 if let Some(recovered) = drafts.recover(opened) {
-                    self.history.record((self.initial.replace(recovered.document).unwrap_or_default(), self.home));
+                    self.history.record((self.initial.replace(recovered.document).unwrap_or_default(), self.home), 0);
                     if opened.is_none() {
                         // The empty stage that undo leads to must not be saved over the draft's file.
-                        self.homes.push(Home::of(&Document::default(), recovered.origin));
                         self.home += 1;
+                        self.homes.insert(self.home, Home::of(&Document::default(), recovered.origin));
                     }
                     self.greeting = Some(Notice::Note("here is the work that you had not saved".into()));
                 }
@@ -171,11 +171,11 @@ impl Editor {
     }
 
     pub fn file(&self) -> Option<&Path> {
-        self.homes[self.home].file.as_deref()
+        self.homes[&self.home].file.as_deref()
     }
 
     pub fn is_saved(&self, document: &Document) -> bool {
-        self.homes[self.home].saved.is_same(document)
+        self.homes[&self.home].saved.is_same(document)
     }
 
     /// Carries out a request at once if it is quick, and otherwise starts its job.
@@ -221,7 +221,7 @@ impl Editor {
                 Some(Notice::Opened(path))
             }
             Done::Saved(saved, path) => {
-                self.homes[self.home] = Home { file: Some(path.clone()), saved };
+                self.homes.insert(self.home, Home { file: Some(path.clone()), saved });
                 Some(Notice::Saved(path))
             }
             Done::Exported(path) => Some(Notice::Exported(path)),
@@ -230,14 +230,18 @@ impl Editor {
 
     fn end_gesture(&mut self, document: &Document) {
         if let Some(before) = self.before_gesture.take().filter(|before| !before.is_same(document)) {
-            self.history.record((before, self.home));
+            let bytes = before.bytes_beyond(document);
+            self.history.record((before, self.home), bytes);
         }
     }
 
     fn replace(&mut self, document: &mut Document, new: Document, file: Option<PathBuf>) {
-        self.homes.push(Home::of(&new, file));
-        self.history.record((std::mem::replace(document, new), self.home));
-        self.home = self.homes.len() - 1;
+        let (home, bytes) = (Home::of(&new, file), document.bytes_beyond(&new));
+        self.history.record((std::mem::replace(document, new), self.home), bytes);
+        self.home = self.homes.last_key_value().map_or(0, |(newest, _)| newest + 1);
+        let reachable: BTreeSet<usize> = self.history.states().map(|step| step.1).collect();
+        self.homes.retain(|home, _| reachable.contains(home));
+        self.homes.insert(self.home, home);
     }
 }
 

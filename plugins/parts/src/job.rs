@@ -1,13 +1,13 @@
 //! Work that runs off the main thread.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use bevy::tasks::{AsyncComputeTaskPool, Task};
 use doodlebone_creature::{Document, Edit, Engine, Moment, Show};
 use doodlebone_formats::Format;
-use doodlebone_geometry::Progress;
+use doodlebone_geometry::{Crew, Progress};
 
 pub(crate) struct Job {
     /// What it gave and what the user should know of that, or the message that says why it gave nothing.
@@ -84,9 +84,13 @@ fn spawn<E: ToString>(
     let progress = Progress::default();
     let watched = progress.clone();
     let task = AsyncComputeTaskPool::get().spawn(async move {
-        let outcome = catch_unwind(AssertUnwindSafe(|| work(&watched)))
-            .map_err(|_| "that did not work, but your creature is safe".to_owned())?;
-        outcome.map_err(|error| error.to_string())
+        // A job that was stopped may still be winding down, so the next must not wait for its threads.
+        static IDLE: Mutex<Option<Crew>> = Mutex::new(None);
+        let idle = || IDLE.lock().unwrap_or_else(PoisonError::into_inner);
+        let crew = idle().take().unwrap_or_else(|| Crew::one_of(1));
+        let outcome = crew.run(|| work(&watched).map_err(|error| error.to_string()));
+        *idle() = Some(crew);
+        outcome.map_err(|fault| fault.to_string())?
     });
     Job { task, progress, since: Instant::now(), can_stop }
 }

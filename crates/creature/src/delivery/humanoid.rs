@@ -124,7 +124,7 @@ impl Work {
     }
 
     /// The bones from the hips to the head, of which there are at least three.
-    fn trunk(&mut self, limbs: &Limbs, neck: Vec3) -> Option<Vec<usize>> {
+    fn trunk(&mut self, limbs: &Limbs, neck: Vec3, splits_left: usize) -> Option<Vec<usize>> {
         let (skeleton, names) = (self.skeleton(), self.part().bone_names());
         let is_on_limb = |bone: usize| {
             skeleton.lineage(bone).any(|own| limbs.iter().any(|limb| limb[0] == skeleton.bones()[own].id))
@@ -139,16 +139,18 @@ impl Work {
         trunk.reverse();
         trunk.push(head);
         let leg = skeleton.bone_index(limbs[2][0])?;
-        trunk.drain(..trunk.iter().rposition(|&bone| skeleton.is_under(leg, bone)).unwrap_or(0));
+        let hips = trunk.iter().rposition(|&bone| skeleton.is_under(leg, bone));
+        trunk.drain(..hips.unwrap_or(0));
         if trunk.len() < 3 {
-            self.split(trunk[0], 0.5)?;
-            return self.trunk(limbs, neck);
+            // Both halves of a bone that the legs hang from would still be below them.
+            self.split(*trunk.get(usize::from(hips.is_some()))?, 0.5)?;
+            return self.trunk(limbs, neck, splits_left.checked_sub(1)?);
         }
         Some(trunk)
     }
 
     fn name(&mut self, limbs: &Limbs, neck: Vec3) -> Option<()> {
-        let trunk = self.trunk(limbs, neck)?;
+        let trunk = self.trunk(limbs, neck, 2)?;
         let (old, mut skeleton, mut names) =
             (self.part().bone_names(), Skeleton::clone(&self.skeleton()), BTreeMap::<usize, String>::new());
         let (tree, last, arm) = (self.skeleton(), trunk.len() - 1, skeleton.bone_index(limbs[0][0])?);

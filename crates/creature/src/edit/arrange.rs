@@ -132,15 +132,21 @@ pub struct Add {
 impl Add {
     pub(super) fn apply(&self, document: &Document) -> Result<Edited, EditError> {
         let (shift, mut document) = (on_stage("move", self.shift)?.into(), document.clone());
-        let missing: Vec<_> =
-            self.source.clips.iter().filter(|clip| document.clip(&clip.name).is_err()).cloned().collect();
+        let missing: Vec<_> = self
+            .source
+            .clips
+            .iter()
+            .filter(|clip| document.clips.iter().all(|own| own.name != clip.name))
+            .cloned()
+            .collect();
         document.clips.extend(missing);
         self.source.part_or_all(self.part.as_ref())?.iter().try_fold(
             document.into(),
-            |Edited { document, .. }, part| {
+            |Edited { document, notes, .. }, part| {
                 let name = document.new_name(Some(&part.name), "").or_else(|_| document.new_name(None, &part.name))?;
                 let id = document.next_id();
-                then_merged(document.with(Part { id, name, ..part.placed(&shift, 1.0) })?, id, self.merge)
+                let added = then_merged(document.with(Part { id, name, ..part.placed(&shift, 1.0) })?, id, self.merge)?;
+                Ok(Edited { notes: [notes, added.notes].concat(), ..added })
             },
         )
     }

@@ -1,5 +1,6 @@
 //! Bringing in a mesh, and rigging it (Interactive Rigging, section 3).
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
@@ -83,13 +84,12 @@ impl Import {
         let (mut document, mut acting) = (document.clone(), Acting::default());
         let (skeleton, pose) = match file_rig.map(|rig| KeptRig::new(rig, &surface, &weights, !keeps_weights)) {
             Some(kept) => {
+                let mut taken: BTreeSet<String> = document.clips.iter().map(|clip| clip.name.clone()).collect();
                 for (mut clip, track) in kept.clips() {
-                    let names =
-                        std::iter::once(clip.name.clone()).chain((2..).map(|number| format!("{}_{number}", clip.name)));
-                    clip.name = names
-                        .into_iter()
-                        .find(|name| document.clips.iter().all(|other| other.name != *name))
-                        .unwrap_or_default();
+                    let numbered = (2..).map(|number| format!("{}_{number}", clip.name));
+                    let free = std::iter::once(clip.name.clone()).chain(numbered).find(|name| !taken.contains(name));
+                    clip.name = free.unwrap_or_default();
+                    taken.insert(clip.name.clone());
                     acting.tracks.insert(clip.name.clone(), track);
                     document.clips.push(clip);
                 }

@@ -55,10 +55,10 @@ pub(super) fn merge_if_touching(document: Document, part: PartId, mode: MergeMod
 /// Adds `guest`, which is not in the document, to the part `host`.
 pub(super) fn merge(document: Document, guest: &Part, host: PartId, joining: Joining) -> Result<Edited, EditError> {
     let (host, mut notes) = (document.part(&host.into())?, Vec::new());
-    let mut host_notes = Vec::new();
-    let solids = rayon::join(|| host.patched(&document, &mut host_notes), || guest.patched(&document, &mut notes));
-    let solids = solids.0.zip(solids.1);
-    notes.append(&mut host_notes);
+    // What was only ever drawn is a solid already.
+    let mut solid =
+        |part: &Part| if part.look.is_some() { part.patched(&document, &mut notes) } else { Some(part.clone()) };
+    let solids = solid(guest).and_then(|guest| Some((solid(host)?, guest)));
     let is_welded = solids.is_some();
     let (host, guest) = &solids.unwrap_or_else(|| (host.clone(), guest.clone()));
     // The guest goes to the host's rest pose by undoing the pose of the bone that it lands on.

@@ -29,8 +29,7 @@ mod touch;
 mod tracing;
 mod transfer;
 
-
-use doodlebone_geometry::{Crew, Progress, Rotation, Vec3};
+use doodlebone_geometry::{Progress, Rotation, Vec3};
 use serde::Deserialize;
 
 pub use self::anchors::{AnchorAction, AnchorId, EditAnchor};
@@ -97,9 +96,9 @@ macro_rules! edits {
 
             /// [`Self::apply`], which another thread can follow and cancel.
             pub fn apply_watched(&self, document: &Document, $progress: &Progress) -> Result<Edited, EditError> {
-                let mut edited = Crew::briskly(|| match self {
-                    $(Self::$kind(edit) => edit.apply(document $(, $watched)?).map(Edited::from),)*
-                })?;
+                let mut edited = match self {
+                    $(Self::$kind(edit) => Edited::from(edit.apply(document $(, $watched)?)?),)*
+                };
                 edited.notes.extend(self.lost_splines(document, &edited.document));
                 Ok(edited)
             }

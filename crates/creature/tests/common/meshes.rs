@@ -85,6 +85,14 @@ pub fn with_vertices(surface: &Surface, count: usize) -> Surface {
             }
         }
     }
+    // In the order of their first use, as a file lists them.
+    let (mut numbers, old) = (vec![None; surface.positions.len()], std::mem::take(&mut surface.positions));
+    for vertex in surface.triangles.as_flattened_mut() {
+        *vertex = *numbers[*vertex as usize].get_or_insert_with(|| {
+            surface.positions.push(old[*vertex as usize]);
+            surface.positions.len() as u32 - 1
+        });
+    }
     surface
 }
 

@@ -11,6 +11,10 @@ use doodlebone_paint::Colour;
 pub use doodlebone_rig::weight_difference;
 use proptest::test_runner::{Config, RngSeed};
 
+/// As in the product.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 pub fn seeded(cases: u32) -> Config {
     Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 64, ..Config::default() }
 }
@@ -146,8 +150,8 @@ pub fn colour_seen(document: &Document, [x, y]: [f64; 2], side: f64) -> Colour {
     document.parts.iter().filter_map(hit).min_by(|a, b| a.0.total_cmp(&b.0)).expect("skin at that point").1
 }
 
-/// Times `work` on each input, and prints the median and the 99th percentile.
-pub fn report<I, O>(name: &str, inputs: impl IntoIterator<Item = I>, mut work: impl FnMut(I) -> O) {
+/// The milliseconds that `work` takes on each input, the least first.
+pub fn times<I, O>(inputs: impl IntoIterator<Item = I>, mut work: impl FnMut(I) -> O) -> Vec<f64> {
     let time = |input| {
         let start = std::time::Instant::now();
         std::hint::black_box(work(std::hint::black_box(input)));
@@ -155,12 +159,32 @@ pub fn report<I, O>(name: &str, inputs: impl IntoIterator<Item = I>, mut work: i
     };
     let mut times: Vec<f64> = inputs.into_iter().map(time).collect();
     times.sort_by(f64::total_cmp);
-    println!(
-        "{name:48} median {:8.3} ms   p99 {:8.3} ms   ({} runs)",
-        times[times.len() / 2],
-        times[times.len() * 99 / 100],
-        times.len()
-    );
+    times
+}
+
+pub fn report<I, O>(name: &str, inputs: impl IntoIterator<Item = I>, work: impl FnMut(I) -> O) {
+    let times = times(inputs, work);
+    let (median, slow, runs) = (times[times.len() / 2], times[times.len() * 99 / 100], times.len());
+    println!("{name:48} median {median:8.3} ms   p99 {slow:8.3} ms   ({runs} runs)");
+}
+
+/// Runs a benchmark on threads like those that the product gives an edit.
+pub fn on_crew(benchmark: impl FnOnce() + Send) {
+    doodlebone_geometry::Crew::one_of(1).run(benchmark).unwrap();
+}
+
+/// A sausage of about 7,000 vertices.
+pub fn large_body() -> Document {
+    built([Sketch { detail: 2.7, ..named("body", sausage(1.0, 0.25)) }.into()])
+}
+
+/// The same shape and skeleton, with at least this many vertices.
+pub fn dense_body(vertices: usize) -> Document {
+    let mut document = large_body();
+    let part = &mut document.parts[0];
+    part.surface = meshes::with_vertices(&part.surface, vertices).into();
+    part.weights = doodlebone_rig::heat_weights(&part.surface, &part.skeleton).unwrap().into();
+    document
 }
 
 /// A body and a head that both stay a little open, two stick legs that just miss, and an eye at (0.66, 0.3).
@@ -175,13 +199,15 @@ pub fn stick_animal() -> Vec<Vec<Vec2>> {
     ]
 }
 
-/// On Linux, prints the most memory that the process has held.
-pub fn print_peak_memory(work: &str) {
+/// The most memory that the process has held. Only Linux says.
+pub fn peak_megabytes() -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    status
-        .lines()
-        .filter_map(|line| line.strip_prefix("VmHWM:"))
-        .for_each(|peak| println!("  peak memory, with {work}: {}", peak.trim()));
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse().ok());
+    peak.unwrap_or(f64::NAN) * 1024.0 / 1e6
+}
+
+pub fn print_peak_memory(work: &str) {
+    println!("  peak memory, with {work}: {:.0} MB", peak_megabytes());
 }
 
 /// Times steps of a drag of each joint, and prints how far their results are from a global solve's.

@@ -2,7 +2,7 @@
 
 use nalgebra::Matrix2;
 
-use crate::halfedge::{self, NONE};
+use crate::fans::{self, NONE};
 use crate::triangulate::Triangulated;
 use crate::{Error, Groups, Vec2, polyline};
 
@@ -35,10 +35,10 @@ pub(super) struct ChordTree {
 impl ChordTree {
     pub fn new(rings: &[Vec<Vec2>]) -> Result<Self, Error> {
         let flat = Triangulated::new(rings)?.surface();
-        let mut twins = halfedge::twins(&flat.triangles, flat.positions.len());
+        let mut twins = fans::twins(&flat.triangles, flat.positions.len());
         let point = |edge: u32| flat.positions[flat.triangles.as_flattened()[edge as usize] as usize].xy();
         if rings.len() > 1 {
-            cut_loops(&mut twins, |edge| (point(edge) - point(halfedge::next(edge))).norm());
+            cut_loops(&mut twins, |edge| (point(edge) - point(fans::next(edge))).norm());
         }
         // Numbering the corners along the walk makes whatever lies beyond a chord one run of it.
         let start = twins.iter().position(|&twin| twin == NONE).ok_or(Error::Tangled)? as u32;
@@ -47,10 +47,10 @@ impl ChordTree {
         for _ in 0..twins.len() {
             triangles.as_flattened_mut()[edge as usize] = ((ring.len() - 1) % count) as u32;
             if twins[edge as usize] == NONE {
-                edge = halfedge::next(edge);
+                edge = fans::next(edge);
                 ring.push(point(edge));
             } else {
-                edge = halfedge::next(twins[edge as usize]);
+                edge = fans::next(twins[edge as usize]);
             }
         }
         ring.pop();
@@ -126,7 +126,7 @@ impl ChordTree {
         let is_chord = |&edge: &u32| self.twins[edge as usize] != NONE;
         let onwards = |chord: u32| {
             let entry = self.twins[chord as usize];
-            [halfedge::next(entry), halfedge::previous(entry)].into_iter().filter(is_chord)
+            [fans::next(entry), fans::previous(entry)].into_iter().filter(is_chord)
         };
         let mut outwards: Vec<u32> = (0..3).map(|side| 3 * root as u32 + side).filter(is_chord).collect();
         let mut done = 0;

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Blade;
-use crate::halfedge::{self, Patch};
+use crate::fans;
+use crate::halfedge::Patch;
 use crate::polyline::loop_edges;
 use crate::{Neighbours, Reshaped, Surface, Vec2, Vec3};
 
@@ -64,7 +65,7 @@ impl Incision {
         let triangles = &self.mesh.surface.triangles;
         let walls: BTreeSet<(usize, usize)> =
             self.loops.iter().flat_map(|ring| loop_edges(ring)).flat_map(|(a, b)| [(a, b), (b, a)]).collect();
-        let (twins, origins) = (halfedge::twins(triangles, self.edge_lengths.len()), triangles.as_flattened());
+        let (twins, origins) = (fans::twins(triangles, self.edge_lengths.len()), triangles.as_flattened());
         let is_wall = |edge: usize| {
             let from = origins[edge] as usize;
             self.mesh.origins[from].is_none() && walls.contains(&(from, origins[twins[edge] as usize] as usize))
@@ -102,7 +103,7 @@ fn closed_loops(patch: &Patch, posed: &Surface, blade: &Blade) -> Vec<Vec<Crossi
     while let Some((start, first)) = crossings.pop_first() {
         let (mut ring, mut entry) = (vec![first], start);
         let is_closed = loop {
-            let exits = [halfedge::next(entry), halfedge::previous(entry)];
+            let exits = [fans::next(entry), fans::previous(entry)];
             let Some((exit, crossing)) = exits.into_iter().find_map(|exit| Some((exit, crossings.remove(&key(exit))?)))
             else {
                 break exits.contains(&patch.twin(start));

@@ -19,8 +19,10 @@ const FIT: f64 = 8.0;
 const FULL_SAY: f64 = 2.5;
 
 pub(super) struct HeightField {
-    /// The outline's interior; its first vertices are the outline's own.
+    /// The outline's interior.
     pub mesh: Surface,
+    /// For each point of the outline, the vertex that it is or that it follows.
+    pub rim: Vec<usize>,
     pub laplacian: Laplacian,
     /// `f` and its gradient at each vertex.
     pub squares: Vec<f64>,
@@ -37,27 +39,39 @@ struct Anchor {
 }
 
 impl HeightField {
-    /// Also gives the outline's axis, which is found meanwhile.
-    pub fn new(outline: &Outline) -> Result<(Self, ChordalAxis), Error> {
-        let (mesh, axis) = rayon::join(
-            || Triangulated::new(&outline.rings).map(|flat| flat.refined(COARSEST).surface()),
-            || ChordalAxis::new(outline),
-        );
-        let (mesh, axis) = (mesh?, axis?);
-        let (anchors, (laplacian, locator)) = (anchors(&axis), rayon::join(|| Laplacian::new(&mesh), || Locator::new(&mesh)));
-        let mut field = Self { mesh, laplacian, squares: Vec::new(), gradients: Vec::new(), locator };
-        let (profile, fit) = rayon::join(|| field.profile(outline), || GainFit::new(&field, &anchors));
+    pub fn new(outline: &Outline, axis: &ChordalAxis) -> Result<Self, Error> {
+        let sparse = |is_kept: &[bool]| {
+            let mut is_kept = is_kept.iter();
+            let own = |ring: &Vec<Vec2>| ring.iter().copied().filter(|_| is_kept.next() == Some(&true)).collect();
+            Triangulated::new(&outline.rings.iter().map(own).collect::<Vec<_>>())
+        };
+        let mut is_kept: Vec<bool> = outline.rings.iter().flat_map(|ring| needed_points(ring, axis)).collect();
+        // A sparse rim can cut across a narrow slit; the outline itself never does.
+        let flat = sparse(&is_kept).or_else(|_| {
+            is_kept.fill(true);
+            sparse(&is_kept)
+        })?;
+        let kept_so_far = is_kept.iter().scan(0, |count, &is_kept| {
+            *count += usize::from(is_kept);
+            Some(*count - 1)
+        });
+        let (rim_length, rim, mesh) = (flat.ring_length, kept_so_far.collect(), flat.refined(COARSEST).surface());
+        let (anchors, laplacian, locator) = (anchors(axis), Laplacian::new(&mesh), Locator::new(&mesh));
+        let mut field = Self { mesh, rim, laplacian, squares: Vec::new(), gradients: Vec::new(), locator };
+        let (profile, fit) = rayon::join(|| field.profile(rim_length), || GainFit::new(&field, &anchors));
         (field.squares, field.gradients) = profile?;
-        let wanted = |anchor: &Anchor| (anchor.height.powi(2) / field.square_at(anchor.centre, None).0.max(1e-12)).clamp(0.5, 2.5);
+        let wanted = |anchor: &Anchor| {
+            (anchor.height.powi(2) / field.square_at(anchor.centre, None).0.max(1e-12)).clamp(0.5, 2.5)
+        };
         let gains = fit?.gains(&anchors.iter().map(wanted).collect::<Vec<_>>());
         field.squares.iter_mut().zip(gains).for_each(|(square, gain)| *square *= gain);
         field.gradients = field.gradients_of(&field.squares);
-        Ok((field, axis))
+        Ok(field)
     }
 
     /// `u`, and its gradient.
-    fn profile(&self, outline: &Outline) -> Result<(Vec<f64>, Vec<Vec2>), Error> {
-        let (rim_length, mass) = (outline.rings.iter().map(Vec::len).sum(), &self.laplacian.mass);
+    fn profile(&self, rim_length: usize) -> Result<(Vec<f64>, Vec<Vec2>), Error> {
+        let mass = &self.laplacian.mass;
         let on_rim = |vertex: usize| vertex < rim_length || mass[vertex] == 0.0;
         let load = (0..mass.len()).map(|vertex| if on_rim(vertex) { 0.0 } else { 2.0 * mass[vertex] }).collect();
         let profile = Solver::new(&self.laplacian.stiffness, on_rim)?.solve_one(load);
@@ -77,8 +91,8 @@ impl HeightField {
                 let area = (corners[1] - corners[0]).cross(&(corners[2] - corners[0])).z;
                 for i in 0..3 {
                     let rise = |j: usize| {
-                        let bend = (gradients[vertices[j]] - gradients[vertices[i]])
-                            .dot(&(corners[j] - corners[i]).xy());
+                        let bend =
+                            (gradients[vertices[j]] - gradients[vertices[i]]).dot(&(corners[j] - corners[i]).xy());
                         slopes[j] * (values[vertices[j]] - values[vertices[i]] - bend / 2.0)
                     };
                     sums[vertices[i]] += (rise((i + 1) % 3) + rise((i + 2) % 3)).push(1.0) * area;
@@ -145,6 +159,27 @@ impl HeightField {
     }
 }
 
+/// Which points of a ring the mesh needs: all at a corner or along a slim limb, and a few round a plump body.
+fn needed_points(ring: &[Vec2], axis: &ChordalAxis) -> Vec<bool> {
+    /// An edge spans at most these shares of the body's radius and of the outline's size, and this turn.
+    const PER_RADIUS: f64 = 0.36;
+    const LONGEST: f64 = 0.026;
+    const TURN: f64 = 0.25;
+    let circles: Vec<(Vec2, f64)> = axis.circles().step_by(2).collect();
+    let (mut is_needed, mut last) = (vec![true; ring.len()], 0);
+    for at in 1..ring.len() - 1 {
+        let (span, first, onwards) = (ring[at + 1] - ring[last], ring[last + 1] - ring[last], ring[at + 1] - ring[at]);
+        // A circle that is large enough must come near to this point.
+        let least_radius = span.norm() / PER_RADIUS;
+        let is_beside = |&(centre, radius): &(Vec2, f64)| {
+            radius > least_radius && (ring[at] - centre).norm_squared() < (1.25 * radius).powi(2)
+        };
+        is_needed[at] = span.norm() > LONGEST || first.angle(&onwards) > TURN || !circles.iter().any(is_beside);
+        last = if is_needed[at] { at } else { last };
+    }
+    is_needed
+}
+
 /// The fit of the gain to the anchors. Each asks for its gain over the whole of its circle; a point
 /// constraint would leave a ridge along the axis.
 struct GainFit {
@@ -165,7 +200,8 @@ impl GainFit {
                     pulls.push((vertex, number, anchor.say * inside.powi(2) / anchor.radius.powi(6)));
                 }
             }
-            let (most, total) = pulls[first..].iter().fold((0.0, 0.0), |(most, total), pull| (pull.2.max(most), total + pull.2));
+            let (most, total) =
+                pulls[first..].iter().fold((0.0, 0.0), |(most, total), pull| (pull.2.max(most), total + pull.2));
             holds.push(FIT * mass[vertex] * most);
             pulls[first..].iter_mut().for_each(|pull| pull.2 *= holds[vertex] / f64::max(total, f64::MIN_POSITIVE));
         }

@@ -27,7 +27,9 @@ impl Locator {
         let mut locator = Self {
             corner: bounds.min.xy(),
             cell: bounds.extent().max() / SIDE as f64,
-            members: Vec::new(), starts: vec![0; SIDE * SIDE + 1], adjacent: mesh.adjacent_faces(),
+            members: Vec::new(),
+            starts: vec![0; SIDE * SIDE + 1],
+            adjacent: mesh.adjacent_faces(),
             frames: frames.collect(),
         };
         let margin = Vec2::repeat(locator.cell / 4.0);

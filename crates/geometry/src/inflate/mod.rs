@@ -71,7 +71,8 @@ impl Inflated {
 }
 
 pub fn inflate(outline: &Outline, settings: InflateSettings) -> Result<Inflated, Error> {
-    let (height, axis) = HeightField::new(outline)?;
+    let axis = ChordalAxis::new(outline)?;
+    let height = HeightField::new(outline, &axis)?;
     let matched = |edge_length: f64| {
         (2.0 * height.lifted().area() * (outline.size / edge_length).powi(2) / 0.866)
             .clamp(FEWEST_MATCHED, USUAL_VERTICES)
@@ -99,7 +100,12 @@ fn mesh_front(outline: &Outline, height: &HeightField, sizing: &Sizing) -> Resul
     }
     let project = |point, near| {
         let (position, normal, place) = height.project(point, near);
-        Sample { position, normal, wish: Wish { edge_length: sizing.at(place), ..Wish::default() }, face: Some(place.face) }
+        Sample {
+            position,
+            normal,
+            wish: Wish { edge_length: sizing.at(place), ..Wish::default() },
+            face: Some(place.face),
+        }
     };
     let mut draft = remesh_onto(&front, &project);
     draft.improve(REMESHING_ROUNDS);

@@ -34,7 +34,7 @@ impl<'a> Sizing<'a> {
                 (square + gradient.norm_squared() / 4.0).sqrt().max(SHORTEST / LONGEST_PER_RADIUS)
             })
             .collect();
-        let limits = limits(rings, &radii);
+        let limits = limits(rings, &height.rim, &radii);
         let natural: Vec<f64> = radii.iter().map(|radius| radius.powf(RADIUS_POWER)).collect();
         let mut areas = vec![0.0; lifted.len()];
         for triangle in &mesh.triangles {
@@ -45,7 +45,8 @@ impl<'a> Sizing<'a> {
         let count = |lengths: &[f64]| {
             areas.iter().zip(lengths).map(|(area, length)| 2.0 * area / (0.866 * length * length)).sum::<f64>()
         };
-        let rise = |(_, (a, b)): (&f64, (usize, usize))| (a != b).then(|| (a, b, GRADING * (lifted[a] - lifted[b]).norm()));
+        let rise =
+            |(_, (a, b)): (&f64, (usize, usize))| (a != b).then(|| (a, b, GRADING * (lifted[a] - lifted[b]).norm()));
         let rises: Vec<_> = height.laplacian.stiffness.iter().filter_map(rise).collect();
         let finest_scale = (count(&natural) / vertex_count).sqrt();
         let (mut scale, mut lengths) = (finest_scale, Vec::new());
@@ -69,7 +70,7 @@ impl<'a> Sizing<'a> {
 
     /// The outline again, with edges of the wanted length.
     pub fn rim(&self, rings: &[Vec<Vec2>]) -> Vec<Vec<Vec2>> {
-        let mut lengths = self.lengths.iter();
+        let mut lengths = self.height.rim.iter().map(|&vertex| self.lengths[vertex]);
         let resample = |ring: &Vec<Vec2>| {
             let costs: Vec<f64> =
                 loop_edges(ring).zip(&mut lengths).map(|((a, b), length)| (b - a).norm() / length).collect();
@@ -82,14 +83,14 @@ impl<'a> Sizing<'a> {
 }
 
 /// The longest edge at each vertex that keeps limbs round and the rim smooth, whatever the budget.
-fn limits(rings: &[Vec<Vec2>], radii: &[f64]) -> Vec<f64> {
+fn limits(rings: &[Vec<Vec2>], rim: &[usize], radii: &[f64]) -> Vec<f64> {
     let mut limits: Vec<f64> = radii.iter().map(|radius| LONGEST_PER_RADIUS * radius).collect();
     let corners = rings.iter().flat_map(|ring| {
         (0..ring.len()).map(move |at| [ring.len() - 1, 0, 1].map(|step| ring[(at + step) % ring.len()]))
     });
-    for (limit, [before, at, after]) in limits.iter_mut().zip(corners) {
+    for (&vertex, [before, at, after]) in rim.iter().zip(corners) {
         let curvature = (at - before).angle(&(after - at)) / (after - at).norm();
-        *limit = limit.min((RIM_TURN / curvature).max(SHORTEST));
+        limits[vertex] = limits[vertex].min((RIM_TURN / curvature).max(SHORTEST));
     }
     limits
 }
@@ -100,7 +101,8 @@ fn grade(rises: &[(usize, usize, f64)], lengths: &mut [f64]) {
     for _ in 0..4 {
         for own in rises.chunk_by(|a, b| a.0 == b.0) {
             let limits = own.iter().map(|&(_, other, rise)| lengths[other] + rise);
-            lengths[own[0].0] = limits.fold(lengths[own[0].0], |least, limit| if limit < least { limit } else { least });
+            lengths[own[0].0] =
+                limits.fold(lengths[own[0].0], |least, limit| if limit < least { limit } else { least });
         }
     }
 }

@@ -69,7 +69,8 @@ impl Grid {
                 for (x, value) in (columns.start as i32..).zip(row) {
                     let (across, down) = (f64::from(x) - a.x, y as f64 - a.y);
                     let share = (across * gauge.x + down * gauge.y).clamp(0.0, 1.0);
-                    let own = radius - ((across - along.x * share).powi(2) + (down - along.y * share).powi(2)).sqrt() * CELL;
+                    let own =
+                        radius - ((across - along.x * share).powi(2) + (down - along.y * share).powi(2)).sqrt() * CELL;
                     *value = if (*value < 2.0 * CELL) & (own > *value) { own } else { *value };
                 }
             }
@@ -89,7 +90,9 @@ impl Grid {
             let from = is_hollow[..cell].iter().rposition(|own| !own).map_or(0, |wall| wall + 1);
             let to = is_hollow[cell..].iter().position(|own| !own).map_or(is_hollow.len(), |wall| cell + wall);
             is_hollow[from..to].fill(false);
-            for beside in [from.saturating_sub(side)..to.saturating_sub(side), from + side..(to + side).min(is_hollow.len())] {
+            for beside in
+                [from.saturating_sub(side)..to.saturating_sub(side), from + side..(to + side).min(is_hollow.len())]
+            {
                 let runs = is_hollow.get(beside.clone()).unwrap_or_default().chunk_by(|a, b| a == b);
                 let starts = runs.scan(beside.start, |start, run| Some(std::mem::replace(start, *start + run.len())));
                 waiting.extend(starts.filter(|&start| is_hollow[start]));

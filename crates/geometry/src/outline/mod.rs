@@ -16,7 +16,7 @@ use self::closing::Ink;
 pub use self::doodle::Doodle;
 pub use self::figures::Figure;
 use self::grid::Grid;
-use crate::polyline::{self, left_of, loop_edges};
+use crate::polyline::{self, left_of};
 use crate::triangulate::Triangulated;
 use crate::{Bounds, Error, Vec2, smoothstep};
 
@@ -105,8 +105,21 @@ impl Outline {
 
     /// The distance from a point to the outline.
     pub(crate) fn clearance(&self, point: Vec2) -> f64 {
-        let squared = |(a, b)| (point - polyline::nearest_on_segment(point, a, b)).norm_squared();
-        self.rings.iter().flat_map(|ring| loop_edges(ring)).map(squared).fold(f64::INFINITY, f64::min).sqrt()
+        /// Points are evenly spaced, so none of a run this long is much nearer than its middle.
+        const RUN: usize = 8;
+        let to_ring = |ring: &Vec<Vec2>| {
+            let middles: Vec<f64> = ring.chunks(RUN).map(|run| (run[run.len() / 2] - point).norm_squared()).collect();
+            let nearest = middles.iter().copied().fold(f64::INFINITY, f64::min).sqrt();
+            let limit = (nearest + 0.75 * RUN as f64 * (ring[1] - ring[0]).norm().max(SPACING)).powi(2);
+            let near = (0..middles.len()).filter(|&run| middles[run] <= limit);
+            let edges = near.flat_map(|run| run * RUN..ring.len().min((run + 1) * RUN));
+            let squared = |at: usize| {
+                (point - polyline::nearest_on_segment(point, ring[at], *ring.get(at + 1).unwrap_or(&ring[0])))
+                    .norm_squared()
+            };
+            edges.map(squared).fold(f64::INFINITY, f64::min)
+        };
+        self.rings.iter().map(to_ring).fold(f64::INFINITY, f64::min).sqrt()
     }
 }
 

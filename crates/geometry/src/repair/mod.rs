@@ -26,7 +26,8 @@ pub fn weld(points: &[Vec3], may_join: impl Fn(usize, usize) -> bool) -> (Vec<u3
     let cell_of = |point: Vec3| ((point - bounds.min) / (CELL * tolerance)).map(|value| (value + 0.37) as u64);
     let key = |x: u64, y: u64, z: u64| x << 42 | y << 21 | z;
     // Each cell's newest number, and for each number the one before it in its cell.
-    let (mut newest, mut earlier) = (FxHashMap::<u64, u32>::with_capacity_and_hasher(points.len(), Default::default()), Vec::<Option<u32>>::new());
+    let (mut newest, mut earlier) =
+        (FxHashMap::<u64, u32>::with_capacity_and_hasher(points.len(), Default::default()), Vec::<Option<u32>>::new());
     let (mut numbers, mut firsts) = (Vec::with_capacity(points.len()), Vec::<usize>::new());
     for (index, point) in points.iter().enumerate() {
         let [low, high] = [-tolerance, tolerance].map(|side| cell_of(point.add_scalar(side)));
@@ -58,9 +59,13 @@ fn sorted_sides(surface: &Surface) -> Vec<(u64, u32)> {
     let fans = Fans::new(&surface.triangles, surface.positions.len());
     let mut sides = Vec::with_capacity(3 * surface.triangles.len());
     for vertex in 0..surface.positions.len() as u32 {
-        let own = fans.of(vertex as usize).iter().flat_map(|spoke| [(spoke.next, spoke.edge), (spoke.last, previous(spoke.edge))]);
+        let own = fans
+            .of(vertex as usize)
+            .iter()
+            .flat_map(|spoke| [(spoke.next, spoke.edge), (spoke.last, previous(spoke.edge))]);
         let first = sides.len();
-        own.filter(|side| side.0 > vertex).for_each(|(other, edge)| sides.push((u64::from(vertex) << 32 | u64::from(other), edge)));
+        own.filter(|side| side.0 > vertex)
+            .for_each(|(other, edge)| sides.push((u64::from(vertex) << 32 | u64::from(other), edge)));
         sides[first..].sort_unstable();
     }
     sides

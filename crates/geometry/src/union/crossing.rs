@@ -18,11 +18,13 @@ pub(super) fn union(operands: &Operands) -> Option<Reshaped> {
     let [one, other] = operands.points_of_each().map(|points| Bounds::of(points.iter().copied()));
     let shared = Bounds { min: one?.min.sup(&other?.min), max: one?.max.inf(&other?.max) };
     let beyond: Vec<u8> = operands.points.iter().map(|&point| sides_beyond(shared, point)).collect();
-    let is_near = |face: &usize| both.surface.triangles[*face].iter().fold(!0, |all, &own| all & beyond[own as usize]) == 0;
+    let is_near =
+        |face: &usize| both.surface.triangles[*face].iter().fold(!0, |all, &own| all & beyond[own as usize]) == 0;
     let near: Vec<usize> = (0..both.surface.triangles.len()).filter(is_near).collect();
     let (of_first, of_second) = near.split_at(near.partition_point(|&face| face < operands.solids[0].triangles.len()));
 
-    let mut seam = Crossings { triangles: &both.surface.triangles, points: operands.points.clone(), ..Default::default() };
+    let mut seam =
+        Crossings { triangles: &both.surface.triangles, points: operands.points.clone(), ..Default::default() };
     seam.find(of_first, of_second)?;
     let Crossings { points, cuttings, .. } = seam;
     let (mut added, mut verdicts) = (Vec::new(), Vec::new());

@@ -1,6 +1,7 @@
 //! Remeshes the seam of a union, and rounds its crease into a fillet.
 
 use crate::fair::fair;
+use crate::fans::Fans;
 use crate::remesh::{Wish, remesh_in_place};
 use crate::{Error, Neighbours, Reshaped, Surface, Vec3, smoothstep};
 
@@ -82,6 +83,10 @@ impl Seam {
         }
         let is_free = |vertex: usize| self.wishes[vertex].is_some_and(|wish| wish.notes.x > 0.0);
         united.rework(is_free, |patch, numbers| {
+            let fans = Fans::new(&patch.triangles, numbers.len());
+            if (0..numbers.len()).any(|vertex| is_free(numbers[vertex]) && !fans.is_disc(vertex)) {
+                return Err(Error::NoUnion);
+            }
             let wishes = numbers.iter().map(|&vertex| self.wishes[vertex].unwrap_or_default()).collect();
             let mut draft = remesh_in_place(&patch, wishes);
             // One linear solve cannot open a sharp crease fully, so it is done again on better triangles.

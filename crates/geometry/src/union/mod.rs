@@ -56,7 +56,7 @@ pub fn unite(host: &Surface, guest: &Surface) -> Result<Reshaped, Error> {
 
 fn union(first: &Surface, second: &Surface) -> Result<Reshaped, Error> {
     let operands = Operands::new(first, second);
-    crossing::union(&operands).map_or_else(|| { if std::env::var_os("SAY").is_some() { eprintln!("GENERAL"); } general::union(&operands) }, Ok)
+    crossing::union(&operands).map_or_else(|| general::union(&operands), Ok)
 }
 
 fn mean_edge_lengths(surface: &Surface) -> Vec<f64> {
@@ -105,7 +105,9 @@ mod tests {
             Surface::ball(Vec3::new(1.0, 0.3, 0.0), 0.5),
             Surface::ball(Vec3::x() * 0.5, 1.0),
         ];
-        for (host, guest) in [&ball, &tetrahedron].into_iter().flat_map(|host| guests.iter().map(move |own| (host, own))) {
+        for (host, guest) in
+            [&ball, &tetrahedron].into_iter().flat_map(|host| guests.iter().map(move |own| (host, own)))
+        {
             for operands in [Operands::new(host, guest), Operands::new(guest, host)] {
                 let (local, general) = (crossing::union(&operands).unwrap(), general::union(&operands).unwrap());
                 assert_eq!(local.surface.check_solid(), Ok(()));

@@ -39,7 +39,8 @@ pub(super) fn trim(face: [u32; 3], cutting: &Cutting, points: &[Vec3], added: &m
         cutting.segments.iter().map(|&[from, to]| (from, (within(points[from as usize] - a), to))).collect();
 
     // Round the face's edge: each corner or stop, and for a stop, whether it goes in.
-    let mut round: Vec<(usize, f64, Corner, Option<bool>)> = (0..3).map(|side| (side, 0.0, (face[side], flat[side]), None)).collect();
+    let mut round: Vec<(usize, f64, Corner, Option<bool>)> =
+        (0..3).map(|side| (side, 0.0, (face[side], flat[side]), None)).collect();
     round.extend(cutting.stops.iter().map(|&Stop { side, share, vertex, goes_in }| {
         (side, share, (vertex, flat[side].lerp(&flat[(side + 1) % 3], share)), Some(goes_in))
     }));
@@ -64,7 +65,8 @@ pub(super) fn trim(face: [u32; 3], cutting: &Cutting, points: &[Vec3], added: &m
     }
 
     // A ring that touches the face's edge is no hole, however little area it has.
-    let is_hole = |ring: &Vec<Corner>| area(ring) < 0.0 && ring.iter().all(|own| round.iter().all(|edge| edge.2.0 != own.0));
+    let is_hole =
+        |ring: &Vec<Corner>| area(ring) < 0.0 && ring.iter().all(|own| round.iter().all(|edge| edge.2.0 != own.0));
     let (holes, mut outlines): (Vec<_>, Vec<_>) = rings(onwards)?.into_iter().partition(is_hole);
     if holes.is_empty() {
         outlines.into_iter().try_for_each(|outline| fill(&[outline], added))?;

@@ -1,9 +1,10 @@
 //! Carries looks through an edit of the mesh.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use doodlebone_geometry::{Reshaped, Surface};
+use rustc_hash::FxHashMap;
 
 use super::{Look, Patch};
 
@@ -15,7 +16,8 @@ impl Look {
             triangle.sort_unstable();
             triangle
         };
-        let (mut look, mut old_patches, mut old_faces, mut shift) = (Self::default(), Vec::new(), HashMap::new(), 0);
+        let (mut look, mut old_patches, mut old_faces, mut shift) =
+            (Self::default(), Vec::new(), FxHashMap::default(), 0);
         for &(surface, own) in olds {
             if let Some(own) = own {
                 for (&(patch, corners), triangle) in own.faces.iter().zip(&surface.triangles) {
@@ -37,7 +39,7 @@ impl Look {
         }
 
         // For each old patch, or `None` for the new faces: its number, and its vertices' numbers.
-        let mut kept = BTreeMap::<Option<usize>, (u32, HashMap<usize, u32>)>::new();
+        let mut kept = BTreeMap::<Option<usize>, (u32, FxHashMap<usize, u32>)>::new();
         let mut faces = Vec::new();
         for triangle in &reshaped.surface.triangles {
             let origins = triangle.map(|vertex| reshaped.origins[vertex as usize].unwrap_or(usize::MAX));
@@ -46,7 +48,7 @@ impl Look {
                 old_faces.get_mut(&sorted(origins)).filter(|twins| !twins.is_empty()).map(|twins| twins.remove(0));
             let (number, vertices) = kept.entry(old.map(|old| old.0)).or_insert_with(|| {
                 look.patches.push(Patch::default());
-                (look.patches.len() as u32 - 1, HashMap::new())
+                (look.patches.len() as u32 - 1, FxHashMap::default())
             });
             let sources = &mut look.patches[*number as usize].sources;
             let corner = |corner: u32| {

@@ -164,6 +164,11 @@ fn reader(bytes: &[u8]) -> Result<ImageReader<Cursor<&[u8]>>, String> {
 }
 
 impl Texture {
+    /// The bytes that it holds, packed and unpacked.
+    pub(super) fn memory(&self) -> usize {
+        self.bytes.len() + self.picture.get().map_or(0, |picture| size_of_val(picture.pixels()))
+    }
+
     /// A WebP, a TGA or a BMP becomes a PNG. On failure, says why.
     pub fn new(mut bytes: Vec<u8>, sampler: Value) -> Result<Self, String> {
         let reader = reader(&bytes)?;

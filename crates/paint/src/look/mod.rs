@@ -41,6 +41,20 @@ pub struct Patch {
 }
 
 impl Look {
+    /// About how much memory it holds that it does not share with another version.
+    pub fn bytes_beyond(&self, other: Option<&Self>) -> usize {
+        if other.is_some_and(|other| std::ptr::eq(self, other)) {
+            return 0;
+        }
+        let channels =
+            self.patches.iter().flat_map(|patch| patch.channels.iter()).map(|channel| size_of_val(channel.1));
+        let is_shared = |own: &Arc<Texture>| {
+            other.is_some_and(|other| other.textures.iter().any(|theirs| Arc::ptr_eq(own, theirs)))
+        };
+        let textures = self.textures.iter().filter(|own| !is_shared(own)).map(|own| own.memory());
+        size_of_val(&self.faces[..]) + channels.chain(textures).sum::<usize>()
+    }
+
     /// Whether it says anything about colour.
     pub fn is_coloured(&self) -> bool {
         self.patches.iter().any(|patch| patch.material.is_some() || patch.channels.get(Channel::Colour(0)).is_some())

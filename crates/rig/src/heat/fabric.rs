@@ -80,7 +80,8 @@ impl Fabric {
                 bounds,
                 normals,
                 lookouts,
-                index: OnceLock::new(), sparsity: OnceLock::new(),
+                index: OnceLock::new(),
+                sparsity: OnceLock::new(),
                 supports: OnceLock::new(),
             }
         };

@@ -1,7 +1,7 @@
 //! New weights for just the part of a surface that an edit affects (RigMesh, sections 3.1 to 3.3;
 //! Interactive Rigging, section 4.1).
 
-use doodlebone_geometry::{Error, Neighbours, Progress, Surface};
+use doodlebone_geometry::{Bounds, Error, Neighbours, Progress, Surface, Vec3};
 
 use super::fabric::Piece;
 use super::sources::{Embers, Source};
@@ -14,9 +14,43 @@ use crate::{Influence, Skeleton, SkinWeights};
 const BAND: f64 = 1.5;
 const SMOOTH_BAND: f64 = 3.0;
 
-/// See [`Fabric::reskin_locally`].
+/// [`Fabric::reskin_locally`], for a surface that has no fabric yet.
 pub fn reskin_locally(surface: &Surface, skeleton: &Skeleton, old: &[OldWeights]) -> Result<SkinWeights, Error> {
+    if let Some((near, vertices, is_rim)) = surroundings(surface, skeleton, old) {
+        let own: Vec<OldWeights> = vertices.iter().map(|&vertex| old[vertex]).collect();
+        let weights = Fabric::new(&near).reskin_locally(skeleton, &own, None)?;
+        if (0..own.len()).all(|vertex| !is_rim[vertex] || own[vertex] == Some(weights.of(vertex))) {
+            let mut all: Vec<&[Influence]> = old.iter().map(|own| own.unwrap_or_default()).collect();
+            vertices.iter().zip(weights.vertices()).for_each(|(&vertex, own)| all[vertex] = own);
+            return Ok(all.into_iter().collect());
+        }
+    }
     Fabric::new(surface).reskin_locally(skeleton, old, None)
+}
+
+/// The skin round the vertices that have no weights, if it is one piece and a small part of the whole.
+/// Also gives its vertices' numbers in the whole, and which of them are on its rim.
+fn surroundings(
+    surface: &Surface,
+    skeleton: &Skeleton,
+    old: &[OldWeights],
+) -> Option<(Surface, Vec<usize>, Vec<bool>)> {
+    /// New weights seldom reach further than this multiple of the distance to the bones.
+    const REACH: f64 = 5.0;
+    let bare: Vec<Vec3> =
+        (0..old.len()).filter(|&vertex| old[vertex].is_none()).map(|vertex| surface.positions[vertex]).collect();
+    let depth = |&point: &Vec3| Some((skeleton.nearest_on_bone(skeleton.nearest_bone(point)?, point) - point).norm());
+    let reach = REACH * bare.iter().step_by(bare.len() / 32 + 1).filter_map(depth).fold(0.0, f64::max);
+    let Bounds { min, max } = Bounds::of(bare)?;
+    let is_near: Vec<bool> =
+        surface.positions.iter().map(|point| (min - point).sup(&(point - max)).max() <= reach).collect();
+    if 2 * is_near.iter().filter(|&&is_near| is_near).count() > old.len() {
+        return None;
+    }
+    let (near, vertices) =
+        surface.subset(|face| surface.triangles[face].iter().any(|&vertex| is_near[vertex as usize]));
+    let is_rim = vertices.iter().map(|&vertex| !is_near[vertex]).collect();
+    (near.pieces().1 == 1).then_some((near, vertices, is_rim))
 }
 
 impl Fabric {
