@@ -13,7 +13,8 @@ use doodlebone_geometry::{Crew, Progress, Vec3, turn_between};
 use doodlebone_motion::MotionKind;
 use serde_json::{Value, json};
 
-use crate::{Borrowing, Conversion, Outcome, bar};
+use crate::arguments::{Borrowing, Conversion};
+use crate::{Outcome, bar};
 
 pub type Failure = Box<dyn std::error::Error + Send + Sync>;
 type Loaded = Result<(Document, Vec<StepReport>), Failure>;

@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use doodlebone_formats::Format;
+use doodlebone_geometry::Crew;
 use doodlebone_stage::Shoot;
 
 use crate::Outcome;
-use crate::commands::{read, with_motion};
+use crate::commands::{guarded, read, with_motion};
 
 pub fn render(input: &Path, output: &Path, clip: Option<String>, turntable: bool) -> Outcome {
     let mut document = read(input)?;
@@ -17,7 +18,10 @@ pub fn render(input: &Path, output: &Path, clip: Option<String>, turntable: bool
     let clip =
         clip.or_else(|| document.clips.first().filter(|_| !is_still && !turntable).map(|clip| clip.name.clone()));
     let shoot = Shoot { turns: !is_still && (turntable || clip.is_none()), clip, is_still, view: None };
-    let film = crate::bar::while_doing(|progress| shoot.film(&document, progress))
-        .map_err(|cause| format!("{}: {cause}", input.display()))?;
+    let film = crate::bar::while_doing(|progress| {
+        guarded(&Crew::one_of(1), input, || {
+            Ok(shoot.film(&document, progress).map_err(|cause| format!("{}: {cause}", input.display()))?)
+        })
+    })?;
     Ok(doodlebone_formats::write_frames(&film.frames, film.seconds, output)?)
 }

@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
+use bevy::ecs::schedule::SingleThreadedExecutor;
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
 use doodlebone_creature::{Document, Edit, PictureUse, UsePicture};
 use doodlebone_formats::Format;
+use doodlebone_geometry::Fault;
 use doodlebone_parts::{Editor, PartsPlugin};
 use doodlebone_skinning::SkinningPlugin;
 use doodlebone_stage::{StagePlugin, ViewCommand};
@@ -30,6 +32,14 @@ pub fn open(file: Option<PathBuf>, status: Option<PathBuf>) -> Outcome {
         _ => Document::default(),
     };
     require_display()?;
+    match Fault::catch(|| app(document, file, status).run()) {
+        Ok(exit) if exit.is_success() => Ok(()),
+        Ok(_) => Err("the window closed because of an error".into()),
+        Err(fault) => Err(advice(fault.cause()).into()),
+    }
+}
+
+fn app(document: Document, file: Option<PathBuf>, status: Option<PathBuf>) -> App {
     let window = Window {
         title: "Doodlebone".into(),
         name: Some("doodlebone".into()),
@@ -56,18 +66,40 @@ pub fn open(file: Option<PathBuf>, status: Option<PathBuf>) -> Outcome {
         UiPlugin { status, file },
     ));
     app.world_mut().write_message(ViewCommand::Frame);
-    if app.run().is_success() { Ok(()) } else { Err("the window closed because of an error".into()) }
+    // The systems are so small that handing them to other threads costs more than running them.
+    for world in app.sub_apps_mut().iter_mut().map(SubApp::world_mut) {
+        for (_, schedule) in world.resource_mut::<Schedules>().iter_mut() {
+            schedule.set_executor(SingleThreadedExecutor::new());
+        }
+    }
+    app
 }
 
-/// Without a display, winit would panic.
+const DESKTOP_LIBRARIES: &str = "libxkbcommon-x11-0, libxcursor1 and libxi6";
+const WITHOUT_DISPLAY: &str = "`make`, `rig`, `export`, `render` and `inspect` work without one";
+
 fn require_display() -> Outcome {
     let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
     let uses_variables = cfg!(all(unix, not(target_vendor = "apple")));
     if uses_variables && !["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"].into_iter().any(is_set) {
-        return Err(
-            "there is no display to open the window on; `make`, `rig`, `export`, `render` and `inspect` work without one"
-                .into(),
-        );
+        return Err(format!(
+            "there is no display to open the window on; start it from an X11 or Wayland desktop, or install xvfb and use xvfb-run. {WITHOUT_DISPLAY}"
+        )
+        .into());
     }
     Ok(())
+}
+
+/// Bevy and winit panic when they find no graphics driver, no display or no desktop library.
+fn advice(cause: &str) -> String {
+    let mentions = |words: &[&str]| words.iter().any(|word| cause.contains(word));
+    if mentions(&["event loop", "libxkbcommon"]) {
+        format!(
+            "the display cannot be used. Check that it is running, and on Debian or Ubuntu install {DESKTOP_LIBRARIES}. {WITHOUT_DISPLAY} ({cause})"
+        )
+    } else if let Err(missing) = doodlebone_stage::find_adapter() {
+        missing.to_string()
+    } else {
+        format!("a fault in Doodlebone closed the window; unsaved work comes back at the next start ({cause})")
+    }
 }

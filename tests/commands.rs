@@ -101,3 +101,29 @@ fn a_folder_is_rigged_for_an_engine_and_a_bad_file_stops_nothing() {
     assert_eq!(run(folder, "export in -o all.glb").status.code(), Some(2));
     assert!(String::from_utf8(run(folder, "export in -o in").stderr).unwrap().contains("would be overwritten"));
 }
+
+/// The disk is a small one in memory, mounted in a namespace of the test's own.
+#[test]
+#[ignore = "needs Linux's user namespaces"]
+fn a_full_disk_or_a_read_only_folder_is_named_and_the_old_file_stays_whole() {
+    const SCRIPT: &str = r#"
+        mount -t tmpfs -o size=16k none disk && cd disk || exit 9
+        for out in out.doodlebone out.glb out.fbx; do echo old > $out; done
+        for state in rw ro; do
+            mount -o remount,$state . || exit 9
+            for out in *; do "$0" make ../worm.json -o $out; echo $? $(cat $out) $(ls -A | wc -l); done
+        done"#;
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::create_dir(folder.path().join("disk")).unwrap();
+    std::fs::write(folder.path().join("worm.json"), RECIPE).unwrap();
+    let output = Command::new("unshare")
+        .args(["--map-root-user", "--mount", "sh", "-c", SCRIPT, env!("CARGO_BIN_EXE_doodlebone")])
+        .current_dir(&folder)
+        .output()
+        .unwrap();
+    let errors = String::from_utf8_lossy(&output.stderr);
+    assert_eq!(String::from_utf8_lossy(&output.stdout), "1 old 3\n".repeat(6), "{errors}");
+    for cause in ["the disk is full", "is read-only"] {
+        assert_eq!(errors.matches(cause).count(), 3, "{errors}");
+    }
+}

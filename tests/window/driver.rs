@@ -26,7 +26,7 @@ pub const BODY: [Pixel; 9] = [
 ];
 
 /// Stops its process when it is dropped.
-struct Running(Child);
+pub struct Running(Child);
 
 impl Drop for Running {
     fn drop(&mut self) {
@@ -35,34 +35,49 @@ impl Drop for Running {
     }
 }
 
+/// Starts a display, and gives its name.
+pub fn new_display() -> (Running, String) {
+    let mut server = Command::new("Xvfb")
+        .args(["-displayfd", "1", "-screen", "0", "1280x720x24", "-nolisten", "tcp"])
+        .stdout(Stdio::piped())
+        .spawn()
+        .map(Running)
+        .expect("Xvfb");
+    let number = BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+    (server, format!(":{number}"))
+}
+
 pub struct Window {
-    _app: Running,
+    app: Running,
     _server: Running,
     display: String,
     status: PathBuf,
 }
 
 impl Window {
-    /// Opens `file`, and keeps all that the app writes in the same folder.
+    /// Opens `file` for a user who has seen the guide, and keeps all that the app writes in the same folder.
     pub fn open(file: &Path) -> Self {
-        let mut server = Command::new("Xvfb")
-            .args(["-displayfd", "1", "-screen", "0", "1280x720x24", "-nolisten", "tcp"])
-            .stdout(Stdio::piped())
-            .spawn()
-            .map(Running)
-            .expect("Xvfb");
-        let display = format!(":{}", BufReader::new(server.0.stdout.take().unwrap()).lines().next().unwrap().unwrap());
+        let data = file.with_file_name(".data/doodlebone");
+        std::fs::create_dir_all(&data).unwrap();
+        std::fs::write(data.join("guided"), "").unwrap();
+        Self::open_as_it_is(file)
+    }
+
+    pub fn open_as_it_is(file: &Path) -> Self {
+        let (server, display) = new_display();
         let (folder, status) = (file.parent().unwrap(), file.with_file_name("status.json"));
         drop(std::fs::remove_file(&status));
         let mut app = Command::new(env!("CARGO_BIN_EXE_doodlebone"));
         app.arg(file)
+            .current_dir(folder)
+            .env("HOME", folder)
             .arg("--status")
             .arg(&status)
             .env("DISPLAY", &display)
             .env_remove("WAYLAND_DISPLAY")
             .env("XDG_RUNTIME_DIR", folder)
             .env("XDG_DATA_HOME", folder.join(".data"));
-        let window = Self { _app: Running(app.spawn().unwrap()), _server: server, display, status };
+        let window = Self { app: Running(app.spawn().unwrap()), _server: server, display, status };
         window.wait("the first frames", |status| status["frame"].as_u64() >= Some(2));
         window.send("search --sync --onlyvisible --name Doodlebone windowfocus --sync");
         window
@@ -158,6 +173,21 @@ impl Window {
             }
             status["dialog"] == false
         });
+    }
+
+    /// Waits until a whole second passes without a frame.
+    pub fn wait_until_idle(&self) {
+        self.wait("an idle window", |status| {
+            std::thread::sleep(Duration::from_secs(1));
+            self.wait("the window", |_| true)["frame"] == status["frame"]
+        });
+    }
+
+    /// The most memory that the app has held, in MB.
+    pub fn peak_memory(&self) -> f64 {
+        let about = std::fs::read_to_string(format!("/proc/{}/status", self.app.0.id())).unwrap();
+        let kilobytes = about.split("VmHWM:").nth(1).and_then(|rest| rest.split_whitespace().next());
+        kilobytes.expect("the app has stopped").parse::<f64>().unwrap() * 1024.0 / 1e6
     }
 
     /// The colour on the screen.

@@ -4,6 +4,8 @@ mod building;
 mod colouring;
 mod driver;
 mod first_part;
+mod first_run;
 mod moving;
 mod rigging;
+mod soak;
 mod splines;

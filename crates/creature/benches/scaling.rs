@@ -52,7 +52,7 @@ fn main() {
         }
         return;
     };
-    let [number, size] = [0, 1].map(|word| case.split(' ').nth(word).unwrap().parse().unwrap());
+    let [number, size]: [usize; 2] = [0, 1].map(|word| case.split(' ').nth(word).unwrap().parse().unwrap());
     on_crew(|| {
         let work = CASES[number].1(size);
         println!("{:.2} {:.0}", times(0..7, |_| work())[3], peak_megabytes());

@@ -348,3 +348,18 @@ fn a_grown_person_with_a_small_head_and_fingers_faces_the_way_of_its_toes() {
     assert_eq!([Role::Leg, Role::Arm, Role::Head, Role::Ear].map(|role| plan.with_role(role).count()), [2, 2, 1, 0]);
     assert!(plan.facing.z < -0.99);
 }
+
+#[test]
+fn the_envelope_holds_the_skin_in_any_pose() {
+    let (mut document, mut chance) = (built([named("star", starfish(5)).into()]), fastrand::Rng::with_seed(3));
+    let rest = document.parts[0].clone();
+    let envelope = doodlebone_rig::Envelope::new(&rest.surface, &rest.skeleton, &rest.weights);
+    for _ in 0..40 {
+        let [from, to] = [(); 2].map(|()| Vec3::from_fn(|_, _| 3.0 * chance.f64() - 1.5));
+        document = apply(&document, Drag { part: "star".into(), handle: Pick::Near(from).into(), to });
+        let part = &document.parts[0];
+        let room = envelope.posed(&part.skeleton, &part.pose, |point| point).unwrap();
+        let skin = part.posed_surface(document.skinning).bounds();
+        assert!(room.min <= skin.min && skin.max <= room.max && room.size() < 2.5 * skin.size());
+    }
+}

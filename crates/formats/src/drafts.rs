@@ -100,7 +100,7 @@ impl Drafts {
     }
 
     /// The shelved drafts in a folder, the newest first.
-    pub fn recent(folder: &Path) -> Vec<PathBuf> {
+    pub(crate) fn recent(folder: &Path) -> Vec<PathBuf> {
         in_folder(&folder.join(RECENT), &[Format::Saved]).unwrap_or_default().into_iter().rev().collect()
     }
 }

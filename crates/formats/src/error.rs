@@ -1,3 +1,4 @@
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use crate::format::Format;
@@ -14,7 +15,7 @@ pub struct Error {
 pub enum Cause {
     #[error("cannot be read: {0}")]
     Read(std::io::Error),
-    #[error("cannot be written: {0}")]
+    #[error("cannot be written: {}", plainly(.0))]
     Write(std::io::Error),
     #[error("the name must end in {}", extensions(.0))]
     Extension(&'static [Format]),
@@ -63,6 +64,17 @@ impl Format {
 
 pub(crate) fn damaged(cause: impl ToString) -> Cause {
     Cause::Damaged(cause.to_string())
+}
+
+fn plainly(error: &std::io::Error) -> String {
+    match error.kind() {
+        ErrorKind::StorageFull | ErrorKind::QuotaExceeded => "the disk is full; make room, or choose another".into(),
+        ErrorKind::ReadOnlyFilesystem | ErrorKind::PermissionDenied => {
+            "its folder is read-only to you; choose another".into()
+        }
+        ErrorKind::NotFound => "its folder does not exist".into(),
+        _ => error.to_string(),
+    }
 }
 
 fn extensions(formats: &[Format]) -> String {

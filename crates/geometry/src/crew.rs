@@ -25,14 +25,24 @@ impl Crew {
 
     /// `job` must leave what it borrows sound if it panics, as one that works on a snapshot does.
     pub fn run<T: Send>(&self, job: impl FnOnce() -> T + Send) -> Result<T, Fault> {
-        let run = || match &self.0 {
+        Fault::catch(|| match &self.0 {
             Some(pool) => pool.install(job),
             None => job(),
-        };
-        catch_unwind(AssertUnwindSafe(run)).map_err(|cause| {
-            let text = cause.downcast_ref::<&str>().copied().or(cause.downcast_ref::<String>().map(String::as_str));
-            Fault(text.unwrap_or("no cause was given").into())
         })
+    }
+}
+
+impl Fault {
+    /// Runs a job on the caller's own thread.
+    pub fn catch<T>(job: impl FnOnce() -> T) -> Result<T, Self> {
+        catch_unwind(AssertUnwindSafe(job)).map_err(|cause| {
+            let text = cause.downcast_ref::<&str>().copied().or(cause.downcast_ref::<String>().map(String::as_str));
+            Self(text.unwrap_or("no cause was given").into())
+        })
+    }
+
+    pub fn cause(&self) -> &str {
+        &self.0
     }
 }
 

@@ -5,6 +5,7 @@
 //! every edit, and weights and poses refer to bones by id only.
 
 mod difference;
+mod envelope;
 mod extract;
 mod from_axis;
 mod graph;
@@ -22,6 +23,7 @@ mod traits;
 mod weights;
 
 pub use difference::weight_difference;
+pub use envelope::Envelope;
 pub use extract::extract_skeleton;
 pub use from_axis::rig_inflated;
 pub use graph::SkeletonGraph;

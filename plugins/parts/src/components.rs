@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use doodlebone_creature::{Document, Part, PartId};
+use doodlebone_geometry::Bounds;
 use doodlebone_paint::Colour;
 use doodlebone_rig::{BoneId, Skinning};
 
@@ -42,6 +43,13 @@ shared_component!(Paint, doodlebone_paint::Paint);
 shared_component!(Look, doodlebone_paint::Look);
 shared_component!(Pose, doodlebone_rig::Pose);
 
+/// Of the surface at rest. It is measured when that changes, and not on every frame.
+#[derive(Component, Debug, Clone, Copy)]
+pub struct Bulk {
+    pub bounds: Bounds,
+    volume: f64,
+}
+
 /// The document's choice of skinning.
 #[derive(Resource, Debug, Clone, Copy, Default, PartialEq)]
 pub struct Blending(pub Skinning);
@@ -64,11 +72,6 @@ impl ChosenBone {
     pub fn find<'a>(&self, document: &'a Document) -> Option<(&'a Part, usize)> {
         let part = document.part(&self.0?.0.into()).ok()?;
         Some((part, self.index_in(part.id, &part.skeleton)?))
-    }
-
-    /// The part that the Rig tab acts on: this bone's, or else the largest.
-    pub fn subject<'a>(&self, document: &'a Document) -> Option<&'a Part> {
-        self.find(document).map(|chosen| chosen.0).or_else(|| document.largest(|_| true))
     }
 
     pub fn index_in(&self, part: PartId, skeleton: &doodlebone_rig::Skeleton) -> Option<usize> {
@@ -105,6 +108,7 @@ pub struct Parts<'w, 's> {
     clips: Res<'w, Clips>,
     sharing: Res<'w, Sharing>,
     shown: Query<'w, 's, (&'static PartInfo, &'static ShownPose)>,
+    bulks: Query<'w, 's, (&'static PartInfo, &'static Bulk)>,
 }
 
 impl Parts<'_, '_> {
@@ -136,11 +140,19 @@ impl Parts<'_, '_> {
         }
     }
 
+    /// The part that a card acts on: the chosen bone's, or else the largest.
+    pub fn subject<'a>(&self, document: &'a Document, chosen: ChosenBone) -> Option<&'a Part> {
+        let largest = || self.bulks.iter().max_by(|a, b| a.1.volume.total_cmp(&b.1.volume).then(a.0.id.cmp(&b.0.id)));
+        chosen.find(document).map(|chosen| chosen.0).or_else(|| document.part(&largest()?.0.id.into()).ok())
+    }
+
     /// The document with each part as it is shown.
     pub fn shown(&self) -> Document {
         let mut document = self.document();
         for (info, shown) in &self.shown {
-            document.parts.iter_mut().filter(|part| part.id == info.id).for_each(|part| part.pose = shown.0.clone());
+            if let Ok(at) = document.parts.binary_search_by_key(&info.id, |part| part.id) {
+                document.parts[at].pose = shown.0.clone();
+            }
         }
         document
     }
@@ -167,7 +179,10 @@ pub(crate) fn write_back(world: &mut World, document: &Document) {
             None => world.spawn_empty(),
         };
         update(&mut entity, PartInfo { id: part.id, name: part.name.clone(), colour: part.colour });
-        update(&mut entity, Surface(part.surface.clone()));
+        let surface = Surface(part.surface.clone());
+        if entity.get() != Some(&surface) {
+            entity.insert((Bulk { bounds: surface.bounds(), volume: surface.volume() }, surface));
+        }
         update(&mut entity, Skeleton(part.skeleton.clone()));
         update(&mut entity, SkinWeights(part.weights.clone()));
         update(&mut entity, Pose(part.pose.clone()));

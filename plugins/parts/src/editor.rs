@@ -162,6 +162,11 @@ impl Editor {
         }
     }
 
+    /// How many steps can be undone or redone.
+    pub fn steps(&self) -> usize {
+        self.history.states().count()
+    }
+
     pub fn can_undo(&self) -> bool {
         self.history.can_undo()
     }

@@ -13,7 +13,7 @@ mod playback;
 use bevy::prelude::*;
 
 pub use crate::components::{
-    Blending, ChosenBone, Easel, Look, Paint, PartInfo, Parts, Pose, Skeleton, SkinWeights, StandIns, Surface,
+    Blending, Bulk, ChosenBone, Easel, Look, Paint, PartInfo, Parts, Pose, Skeleton, SkinWeights, StandIns, Surface,
 };
 pub use crate::editor::{Editor, Notice, Request};
 pub use crate::playback::{Playback, ShownPose};

@@ -105,3 +105,20 @@ fn playback_changes_the_shown_pose_and_not_the_mesh() {
     let (first, second) = (at(0.1), at(0.3));
     assert!(first.0 == second.0 && first.1 != second.1);
 }
+
+#[test]
+fn closing_keeps_the_very_last_edit_and_a_failed_save_loses_nothing() {
+    let (mut bench, folder) = (Bench::with_a_tube(), tempfile::tempdir().unwrap());
+    let reopen = |bench: &mut Bench| {
+        bench.0.insert_resource(Editor::default().with_drafts(folder.path().into(), None));
+        bench.run([]).0
+    };
+    let tube = bench.run([]).0;
+    reopen(&mut bench);
+    let lifted = bench.run([Request::New(tube), lift(1.0), Request::Commit]).0;
+    let (kept, notices) = bench.run([Request::Save(folder.path().join("nowhere/tube.doodlebone"))]);
+    assert!(kept == lifted && !bench.editor().is_saved(&kept) && matches!(notices[..], [Notice::Failed(_)]));
+    bench.0.world_mut().write_message(AppExit::Success);
+    bench.0.update();
+    assert_eq!(reopen(&mut bench), lifted);
+}

@@ -10,6 +10,8 @@ use crate::{Picker, View};
 
 const ZOOM_PER_NOTCH: f64 = 1.15;
 const PIXELS_PER_NOTCH: f64 = 40.0;
+/// Once a finger or a pen has drawn this many pixels, a second touch is a resting hand, not a pinch.
+const COMMITTED: f64 = 60.0;
 
 /// What the drawing pointer (the left button, a pen or one finger) does on the stage.
 #[derive(Message, Debug, Clone, Copy, PartialEq)]
@@ -46,7 +48,8 @@ impl Covered {
 pub(crate) enum Gesture {
     #[default]
     None,
-    Tool(PointerId, Vec2),
+    /// With where the pointer is, and how far it has come.
+    Tool(PointerId, Vec2, f64),
     Orbit(Vec3),
     Pan,
     TwoFingers([(PointerId, Vec2); 2]),
@@ -80,18 +83,18 @@ pub(crate) fn route(
             }
             (Gesture::None, PointerAction::Press(button)) if on_stage => {
                 *gesture = match button {
-                    PointerButton::Primary => Gesture::Tool(id, at),
+                    PointerButton::Primary => Gesture::Tool(id, at, 0.0),
                     PointerButton::Secondary if !shift => Gesture::Orbit(picker.middle()),
                     _ => Gesture::Pan,
                 };
                 sent.extend((button == PointerButton::Primary).then_some(StageEvent::Press(at)));
             }
             (Gesture::None, PointerAction::Move { .. }) => sent.push(StageEvent::Move(at)),
-            (Gesture::Tool(owner, last), PointerAction::Move { .. }) if *owner == id => {
-                *last = at;
+            (Gesture::Tool(owner, last, gone), PointerAction::Move { .. }) if *owner == id => {
+                (*last, *gone) = (at, *gone + (at - *last).norm());
                 sent.push(StageEvent::Move(at));
             }
-            (&mut Gesture::Tool(owner, _), PointerAction::Release(PointerButton::Primary) | PointerAction::Cancel)
+            (&mut Gesture::Tool(owner, ..), PointerAction::Release(PointerButton::Primary) | PointerAction::Cancel)
                 if owner == id =>
             {
                 sent.push(if matches!(input.action, PointerAction::Cancel) {
@@ -101,7 +104,9 @@ pub(crate) fn route(
                 });
                 *gesture = Gesture::None;
             }
-            (&mut Gesture::Tool(owner, last), PointerAction::Press(_)) if owner.is_touch() && id.is_touch() => {
+            (&mut Gesture::Tool(owner, last, gone), PointerAction::Press(_))
+                if owner.is_touch() && id.is_touch() && gone < COMMITTED =>
+            {
                 sent.push(StageEvent::Cancel);
                 *gesture = Gesture::TwoFingers([(owner, last), (id, at)]);
             }
@@ -137,4 +142,60 @@ fn pinch(view: &mut View, fingers: &mut [(PointerId, Vec2); 2], moved: PointerId
     let (middle, spread) = measure(*fingers);
     view.pan(middle - middle_before);
     view.zoom(spread / spread_before, middle);
+}
+
+#[cfg(test)]
+mod tests {
+    use bevy::camera::NormalizedRenderTarget;
+    use bevy::picking::pointer::Location;
+    use bevy::prelude::{App, Messages, Update};
+
+    use super::*;
+
+    const PRESS: PointerAction = PointerAction::Press(PointerButton::Primary);
+    const LIFT: PointerAction = PointerAction::Release(PointerButton::Primary);
+    const SLIDE: PointerAction = PointerAction::Move { delta: bevy::math::Vec2::ZERO };
+
+    /// Each touch is a finger's number, what it does, and how far across the window it is.
+    fn routed(touches: &[(u64, PointerAction, f32)]) -> (Vec<StageEvent>, View) {
+        let mut app = App::new();
+        app.init_resource::<View>()
+            .init_resource::<Covered>()
+            .init_resource::<ButtonInput<KeyCode>>()
+            .init_resource::<doodlebone_parts::Blending>()
+            .add_message::<PointerInput>()
+            .add_message::<PinchGesture>()
+            .add_message::<StageEvent>()
+            .add_systems(Update, route);
+        for &(finger, action, x) in touches {
+            let target = NormalizedRenderTarget::None { width: 1280, height: 720 };
+            let location = Location { target, position: [x, 0.0].into() };
+            app.world_mut().write_message(PointerInput::new(PointerId::Touch(finger), location, action));
+        }
+        app.update();
+        (app.world_mut().resource_mut::<Messages<StageEvent>>().drain().collect(), *app.world().resource())
+    }
+
+    #[test]
+    fn one_finger_draws() {
+        let (events, view) = routed(&[(7, PRESS, 1.0), (7, SLIDE, 2.0), (7, LIFT, 2.0)]);
+        let (from, to) = (Vec2::x(), 2.0 * Vec2::x());
+        assert_eq!(events, [StageEvent::Press(from), StageEvent::Move(to), StageEvent::Release(to)]);
+        assert_eq!(view, View::default());
+    }
+
+    #[test]
+    fn a_second_finger_abandons_the_stroke_and_zooms() {
+        let (events, view) =
+            routed(&[(1, PRESS, 100.0), (2, PRESS, 200.0), (2, SLIDE, 300.0), (2, LIFT, 300.0), (1, LIFT, 100.0)]);
+        assert_eq!(events, [StageEvent::Press(100.0 * Vec2::x()), StageEvent::Cancel]);
+        assert!((View::default().metres_per_pixel / view.metres_per_pixel - 2.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_hand_that_lands_late_in_a_stroke_does_not_spoil_it() {
+        let (events, _) =
+            routed(&[(1, PRESS, 0.0), (1, SLIDE, 200.0), (2, PRESS, 500.0), (2, LIFT, 500.0), (1, LIFT, 200.0)]);
+        assert!(matches!(events[..], [StageEvent::Press(_), StageEvent::Move(_), StageEvent::Release(_)]));
+    }
 }

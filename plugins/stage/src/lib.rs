@@ -20,7 +20,7 @@ pub use crate::input::{Covered, StageEvent};
 pub use crate::look::{Selection, is_popping};
 pub use crate::picking::{Hit, Picker};
 pub use crate::render::weight_colour;
-pub use crate::studio::{Film, Shoot, StudioError};
+pub use crate::studio::{Film, Shoot, StudioError, find_adapter};
 pub use crate::view::{View, ViewCommand};
 
 pub struct StagePlugin;

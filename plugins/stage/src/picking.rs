@@ -3,6 +3,7 @@
 
 use std::sync::OnceLock;
 
+use bevy::ecs::query::QueryItem;
 use bevy::ecs::system::SystemParam;
 use bevy::picking::backend::{HitData, PointerHits};
 use bevy::picking::pointer::{PointerId, PointerLocation, PointerPress};
@@ -10,12 +11,17 @@ use bevy::prelude::{Camera, Commands, Component, DetectChanges, Entity, MessageW
 use doodlebone_creature::PartId;
 use doodlebone_geometry::{Bounds, SurfaceIndex, SurfacePoint, Vec2, Vec3};
 use doodlebone_parts::{Blending, PartInfo, ShownPose, Skeleton, SkinWeights, Surface};
+use doodlebone_rig::Envelope;
 
 use crate::{Covered, View};
 
 /// A part's posed surface, skinned on the CPU when something first asks for it.
 #[derive(Component, Default)]
 pub(crate) struct PosedShape(OnceLock<doodlebone_geometry::Surface>, OnceLock<SurfaceIndex>);
+
+/// Spares the parts that are not under the pointer from being skinned. It lasts through changes of pose.
+#[derive(Component, Default)]
+pub(crate) struct Room(OnceLock<Envelope>);
 
 #[derive(Debug, Clone, Copy)]
 pub struct Hit {
@@ -34,6 +40,7 @@ type Shaped = (
     &'static SkinWeights,
     &'static ShownPose,
     &'static PosedShape,
+    &'static Room,
 );
 
 #[derive(SystemParam)]
@@ -43,28 +50,18 @@ pub struct Picker<'w, 's> {
 }
 
 impl Picker<'_, '_> {
-    fn entries(
-        &self,
-        wanted: impl Fn(PartId) -> bool,
-    ) -> impl Iterator<Item = (Entity, PartId, &doodlebone_geometry::Surface)> {
-        self.parts.iter().filter(move |entry| wanted(entry.1.id)).map(
-            |(entity, info, surface, skeleton, weights, pose, shape)| {
-                (
-                    entity,
-                    info.id,
-                    shape.0.get_or_init(|| doodlebone_rig::skin(surface, skeleton, weights, pose, self.blending.0)),
-                )
-            },
-        )
+    fn skinned<'a>(&self, part: QueryItem<'a, '_, Shaped>) -> &'a doodlebone_geometry::Surface {
+        let (_, _, surface, skeleton, weights, pose, shape, _) = part;
+        shape.0.get_or_init(|| doodlebone_rig::skin(surface, skeleton, weights, pose, self.blending.0))
     }
 
     /// Every part's posed surface.
     pub fn shapes(&self) -> impl Iterator<Item = (PartId, &doodlebone_geometry::Surface)> {
-        self.entries(|_| true).map(|(_, id, shape)| (id, shape))
+        self.parts.iter().map(|entry| (entry.1.id, self.skinned(entry)))
     }
 
     pub fn shape(&self, part: PartId) -> Option<&doodlebone_geometry::Surface> {
-        self.entries(move |id| id == part).next().map(|entry| entry.2)
+        self.parts.iter().find(|entry| entry.1.id == part).map(|entry| self.skinned(entry))
     }
 
     pub fn index(&self, part: PartId) -> Option<&SurfaceIndex> {
@@ -85,11 +82,15 @@ impl Picker<'_, '_> {
 
     /// The nearest skin under a pixel.
     pub fn hit(&self, view: &View, pixel: Vec2) -> Option<Hit> {
-        let towards = view.towards_viewer();
-        let hits = self.entries(|_| true).filter_map(|(entity, part, shape)| {
-            let bounds = shape.bounds();
-            let (place, _) = shape.cast(view.to_world(pixel, bounds.centre() + towards * bounds.size()), -towards)?;
-            Some(Hit { part, place, position: place.position(shape), entity })
+        let (towards, view_from_world) = (view.towards_viewer(), view.world_from_view().inverse().to_rotation_matrix());
+        let pointer = (view_from_world * view.to_world(pixel, view.focus)).xy();
+        let hits = self.parts.iter().filter_map(|entry| {
+            let (entity, info, surface, skeleton, weights, pose, _, room) = entry;
+            let envelope = room.0.get_or_init(|| Envelope::new(surface, skeleton, weights));
+            let seen = envelope.posed(skeleton, pose, |point| view_from_world * point)?;
+            let shape = (seen.min.xy() <= pointer && pointer <= seen.max.xy()).then(|| self.skinned(entry))?;
+            let (place, _) = shape.cast(view.to_world(pixel, towards * seen.max.z), -towards)?;
+            Some(Hit { part: info.id, place, position: place.position(shape), entity })
         });
         hits.max_by(|a, b| a.position.dot(&towards).total_cmp(&b.position.dot(&towards)))
     }
@@ -99,12 +100,9 @@ type Rig = (Entity, Ref<'static, Surface>, Ref<'static, Skeleton>, Ref<'static, 
 
 pub(crate) fn forget_stale_shapes(mut commands: Commands, parts: Query<Rig>, blending: Res<Blending>) {
     for (entity, surface, skeleton, weights, pose) in &parts {
-        if surface.is_changed()
-            || skeleton.is_changed()
-            || weights.is_changed()
-            || pose.is_changed()
-            || blending.is_changed()
-        {
+        if surface.is_changed() || skeleton.is_changed() || weights.is_changed() || pose.is_added() {
+            commands.entity(entity).insert((PosedShape::default(), Room::default()));
+        } else if pose.is_changed() || blending.is_changed() {
             commands.entity(entity).insert(PosedShape::default());
         }
     }
@@ -120,7 +118,7 @@ pub(crate) fn backend(
     for (&pointer, location, press) in &pointers {
         let Some(location) = location.location().filter(|_| !press.is_any_pressed()) else { continue };
         let pixel = Vec2::new(location.position.x.into(), location.position.y.into());
-        if let Some(hit) = picker.hit(&view, pixel).filter(|_| !covered.contains(pixel)) {
+        if let Some(hit) = (!covered.contains(pixel)).then(|| picker.hit(&view, pixel)).flatten() {
             let depth = (view.focus - hit.position).dot(&view.towards_viewer()) as f32;
             let position: [f32; 3] = hit.position.cast().into();
             hits.write(PointerHits::new(

@@ -44,7 +44,7 @@ pub enum StudioError {
     #[error("there is nothing to take a picture of; draw something first")]
     Empty,
     #[error(
-        "no usable graphics adapter was found; install a driver for Vulkan, Metal or DirectX 12 (without a GPU, Mesa's lavapipe will do)"
+        "no usable graphics adapter was found; install your graphics card's driver for Vulkan, Metal or DirectX 12. Without a card, Mesa's lavapipe will do: on Debian or Ubuntu, install mesa-vulkan-drivers and libvulkan1"
     )]
     NoAdapter,
     #[error("the graphics device failed: {0}")]
@@ -146,11 +146,14 @@ fn failed(error: impl ToString) -> StudioError {
     StudioError::Device(error.to_string())
 }
 
+pub fn find_adapter() -> Result<wgpu::Adapter, StudioError> {
+    let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
+    block_on(instance.request_adapter(&Default::default())).map_err(|_| StudioError::NoAdapter)
+}
+
 impl Studio {
     fn new([width, height]: [u32; 2]) -> Result<Self, StudioError> {
-        let instance = wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env());
-        let adapter = block_on(instance.request_adapter(&Default::default())).map_err(|_| StudioError::NoAdapter)?;
-        let (device, queue) = block_on(adapter.request_device(&Default::default())).map_err(failed)?;
+        let (device, queue) = block_on(find_adapter()?.request_device(&Default::default())).map_err(failed)?;
         let targets =
             [(FORMAT, SAMPLES), (CORE_3D_DEPTH_FORMAT, SAMPLES), (FORMAT, 1)].map(|(format, sample_count)| {
                 device.create_texture(&wgpu::TextureDescriptor {

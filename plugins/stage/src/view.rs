@@ -9,6 +9,7 @@ use doodlebone_parts::{Easel, Editor, Playback};
 use crate::{Covered, Picker};
 
 const RADIANS_PER_PIXEL: f64 = 0.008;
+const ZOOM_STEP: f64 = 1.3;
 /// The height of the empty stage, in metres.
 const STARTING_HEIGHT: f64 = 2.4;
 /// The share of the free part of the window that a framed creature fills.
@@ -124,7 +125,8 @@ impl View {
 pub enum ViewCommand {
     /// By this many eighths of a turn, to a level view.
     Turn(i32),
-    Zoom(f64),
+    /// In, by this many steps.
+    Zoom(i32),
     /// Fits everything into the window.
     Frame,
     /// Looks from the front again.
@@ -158,7 +160,7 @@ pub(crate) fn obey(
                 let yaw = ((view.yaw / FRAC_PI_4).round() + f64::from(eighths)) * FRAC_PI_4;
                 view.turn_to(yaw, 0.0, middle);
             }
-            ViewCommand::Zoom(factor) => view.zoom(factor, size / 2.0),
+            ViewCommand::Zoom(steps) => view.zoom(ZOOM_STEP.powi(steps), size / 2.0),
             ViewCommand::Frame => view.frame(
                 picker.shapes().flat_map(|(_, shape)| shape.positions.iter().copied()).chain(easel.points()).chain(
                     playback

@@ -209,6 +209,7 @@ impl Sights<'_, '_> {
         Scene {
             document: self.parts.shown(),
             clip_plays: effects.playback.moment().map(|_| effects.playback.is_playing),
+            parts: &self.parts,
             picker: &self.picker,
             view: &self.view,
             sources: &self.sources.0,

@@ -97,11 +97,12 @@ impl Machine for PoseByDrag {
             }
         };
         let chain = held.map(|(part, grab, _)| (part.id, grab.chain(&part.skeleton, &part.pose)));
-        let mut marks = scene.skeletons(
-            |part, bone| chain.as_ref().is_some_and(|(id, bones)| *id == part && bones.contains(&bone)),
-            |_, _| false,
-        );
-        marks.retain(|mark| scene.settings.show_bones || scene.chosen().is_some() || matches!(mark, Mark::Pin { .. }));
+        let mut marks = if scene.settings.show_bones || scene.chosen().is_some() {
+            let is_lit = |part, bone| chain.as_ref().is_some_and(|(id, bones)| *id == part && bones.contains(&bone));
+            scene.skeletons(is_lit, |_, _| false)
+        } else {
+            scene.pins()
+        };
         if let (Some(grip), Some((part, grab, at))) = (grip, held) {
             let spot = scene.view.to_screen(grab.position(&part.skeleton, &part.pose));
             marks.extend([Mark::Guide(vec![spot, at]), Mark::Handle { at, grip, lit: true }]);

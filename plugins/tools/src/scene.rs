@@ -3,7 +3,7 @@
 use doodlebone_creature::{Document, Part, PartId};
 use doodlebone_geometry::{Vec2, Vec3, polyline};
 use doodlebone_paint::Colour;
-use doodlebone_parts::ChosenBone;
+use doodlebone_parts::{ChosenBone, Parts};
 use doodlebone_rig::{BoneKind, Grab};
 use doodlebone_stage::{Picker, View};
 
@@ -21,6 +21,7 @@ pub(crate) const DRAG_START: f64 = 4.0;
 
 pub(crate) struct Scene<'a> {
     pub document: Document,
+    pub parts: &'a Parts<'a, 'a>,
     pub picker: &'a Picker<'a, 'a>,
     pub view: &'a View,
     pub sources: &'a [std::sync::Arc<doodlebone_transfer::Source>],
@@ -48,7 +49,7 @@ impl Scene<'_> {
     }
 
     pub fn subject(&self) -> Option<&Part> {
-        self.chosen.subject(&self.document)
+        self.parts.subject(&self.document, self.chosen)
     }
 
     /// The chosen bone's part, and its index.
@@ -214,6 +215,14 @@ impl Scene<'_> {
             }));
         }
         marks
+    }
+
+    pub fn pins(&self) -> Vec<Mark> {
+        let pinned = self.document.parts.iter().filter(|part| !part.pose.pins.is_empty()).flat_map(|part| {
+            let joints = self.joints_on_screen(part);
+            part.pose.pins.iter().filter_map(move |&pin| Some(joints[part.skeleton.joint_index(pin)?]))
+        });
+        pinned.map(|at| Mark::Pin { at, lit: false }).collect()
     }
 
     /// [`Self::skeletons`] for the Rig tab: with the chosen bone lit, and the roots ringed.

@@ -2,26 +2,16 @@
 
 use std::path::PathBuf;
 
-use bevy::ecs::system::SystemParam;
-use bevy::prelude::{Message, MessageReader, MessageWriter, Res, ResMut};
-use doodlebone_creature::{
-    Add, Delete, Document, Doodle, Duplicate, Edit, Import, Mirror, PartId, PictureUse, UsePicture,
-};
-use doodlebone_formats::{Format, Lender};
-use doodlebone_geometry::{Bounds, Vec2, Vec3};
-use doodlebone_parts::{ChosenBone, Editor, Notice, Parts, Playback, Request};
-use doodlebone_stage::{Covered, Picker, Selection, Shoot, StageEvent, View, ViewCommand};
-use doodlebone_tools::{DoodleMode, Hand, Settings, Tool};
+use bevy::prelude::Message;
+use doodlebone_creature::{Document, Edit, PartId};
+use doodlebone_formats::Format;
+use doodlebone_geometry::Vec2;
+use doodlebone_stage::ViewCommand;
+use doodlebone_tools::Tool;
 
-use crate::files::{Chooser, Purpose, Reel};
-use crate::filming::Filming;
-use crate::gallery::{Gallery, Rack};
+use crate::chooser::{Purpose, Reel};
+use crate::gallery::Rack;
 use crate::tabs::Tab;
-
-/// A copy appears this many pixels to the right of its original, and as many below.
-const COPY_OFFSET: f64 = 40.0;
-/// A new picture takes this share of the window's height.
-const PICTURE_HEIGHT: f64 = 0.7;
 
 #[derive(Message, Debug, Clone, PartialEq)]
 pub(crate) enum Action {
@@ -39,6 +29,7 @@ pub(crate) enum Action {
     Tool(Tool),
     View(ViewCommand),
     ToggleBones,
+    SkipGuide,
     OnSelected(PartAction),
     /// Puts a part from the shelf on the stage: at a pixel, or else in the middle.
     Take(Document, Option<Vec2>),
@@ -76,203 +67,5 @@ pub(crate) enum PartAction {
 impl Action {
     pub fn edit(edit: impl Into<Edit>) -> Self {
         Self::Edit(Box::new(edit.into()))
-    }
-}
-
-#[derive(SystemParam)]
-pub(crate) struct Performer<'w, 's> {
-    editor: ResMut<'w, Editor>,
-    chooser: ResMut<'w, Chooser>,
-    gallery: ResMut<'w, Gallery>,
-    filming: ResMut<'w, Filming>,
-    playback: ResMut<'w, Playback>,
-    selection: ResMut<'w, Selection>,
-    chosen: ResMut<'w, ChosenBone>,
-    tab: ResMut<'w, Tab>,
-    tool: ResMut<'w, Tool>,
-    settings: ResMut<'w, Settings>,
-    view: Res<'w, View>,
-    hand: Res<'w, Hand>,
-    covered: ResMut<'w, Covered>,
-    parts: Parts<'w, 's>,
-    picker: Picker<'w, 's>,
-    view_commands: MessageWriter<'w, ViewCommand>,
-    stage: MessageWriter<'w, StageEvent>,
-    notices: MessageWriter<'w, Notice>,
-}
-
-pub(crate) fn perform(mut actions: MessageReader<Action>, mut performer: Performer) {
-    actions.read().for_each(|action| performer.perform(action.clone()));
-}
-
-impl Performer<'_, '_> {
-    fn perform(&mut self, action: Action) {
-        match action {
-            Action::Start(document) => {
-                let look = if document.parts.is_empty() { ViewCommand::Front } else { ViewCommand::ShowOff };
-                self.chosen.0 = None;
-                self.editor.send(Request::New(document));
-                self.playback.show(None, false);
-                self.view_commands.write_batch([look, ViewCommand::Frame]);
-            }
-            Action::Ask(purpose) => self.chooser.ask(purpose, self.editor.file()),
-            Action::Open(file) => self.open(file),
-            Action::AddParts(file) => {
-                self.editor.apply(if Format::Saved.matches(&file) {
-                    Edit::from(Add { file, ..Add::default() })
-                } else {
-                    Import::new(file).into()
-                });
-                self.view_commands.write(ViewCommand::Frame);
-            }
-            Action::Save => match self.editor.file().map(ToOwned::to_owned) {
-                Some(file) => self.editor.send(Request::Save(file)),
-                None => self.perform(Action::SaveAs),
-            },
-            Action::SaveAs => self.perform(Action::Export(Format::Saved)),
-            Action::Export(format) => self.chooser.ask(Purpose::Write(format), self.editor.file()),
-            Action::Undo | Action::Redo => {
-                // A drag that went on would put its edit straight back. An idle tool would drop the chosen bone.
-                self.stage.write_batch(self.hand.is_pressed().then_some(StageEvent::Cancel));
-                self.editor.send(if action == Action::Undo { Request::Undo } else { Request::Redo });
-            }
-            Action::Tab(tab) => {
-                (*self.tab, *self.tool, self.selection.0, self.chosen.0) = (tab, tab.tools()[0], None, None);
-                if tab == Tab::Share && self.playback.moment().is_none() {
-                    // A pose of its own is there to be photographed.
-                    let document = self.parts.document();
-                    let first =
-                        document.clips.first().filter(|_| document.parts.iter().all(|part| part.pose.is_rest()));
-                    self.playback.show(first.map(|clip| clip.name.clone()), true);
-                }
-            }
-            Action::Tool(tool) => {
-                (*self.tool, self.selection.0) = (tool, None);
-                // Its ribbon would hide the feet.
-                self.covered.margins = crate::panels::margins(*self.tab, tool).margins;
-                self.view_commands.write_batch((tool == Tool::Borrow).then_some(ViewCommand::Frame));
-            }
-            Action::View(command) => _ = self.view_commands.write(command),
-            Action::ToggleBones => self.settings.show_bones ^= true,
-            Action::OnSelected(action) => self.selection.0.into_iter().for_each(|part| self.act_on(part, action)),
-            Action::Take(source, pixel) => {
-                let middle = source
-                    .parts
-                    .iter()
-                    .map(|part| part.posed_surface(source.skinning).bounds())
-                    .reduce(Bounds::union)
-                    .map(|bounds| bounds.centre());
-                let shift = self.at_pixel(pixel.unwrap_or(self.view.size / 2.0)) - middle.unwrap_or_default();
-                self.editor.apply(Add {
-                    source,
-                    shift,
-                    merge: pixel.and(self.settings.sticks.then_some(self.settings.merge)),
-                    ..Add::default()
-                });
-            }
-            Action::Lend(part) => self.parts.document().part(&part.into()).into_iter().cloned().for_each(|part| {
-                self.gallery.lend(move || {
-                    Lender::new(part.name.clone(), &part).map_err(|error| format!("{}: {error}", part.name))
-                })
-            }),
-            Action::LendFile(file) => self.gallery.lend(move || Lender::read(&file).map_err(|error| error.to_string())),
-            Action::Discard(rack, index) => {
-                _ = self
-                    .notices
-                    .write_batch(self.gallery.discard(rack, index).err().map(|error| Notice::Failed(error.to_string())))
-            }
-            Action::BringDoodleToLife => {
-                let (origin, normal, up) =
-                    (self.at_pixel(self.view.size / 2.0), self.view.towards_viewer(), self.view.up());
-                self.editor.apply(Doodle {
-                    origin,
-                    normal,
-                    up,
-                    thickness: self.settings.pen.thickness,
-                    ..Doodle::new(None)
-                });
-                self.settings.doodle = DoodleMode::Ink;
-            }
-            Action::Play(clip, is_playing) => self.playback.show(clip, is_playing),
-            Action::TogglePlaying => {
-                let (document, moment) = (self.parts.document(), self.playback.moment().cloned());
-                let is_over = moment
-                    .is_some_and(|moment| document.clip(&moment.clip).is_ok_and(|clip| moment.seconds >= clip.seconds));
-                self.playback.is_playing ^= true;
-                self.playback.seconds *= f64::from(!is_over);
-            }
-            Action::Seek(seconds) => (self.playback.seconds, self.playback.is_playing) = (seconds, false),
-            Action::Film(reel, path) => {
-                let clip = self.playback.moment().map(|moment| moment.clip.clone()).filter(|_| reel != Reel::Still);
-                let shoot = Shoot {
-                    clip,
-                    turns: reel == Reel::Turntable,
-                    is_still: reel == Reel::Still,
-                    view: Some(*self.view),
-                };
-                self.filming.start(self.parts.shown(), shoot, path);
-            }
-            Action::Preview(edit) => self.editor.send(Request::Preview(*edit)),
-            Action::Commit => self.editor.send(Request::Commit),
-            Action::Edit(edit) => self.editor.apply(*edit),
-            Action::Edits(edits) => {
-                edits.into_iter().for_each(|edit| self.editor.push(edit));
-                self.editor.send(Request::Commit);
-            }
-            Action::Stop => {
-                self.editor.stop();
-                self.filming.stop();
-            }
-            Action::Several(actions) => actions.into_iter().for_each(|action| self.perform(action)),
-        }
-    }
-
-    /// The point under a pixel that is as deep as the middle of the creature.
-    fn at_pixel(&self, pixel: Vec2) -> Vec3 {
-        self.view.to_world(pixel, self.picker.middle())
-    }
-
-    /// A picture joins what is on the stage, with its cut-out showing. Anything else replaces it, and
-    /// a mesh opens in Rig.
-    fn open(&mut self, file: PathBuf) {
-        if Format::PICTURES.iter().any(|format| format.matches(&file)) {
-            let (view, height) = (&self.view, PICTURE_HEIGHT * self.view.size.y);
-            let (origin, normal, up) =
-                (self.at_pixel((view.size + Vec2::y() * height) / 2.0), view.towards_viewer(), view.up());
-            self.editor.apply(UsePicture {
-                file: Some(file),
-                origin,
-                normal,
-                up,
-                size: height * view.metres_per_pixel,
-                ..UsePicture::new(None, PictureUse::Cutout)
-            });
-            (*self.tab, *self.tool) = (Tab::Draw, Tool::Picture);
-        } else {
-            self.chosen.0 = None;
-            self.playback.show(None, false);
-            if Format::MODELS.iter().any(|format| format.matches(&file)) {
-                self.perform(Action::Tab(Tab::Rig));
-            }
-            self.editor.send(Request::Open(file));
-            self.view_commands.write(ViewCommand::Front);
-        }
-        self.view_commands.write(ViewCommand::Frame);
-    }
-
-    fn act_on(&mut self, id: PartId, action: PartAction) {
-        let (part, right) = (id.into(), self.view.world_from_view() * Vec3::x());
-        match action {
-            PartAction::Duplicate => self.editor.apply(Duplicate {
-                part,
-                name: None,
-                shift: (right - self.view.up()) * COPY_OFFSET * self.view.metres_per_pixel,
-            }),
-            PartAction::Mirror => self.editor.apply(Mirror { part, normal: right, about: None, copy: None }),
-            PartAction::Keep => {
-                self.parts.document().part(&part).into_iter().for_each(|part| self.gallery.keep(part.clone()))
-            }
-            PartAction::Delete => self.editor.apply(Delete { part }),
-        }
     }
 }

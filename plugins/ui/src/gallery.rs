@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex};
 use bevy::prelude::*;
 use bevy_egui::egui;
 use doodlebone_creature::{Document, Part};
-use doodlebone_formats::{Format, Lender, STARTERS, user_folder};
+use doodlebone_formats::{Format, Lender, Recent, STARTERS, user_folder};
 use doodlebone_paint::Picture;
 use doodlebone_parts::Notice;
 use doodlebone_tools::Sources;
@@ -18,12 +18,15 @@ use doodlebone_transfer::{Fit, Source, Tags};
 /// Twice the size at which they are shown, for sharp screens.
 const THUMBNAIL_SIDE: usize = 168;
 const THUMBNAIL_YAW: f64 = 0.45;
+const MOST_RECENT: usize = 8;
 
 pub(crate) struct Entry {
     pub name: String,
     pub document: Document,
     pub file: Option<PathBuf>,
     source: Option<Arc<Source>>,
+    /// It goes to the front of its row.
+    is_newest: bool,
     picture: Picture,
     texture: Option<egui::TextureHandle>,
 }
@@ -36,8 +39,16 @@ impl Entry {
             document,
             file,
             source: None,
+            is_newest: false,
             texture: None,
         }
+    }
+
+    /// One that has a file is read again when it is chosen, so only its picture is kept.
+    fn of_recent(document: Document, file: Option<PathBuf>) -> Self {
+        let stem = file.as_deref().and_then(Path::file_stem).map(|stem| stem.display().to_string());
+        let entry = Self::new(stem.unwrap_or_default(), document, file);
+        if entry.file.is_some() { Self { document: default(), ..entry } } else { entry }
     }
 
     fn of_lender(Lender { document, source, file }: Lender) -> Self {
@@ -66,7 +77,15 @@ impl Entry {
             THUMBNAIL_SIDE,
             THUMBNAIL_YAW + (-left.z).atan2(left.x),
         );
-        Self { name: fit.source.name.clone(), document: default(), file: None, source: None, picture, texture: None }
+        Self {
+            name: fit.source.name.clone(),
+            document: default(),
+            file: None,
+            source: None,
+            is_newest: false,
+            picture,
+            texture: None,
+        }
     }
 
     pub fn thumbnail(&mut self, context: &egui::Context) -> egui::TextureId {
@@ -128,21 +147,22 @@ impl Gallery {
         &mut self.starters
     }
 
-    /// The newest of the unsaved creatures that earlier windows moved on from.
     pub fn recent(&mut self) -> &mut Row {
-        const SHOWN: usize = 7;
         if !std::mem::replace(&mut self.recent.has_begun, true) {
-            let files =
-                user_folder("drafts").map(|folder| doodlebone_formats::Drafts::recent(&folder)).unwrap_or_default();
-            let documents =
-                files.into_iter().filter_map(|file| Some(doodlebone_formats::read(&file).ok()?.0)).take(SHOWN);
-            self.recent.fetch(
-                (1..)
-                    .zip(documents)
-                    .map(|(number, document)| Ok(Entry::new(format!("Yours {number}"), document, None))),
-            );
+            let all = user_folder("drafts").map(|folder| Recent::all(&folder)).unwrap_or_default();
+            let entries = all.into_iter().filter_map(|Recent { file, is_saved }| {
+                let document = doodlebone_formats::read(&file).ok()?.0;
+                (!document.parts.is_empty() || !is_saved).then(|| Entry::of_recent(document, is_saved.then_some(file)))
+            });
+            self.recent.fetch(entries.take(MOST_RECENT).map(Ok));
         }
         &mut self.recent
+    }
+
+    /// Puts a creature first among the recent ones.
+    pub fn remember(&mut self, document: Document, file: Option<&Path>) {
+        let file = file.and_then(|file| file.canonicalize().ok());
+        self.recent().fetch(std::iter::once_with(|| Ok(Entry { is_newest: true, ..Entry::of_recent(document, file) })));
     }
 
     pub fn shelf(&mut self) -> &mut Row {
@@ -241,7 +261,7 @@ impl Gallery {
 
 pub(crate) fn collect(gallery: ResMut<Gallery>, mut sources: ResMut<Sources>, mut notices: MessageWriter<Notice>) {
     let Gallery { starters, recent, shelf, library, ribbon } = gallery.into_inner();
-    for Row { entries, coming, .. } in [starters, recent, shelf, &mut *library, &mut ribbon.1] {
+    for Row { entries, coming, .. } in [starters, &mut *recent, shelf, &mut *library, &mut ribbon.1] {
         coming.retain_mut(|receiver| {
             let Ok(receiver) = receiver.get_mut() else { return false };
             loop {
@@ -249,7 +269,8 @@ pub(crate) fn collect(gallery: ResMut<Gallery>, mut sources: ResMut<Sources>, mu
                     Ok(Ok(entry)) => {
                         // Rigs are chosen by name, so a newer one replaces its namesake.
                         entries.retain(|other| other.source.is_none() || other.name != entry.name);
-                        entries.push(entry);
+                        entries.retain(|other| other.file.is_none() || other.file != entry.file);
+                        entries.insert(if entry.is_newest { 0 } else { entries.len() }, entry);
                     }
                     Ok(Err(cause)) => _ = notices.write(Notice::Failed(cause)),
                     Err(error) => return error == std::sync::mpsc::TryRecvError::Empty,
@@ -257,5 +278,22 @@ pub(crate) fn collect(gallery: ResMut<Gallery>, mut sources: ResMut<Sources>, mu
             }
         });
     }
+    recent.entries.truncate(MOST_RECENT);
+    for (number, unsaved) in (1..).zip(recent.entries.iter_mut().filter(|entry| entry.file.is_none())) {
+        unsaved.name = format!("Yours {number}");
+    }
     sources.set_if_neq(Sources(library.entries.iter().filter_map(|entry| entry.source.clone()).collect()));
+}
+
+/// Lists a saved creature among the recent ones of the next start.
+pub(crate) fn note(file: &Path) {
+    user_folder("drafts").into_iter().for_each(|drafts| Recent::note(&drafts, file));
+}
+
+pub(crate) fn note_files(mut notices: MessageReader<Notice>) {
+    for notice in notices.read() {
+        if let Notice::Opened(file) | Notice::Saved(file) = notice {
+            note(file);
+        }
+    }
 }

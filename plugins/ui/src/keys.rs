@@ -6,7 +6,7 @@ use bevy_egui::input::EguiWantsInput;
 use doodlebone_stage::ViewCommand;
 
 use crate::action::{Action, PartAction};
-use crate::files::{Chooser, Purpose};
+use crate::chooser::{Chooser, Purpose};
 use crate::tabs::Tab;
 
 /// Followed key by key: a quick shortcut can be pressed and released within one frame.
@@ -62,6 +62,8 @@ fn action_for(key: &Key, held: &Modifiers) -> Option<Action> {
         (true, "s") => Action::Save,
         (true, "d") => Action::OnSelected(PartAction::Duplicate),
         (false, "f") => Action::View(ViewCommand::Frame),
+        (_, "+" | "=") => Action::View(ViewCommand::Zoom(1)),
+        (_, "-") => Action::View(ViewCommand::Zoom(-1)),
         (false, "b") => Action::ToggleBones,
         (false, digit) => Action::Tab(*Tab::ALL.get(digit.parse::<usize>().ok()?.checked_sub(1)?)?),
         _ => return None,

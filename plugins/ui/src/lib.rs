@@ -4,13 +4,17 @@
 //! a button or a key produces an [`Action`](action::Action).
 
 mod action;
+mod chooser;
 mod files;
 mod filming;
 mod gallery;
+mod guide;
 mod keys;
 mod marks;
 mod panels;
+mod perform;
 mod status;
+mod stopwatch;
 mod tabs;
 mod theme;
 mod toast;
@@ -22,7 +26,7 @@ mod widgets;
 use std::path::PathBuf;
 
 use bevy::prelude::*;
-use bevy_egui::{EguiPlugin, EguiPostUpdateSet, EguiPrimaryContextPass};
+use bevy_egui::{EguiPlugin, EguiPrimaryContextPass};
 use doodlebone_formats::Format;
 use doodlebone_parts::Phase;
 use doodlebone_stage::is_popping;
@@ -41,8 +45,9 @@ impl Plugin for UiPlugin {
         app.add_plugins(EguiPlugin { bindless_mode_array_size: None })
             .add_message::<action::Action>()
             .init_resource::<tabs::Tab>()
-            .init_resource::<files::Chooser>()
+            .init_resource::<chooser::Chooser>()
             .init_resource::<gallery::Gallery>()
+            .insert_resource(guide::Guide::new(self.file.as_deref().is_none_or(|file| !file.exists())))
             .init_resource::<filming::Filming>()
             .init_resource::<toast::Toast>()
             .init_resource::<truth::Truth>()
@@ -50,14 +55,27 @@ impl Plugin for UiPlugin {
             .insert_resource(panels::margins(default(), default()))
             .insert_resource(wake::only_when_needed())
             .add_systems(Startup, theme::replace_shader)
-            .add_systems(Update, (keys::read, files::open_dropped, action::perform).chain().in_set(Phase::Input))
+            .add_systems(Update, (keys::read, files::open_dropped, perform::perform).chain().in_set(Phase::Input))
             .add_systems(
                 Update,
-                (theme::install, gallery::collect, filming::collect, truth::follow, toast::listen, files::name_window)
+                (
+                    theme::install,
+                    gallery::collect,
+                    gallery::note_files,
+                    guide::follow,
+                    filming::collect,
+                    truth::follow,
+                    toast::listen,
+                    files::name_window,
+                )
                     .in_set(Phase::Derived),
             )
-            .add_systems(EguiPrimaryContextPass, (panels::show, files::choose, waiting::show, toast::show).chain())
+            .add_systems(
+                EguiPrimaryContextPass,
+                (panels::show, guide::show, files::choose, waiting::show, toast::show).chain(),
+            )
             .add_systems(Last, is_popping.pipe(wake::while_working));
+        self.file.iter().for_each(|file| gallery::note(file));
         let is_among = |formats: &[Format]| {
             self.file.as_ref().is_some_and(|file| formats.iter().any(|format| format.matches(file)))
         };
@@ -67,8 +85,8 @@ impl Plugin for UiPlugin {
             app.insert_resource(Tool::Picture);
         }
         if let Some(path) = self.status.clone() {
-            app.insert_resource(status::StatusFile::new(path))
-                .add_systems(PostUpdate, status::write.after(EguiPostUpdateSet::EndPass));
+            stopwatch::install(app);
+            app.insert_resource(status::StatusFile(path)).add_systems(Last, status::write.after(stopwatch::stop));
         }
     }
 }

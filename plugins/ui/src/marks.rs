@@ -9,7 +9,7 @@ use crate::theme;
 
 const INK_WIDTH: f32 = 7.0;
 
-fn pixel(point: &Vec2) -> Pos2 {
+pub(crate) fn pixel(point: &Vec2) -> Pos2 {
     Pos2::new(point.x as f32, point.y as f32)
 }
 

@@ -11,23 +11,19 @@ use doodlebone_stage::{Selection, View};
 use doodlebone_tools::{Hand, Mark, Overlay, Tool};
 use serde_json::{Value, json};
 
-use crate::files::Chooser;
+use crate::chooser::Chooser;
 use crate::gallery::Gallery;
+use crate::guide::Guide;
+use crate::stopwatch::Stopwatch;
 use crate::tabs::Tab;
 use crate::toast::Toast;
 use crate::widgets::Landmarks;
 
 #[derive(Resource)]
-pub(crate) struct StatusFile(PathBuf);
-
-impl StatusFile {
-    pub fn new(path: PathBuf) -> Self {
-        Self(path)
-    }
-}
+pub(crate) struct StatusFile(pub PathBuf);
 
 pub(crate) fn write(
-    (file, frame): (Res<StatusFile>, Res<FrameCount>),
+    (file, frame, watch, guide): (Res<StatusFile>, Res<FrameCount>, Res<Stopwatch>, Res<Guide>),
     (parts, editor, hand, gallery): (Parts, Res<Editor>, Res<Hand>, Res<Gallery>),
     (view, selection, playback, chosen): (Res<View>, Res<Selection>, Res<Playback>, Res<ChosenBone>),
     (tab, tool, overlay): (Res<Tab>, Res<Tool>, Res<Overlay>),
@@ -52,6 +48,9 @@ pub(crate) fn write(
     };
     let status = json!({
         "frame": frame.0,
+        "milliseconds": watch.read(),
+        "guide": guide.lesson().map(|lesson| format!("{lesson:?}")),
+        "steps": editor.steps(),
         "busy": editor.is_busy() || hand.is_waiting(),
         "loading": gallery.is_loading(),
         "saved": editor.is_saved(&document),

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use bevy::prelude::*;
+use bevy::winit::EventLoopProxyWrapper;
 use bevy_egui::{EguiContexts, egui};
 use doodlebone_parts::Notice;
 
@@ -18,7 +19,7 @@ pub(crate) struct Toast(Option<Shown>);
 struct Shown {
     text: String,
     is_trouble: bool,
-    since: Instant,
+    until: Instant,
 }
 
 impl Toast {
@@ -27,8 +28,8 @@ impl Toast {
     }
 }
 
-pub(crate) fn listen(mut notices: MessageReader<Notice>, mut toast: ResMut<Toast>) {
-    toast.0.take_if(|shown| shown.since.elapsed() > if shown.is_trouble { TROUBLE_STAYS } else { NEWS_STAYS });
+pub(crate) fn listen(mut notices: MessageReader<Notice>, mut toast: ResMut<Toast>, alarm: Res<EventLoopProxyWrapper>) {
+    toast.0.take_if(|shown| Instant::now() >= shown.until);
     let name = |path: &Path| path.file_name().unwrap_or_default().display().to_string();
     for notice in notices.read() {
         let text = match notice {
@@ -37,11 +38,10 @@ pub(crate) fn listen(mut notices: MessageReader<Notice>, mut toast: ResMut<Toast
             Notice::Exported(path) => format!("Made {}", name(path)),
             Notice::Note(words) | Notice::Failed(words) => as_sentence(words),
         };
-        toast.0 = Some(Shown {
-            text,
-            is_trouble: matches!(notice, Notice::Note(_) | Notice::Failed(_)),
-            since: Instant::now(),
-        });
+        let is_trouble = matches!(notice, Notice::Note(_) | Notice::Failed(_));
+        let stays = if is_trouble { TROUBLE_STAYS } else { NEWS_STAYS };
+        toast.0 = Some(Shown { text, is_trouble, until: Instant::now() + stays });
+        crate::wake::after(stays, &alarm);
     }
 }
 

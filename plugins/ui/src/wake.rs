@@ -4,14 +4,14 @@ use std::time::Duration;
 
 use bevy::prelude::*;
 use bevy::window::{RequestRedraw, WindowEvent};
-use bevy::winit::{UpdateMode, WinitSettings};
+use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
 use doodlebone_parts::{Editor, Playback};
 use doodlebone_tools::Hand;
 
 use crate::action::Action;
 use crate::filming::Filming;
 use crate::gallery::Gallery;
-use crate::toast::Toast;
+use crate::guide::Guide;
 
 /// A click takes a few frames to pass through the panels, the tools and the editor.
 const FRAMES_TO_SETTLE: u32 = 3;
@@ -21,9 +21,18 @@ pub(crate) fn only_when_needed() -> WinitSettings {
     WinitSettings { focused_mode: mode, unfocused_mode: mode }
 }
 
+/// Draws a frame later, and none until then.
+pub(crate) fn after(wait: Duration, alarm: &EventLoopProxyWrapper) {
+    let alarm = (**alarm).clone();
+    std::thread::spawn(move || {
+        std::thread::sleep(wait);
+        _ = alarm.send_event(WinitUserEvent::WakeUp);
+    });
+}
+
 pub(crate) fn while_working(
     In(is_popping): In<bool>,
-    (editor, hand, toast, gallery): (Res<Editor>, Res<Hand>, Res<Toast>, Res<Gallery>),
+    (editor, hand, guide, gallery): (Res<Editor>, Res<Hand>, Res<Guide>, Res<Gallery>),
     (mut events, mut actions): (MessageReader<WindowEvent>, MessageReader<Action>),
     (playback, filming, truth): (Res<Playback>, Res<Filming>, Res<crate::truth::Truth>),
     mut quiet_frames: Local<u32>,
@@ -38,7 +47,7 @@ pub(crate) fn while_working(
         || playback.is_moving()
         || truth.is_working()
         || filming.share().is_some()
-        || toast.text().is_some();
+        || guide.is_moving();
     *quiet_frames = if is_working { 0 } else { quiet_frames.saturating_add(1) };
     if *quiet_frames < FRAMES_TO_SETTLE {
         redraw.write(RequestRedraw);

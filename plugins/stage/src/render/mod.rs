@@ -17,7 +17,7 @@ use bevy::render::view::{ViewDepthTexture, ViewTarget};
 use bevy::render::{Extract, RenderApp};
 use doodlebone_creature::PartId;
 use doodlebone_geometry::Bounds;
-use doodlebone_parts::{ChosenBone, Easel, PartInfo, ShownPose, Skeleton, Surface};
+use doodlebone_parts::{Bulk, ChosenBone, Easel, PartInfo, ShownPose, Skeleton};
 use doodlebone_skinning::SkinnedParts;
 
 pub(crate) use self::frame::Frame;
@@ -50,7 +50,7 @@ struct Scene {
 
 type Drawn = (
     &'static PartInfo,
-    &'static Surface,
+    &'static Bulk,
     &'static Skeleton,
     &'static ShownPose,
     Option<&'static Pop>,
@@ -66,8 +66,8 @@ fn extract(
     chosen: Extract<Res<ChosenBone>>,
 ) {
     let (mut parts, mut reaches, mut ground) = (Vec::new(), Vec::new(), f64::INFINITY);
-    for (info, surface, skeleton, pose, pop, interaction) in &drawn {
-        let rest = surface.bounds();
+    for (info, bulk, skeleton, pose, pop, interaction) in &drawn {
+        let rest = bulk.bounds;
         reaches.extend(pose.reach(skeleton, 2.0).map(|posed| posed.union(rest)));
         ground = ground.min(rest.min.y);
         let (glows, shows_weights) =

@@ -193,3 +193,22 @@ pub(super) fn poster_picture(poster: &Poster) -> Picture {
         pixel => Colour::from(pixel).mix(SHADE, 0.6).opaque(),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// How bright each kind of sight finds linear red, green and blue: usual, weak in red, and weak in green.
+    const SIGHTS: [[f32; 3]; 3] = [[0.21, 0.72, 0.07], [0.10, 0.83, 0.07], [0.27, 0.66, 0.07]];
+
+    #[test]
+    fn more_weight_is_brighter_to_every_kind_of_sight() {
+        for sight in SIGHTS {
+            let brightness = |tenths: u8| -> f32 {
+                let light = weight_colour(f64::from(tenths) / 10.0).linear();
+                sight.iter().zip(light).map(|(share, light)| share * light).sum()
+            };
+            assert!((0..10).all(|tenths| brightness(tenths + 1) > 1.06 * brightness(tenths)), "{sight:?}");
+        }
+    }
+}

@@ -6,11 +6,9 @@ use egui_phosphor::bold as icon;
 
 use super::Shown;
 use crate::action::Action;
-use crate::files::Purpose;
+use crate::chooser::Purpose;
 use crate::tabs::{Face, Tab, tile_face, tile_of};
 use crate::widgets::{Controls, Form, State};
-
-const ZOOM_STEP: f64 = 1.3;
 
 /// Each button is its icon, name, tip, state and action.
 fn row<const N: usize>(
@@ -91,9 +89,9 @@ pub(super) fn zooming(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
                 State::chosen_if(shown.settings.show_bones),
                 Action::ToggleBones,
             ),
-            (icon::MINUS, "Zoom out", "Zoom out", State::Usable, Action::View(ViewCommand::Zoom(1.0 / ZOOM_STEP))),
+            (icon::MINUS, "Zoom out", "Zoom out (-)", State::Usable, Action::View(ViewCommand::Zoom(-1))),
             (icon::CORNERS_OUT, "Frame", "Fit everything in (F)", State::Usable, Action::View(ViewCommand::Frame)),
-            (icon::PLUS, "Zoom in", "Zoom in", State::Usable, Action::View(ViewCommand::Zoom(ZOOM_STEP))),
+            (icon::PLUS, "Zoom in", "Zoom in (+)", State::Usable, Action::View(ViewCommand::Zoom(1))),
         ],
     );
 }

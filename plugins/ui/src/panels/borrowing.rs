@@ -9,7 +9,7 @@ use egui_phosphor::bold as icon;
 use super::rigging::BOTH_SIDES;
 use super::{Shown, strips};
 use crate::action::Action;
-use crate::files::Purpose;
+use crate::chooser::Purpose;
 use crate::gallery::Rack;
 use crate::tabs::Face;
 use crate::theme;
@@ -22,7 +22,7 @@ pub(super) fn card(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         State::Usable,
         Action::Ask(Purpose::Lender),
     );
-    let Some(part) = shown.chosen.subject(&document) else { return controls.chips(ui, [add]) };
+    let Some(part) = shown.parts.subject(&document, *shown.chosen) else { return controls.chips(ui, [add]) };
     let (again, graft) =
         (Transfer::new(part.id, shown.sources.0.clone()), part.graft.as_deref().filter(|graft| !graft.used.is_empty()));
     let face = Face(icon::MAGIC_WAND, "Rig it!", "Build a rig from the library's best-fitting pieces");
@@ -83,8 +83,8 @@ pub(super) fn card(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
 pub(super) fn ribbon(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     let document = shown.parts.document();
     let grafted = shown
-        .chosen
-        .subject(&document)
+        .parts
+        .subject(&document, *shown.chosen)
         .and_then(|part| Some((part, part.graft.as_deref().filter(|graft| !graft.used.is_empty())?)));
     let Some((part, graft)) = grafted else {
         return strips::scrolling(ui, &mut shown.gallery.library().entries, |ui, index, entry| {

@@ -7,7 +7,7 @@ use egui_phosphor::bold as icon;
 
 use super::Shown;
 use crate::action::{Action, PartAction};
-use crate::files::Purpose;
+use crate::chooser::Purpose;
 use crate::tabs::Face;
 use crate::widgets::{Controls, Form, State};
 

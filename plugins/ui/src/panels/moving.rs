@@ -160,7 +160,7 @@ pub(super) fn casting(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     );
     heading(ui, "It faces");
     let (document, turn) = (shown.parts.document(), shown.view.world_from_view());
-    let Some(part) = document.largest(|_| true) else { return };
+    let Some(part) = shown.parts.subject(&document, Default::default()) else { return };
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
         for (way, face) in [

@@ -10,7 +10,7 @@ use egui_phosphor::bold as icon;
 
 use super::Shown;
 use crate::action::Action;
-use crate::files::Purpose;
+use crate::chooser::Purpose;
 use crate::tabs::{Face, tool_face};
 use crate::theme;
 use crate::widgets::{CARD_WIDTH, Controls, Form, State, heading};
@@ -79,7 +79,7 @@ pub(super) fn joints(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         ],
     );
     chosen_bone(ui, controls, shown, &document);
-    let part = shown.chosen.subject(&document);
+    let part = shown.parts.subject(&document, *shown.chosen);
     let state = State::usable_if(part.is_some());
     let quarter_turn = |face: Face, seen: Vec3| {
         // The nearest of the stage's own axes, so that a tilted view does not skew the model.

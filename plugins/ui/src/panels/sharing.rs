@@ -8,7 +8,7 @@ use egui_phosphor::bold as icon;
 
 use super::Shown;
 use crate::action::Action;
-use crate::files::{Purpose, Reel};
+use crate::chooser::{Purpose, Reel};
 use crate::tabs::Face;
 use crate::truth::Sizes;
 use crate::widgets::{Controls, Form, State};

@@ -66,8 +66,12 @@ fn starters(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
             ui.horizontal(|ui| {
                 ui.spacing_mut().item_spacing.x = 2.0;
                 for entry in entries {
-                    if tile(ui, controls, entry, Sense::CLICK).clicked() {
-                        controls.actions.push(Action::Start(entry.document.clone()));
+                    let tip =
+                        entry.file.as_ref().map_or("Start from this one".into(), |file| file.display().to_string());
+                    if tile(ui, controls, entry, Sense::CLICK).on_hover_text(tip).clicked() {
+                        controls.actions.push(
+                            entry.file.clone().map_or_else(|| Action::Start(entry.document.clone()), Action::Open),
+                        );
                     }
                 }
             });

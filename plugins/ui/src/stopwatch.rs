@@ -1,0 +1,52 @@
+//! Times a frame's work on the main thread, for the status file.
+//!
+//! It counts the whole main schedule, Bevy's own systems too; the extraction, in which parts are uploaded
+//! and skinned; and the recording of the stage's pass. What the driver then does is not counted.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
+
+use bevy::core_pipeline::{Core3d, Core3dSystems};
+use bevy::prelude::*;
+use bevy::render::RenderApp;
+
+#[derive(Resource, Clone)]
+pub(crate) struct Stopwatch {
+    since: Instant,
+    /// Shared with the render world.
+    nanoseconds: Arc<AtomicU64>,
+}
+
+impl Stopwatch {
+    fn add_from(&self, start: Instant) {
+        self.nanoseconds.fetch_add(start.elapsed().as_nanos() as u64, Ordering::Relaxed);
+    }
+
+    /// The milliseconds counted since it was last read.
+    pub fn read(&self) -> f64 {
+        self.nanoseconds.swap(0, Ordering::Relaxed) as f64 / 1e6
+    }
+}
+
+pub(crate) fn install(app: &mut App) {
+    let watch = Stopwatch { since: Instant::now(), nanoseconds: default() };
+    app.insert_resource(watch.clone()).add_systems(First, start).add_systems(Last, stop);
+    let Some(render) = app.get_sub_app_mut(RenderApp) else { return };
+    let pass = Core3dSystems::MainPass;
+    render.insert_resource(watch.clone()).add_systems(Core3d, (start.before(pass.clone()), stop.after(pass)));
+    let Some(mut extract) = render.take_extract() else { return };
+    render.set_extract(move |main, render| {
+        let start = Instant::now();
+        extract(main, render);
+        watch.add_from(start);
+    });
+}
+
+fn start(mut watch: ResMut<Stopwatch>) {
+    watch.since = Instant::now();
+}
+
+pub(crate) fn stop(watch: Res<Stopwatch>) {
+    watch.add_from(watch.since);
+}
