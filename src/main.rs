@@ -14,6 +14,7 @@ use doodlebone_creature::Rigging;
 use crate::arguments::{Arguments, Borrowing, Command};
 
 /// An edit makes and drops many large lists, for which the system's allocator asks the kernel afresh.
+/// Huge pages are off, since clearing the first few can take longer than an edit.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 

@@ -216,3 +216,11 @@ proptest! {
         prop_assert!((scaled.surface.volume() / scale.powi(3) / usual.surface.volume() - 1.0).abs() < 1e-9);
     }
 }
+
+#[test]
+fn an_end_that_passes_the_start_steeply_is_a_corner_and_is_not_trimmed() {
+    let stroke = [[0.08, 0.56], [0.3, 0.75], [0.7, 0.7], [1.0, 0.3], [0.5, 0.0], [0.1, 0.35], [0.0, 0.63]];
+    let document = apply(&Document::default(), Sketch::new(path(&stroke)));
+    let tip = doodlebone_geometry::Vec3::new(0.0, 0.63, 0.0);
+    assert!(document.parts[0].surface.positions.iter().any(|position| (position - tip).norm() < 0.04));
+}

@@ -63,9 +63,12 @@ impl Laplacian {
             }
             rows
         };
-        let batches: Vec<Rows> = (0..count.div_ceil(BATCH)).into_par_iter().map(batch).collect();
-        let mut all = Rows::with_room(count);
-        all.ends.push(0);
+        let mut batches = (0..count.div_ceil(BATCH).max(1)).into_par_iter().map(batch).collect::<Vec<_>>().into_iter();
+        let mut all = batches.next().unwrap_or_else(|| Rows::with_room(0));
+        let more: usize = batches.as_slice().iter().map(|rows| rows.values.len()).sum();
+        all.columns.reserve_exact(more);
+        all.values.reserve_exact(more);
+        all.ends.insert(0, 0);
         for Rows { ends, columns, values, mass } in batches {
             all.ends.extend(ends.iter().map(|end| end + all.values.len()));
             all.columns.extend(columns);

@@ -1,7 +1,6 @@
 //! Walking over a surface's edges.
 
-use std::cmp::Ordering;
-use std::collections::BinaryHeap;
+use std::collections::VecDeque;
 
 use crate::Surface;
 
@@ -62,21 +61,29 @@ impl<'a> Neighbours<'a> {
         sources: impl IntoIterator<Item = (usize, f64)>,
         is_open: impl Fn(usize) -> bool,
     ) -> Vec<Option<Reached>> {
+        /// Vertices wait in this many queues, by the reach that they have to spare. One that is taken too
+        /// early is put right later, which costs less than keeping them all in order.
+        const QUEUES: usize = 512;
         let mut reached = vec![None; self.surface.positions.len()];
         let mut spares = vec![f64::NEG_INFINITY; reached.len()];
-        let mut waiting = BinaryHeap::new();
+        let sources: Vec<(usize, f64)> = sources.into_iter().collect();
+        let most = sources.iter().map(|source| source.1).fold(f64::MIN_POSITIVE, f64::max);
+        let queue_of = |spare: f64| (((1.0 - spare / most) * QUEUES as f64) as usize).min(QUEUES - 1);
+        let mut waiting = vec![VecDeque::new(); QUEUES];
         for (source, reach) in sources {
             (reached[source], spares[source]) = (Some(Reached { source, distance: 0.0 }), reach);
-            waiting.push(Spare(reach, source));
+            waiting[queue_of(reach)].push_back((reach, source));
         }
-        while let Some(Spare(spare, vertex)) = waiting.pop() {
-            let Some(here) = reached[vertex].filter(|_| spare >= spares[vertex]) else { continue };
-            for other in self.of(vertex).filter(|&other| is_open(other)) {
-                let step = self.distance(vertex, other);
-                if spare - step > spares[other].max(0.0) {
-                    (reached[other], spares[other]) =
-                        (Some(Reached { distance: here.distance + step, ..here }), spare - step);
-                    waiting.push(Spare(spare - step, other));
+        for queue in 0..QUEUES {
+            while let Some((spare, vertex)) = waiting[queue].pop_front() {
+                let Some(here) = reached[vertex].filter(|_| spare >= spares[vertex]) else { continue };
+                for other in self.of(vertex).filter(|&other| is_open(other)) {
+                    let step = self.distance(vertex, other);
+                    if spare - step > spares[other].max(0.0) {
+                        (reached[other], spares[other]) =
+                            (Some(Reached { distance: here.distance + step, ..here }), spare - step);
+                        waiting[queue_of(spare - step)].push_back((spare - step, other));
+                    }
                 }
             }
         }
@@ -99,22 +106,5 @@ impl<'a> Neighbours<'a> {
             groups.extend((!group.is_empty()).then_some(group));
         }
         groups
-    }
-}
-
-#[derive(PartialEq)]
-struct Spare(f64, usize);
-
-impl Eq for Spare {}
-
-impl Ord for Spare {
-    fn cmp(&self, other: &Self) -> Ordering {
-        self.0.total_cmp(&other.0).then(self.1.cmp(&other.1))
-    }
-}
-
-impl PartialOrd for Spare {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
     }
 }

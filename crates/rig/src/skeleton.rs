@@ -173,7 +173,8 @@ impl Skeleton {
     pub fn nearest_bone(&self, point: Vec3) -> Option<usize> {
         let distance = |bone: usize| (self.nearest_on_bone(bone, point) - point).norm_squared();
         let is_idle = |bone: usize| !self.deforms(bone);
-        (0..self.bones.len()).min_by(|&a, &b| is_idle(a).cmp(&is_idle(b)).then(distance(a).total_cmp(&distance(b))))
+        let measured = (0..self.bones.len()).map(|bone| (is_idle(bone), distance(bone), bone));
+        measured.min_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1))).map(|nearest| nearest.2)
     }
 
     /// Of some bones, the one whose head is nearest to a point, if that is within `reach`. The first wins a tie.

@@ -136,7 +136,8 @@ impl DeleteBone {
 
 /// `name`, if no bone but `own` has it.
 pub(super) fn free_name<'a>(part: &Part, name: &'a str, own: Option<usize>) -> Result<&'a str, EditError> {
-    match part.bone_names().iter().position(|other| other == name) {
+    // A name that another bone has only from its role gives way.
+    match part.skeleton.bones().iter().position(|other| other.name == name) {
         _ if name.trim().is_empty() => Err(EditError::NoName),
         Some(other) if Some(other) != own => Err(EditError::BoneNameTaken(name.into())),
         _ => Ok(name),

@@ -130,18 +130,28 @@ pub(super) fn stroked(
     let around = |points: &[Vec3], reach: f64| {
         Bounds::of(points.iter().flat_map(|point| [point.add_scalar(reach), point.add_scalar(-reach)]))
     };
+    let joined = lines.chunk_by(|a, b| a[1] == b[0]).flat_map(|line| line.chunks(RUN));
     let runs: Vec<(Bounds, &[[Vec3; 2]])> =
-        lines.chunks(RUN).filter_map(|run| Some((around(run.as_flattened(), radius + 4.0 * texel)?, run))).collect();
-    let near = |bounds: Bounds| {
-        runs.iter().filter(move |run| run.0.min <= bounds.max && bounds.min <= run.0.max).flat_map(|run| run.1)
+        joined.filter_map(|run| Some((around(run.as_flattened(), radius + 4.0 * texel)?, run))).collect();
+    // For each face, the runs from the first that comes near it to the last.
+    let span = |corners: [Vec3; 3]| {
+        let bounds = Bounds::of(corners)?;
+        let is_near = |run: &(Bounds, _)| run.0.min <= bounds.max && bounds.min <= run.0.max;
+        Some(&runs[runs.iter().position(is_near)?..=runs.iter().rposition(is_near)?])
     };
-    let is_touched =
-        |face: usize| Bounds::of(surface.corners(face)).is_some_and(|bounds| near(bounds).next().is_some());
-    paint.shaded(surface, is_touched, |spot| {
-        let distances = near(Bounds { min: spot.position, max: spot.position })
-            .map(|&[a, b]| (polyline::nearest_on_segment(spot.position, a, b) - spot.position).norm_squared());
-        spot.colour.mix(colour, 0.5 + (radius - distances.fold(f64::INFINITY, f64::min).sqrt()) / texel)
-    })
+    let spans: Vec<_> = surface.faces().map(|corners| span(corners).unwrap_or_default()).collect();
+    paint.shaded(
+        surface,
+        |face| !spans[face].is_empty(),
+        |spot| {
+            let near =
+                spans[spot.place.face].iter().filter(|run| run.0.min <= spot.position && spot.position <= run.0.max);
+            let distances = near
+                .flat_map(|run| run.1)
+                .map(|&[a, b]| (polyline::nearest_on_segment(spot.position, a, b) - spot.position).norm_squared());
+            spot.colour.mix(colour, 0.5 + (radius - distances.fold(f64::INFINITY, f64::min).sqrt()) / texel)
+        },
+    )
 }
 
 /// Fills a patch of like colour, or a whole part.

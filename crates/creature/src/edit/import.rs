@@ -127,10 +127,12 @@ impl Import {
         };
         let mut part =
             if placement == Rigid::identity() && scale == 1.0 { part } else { part.placed(&placement, scale) };
+        let start = Instant::now();
         Arc::make_mut(&mut part.acting).casting.facing = doodlebone_transfer::facing_by_names(&part.skeleton);
         if part.acting.casting.facing.is_some() {
             part.cast_arms();
         }
+        let skeleton_time = skeleton_time + start.elapsed();
         if keeps_weights && document.parts.is_empty() {
             // The artist weighted it for this.
             document.skinning = doodlebone_rig::Skinning::Linear;

@@ -3,8 +3,7 @@
 use nalgebra::Matrix2;
 
 use crate::fans::{self, NONE};
-use crate::triangulate::Triangulated;
-use crate::{Error, Groups, Vec2, polyline};
+use crate::{Error, Groups, Outline, Vec2, polyline};
 
 /// Prasad's test: what lies beyond a chord is a limb if it stands out by this multiple of the
 /// chord's length. A square corner scores 0.5 and the tip of an equilateral triangle 0.87.
@@ -33,8 +32,7 @@ pub(super) struct ChordTree {
 }
 
 impl ChordTree {
-    pub fn new(rings: &[Vec<Vec2>]) -> Result<Self, Error> {
-        let flat = Triangulated::new(rings)?.surface();
+    pub fn new(Outline { rings, inside: flat, .. }: &Outline) -> Result<Self, Error> {
         let mut twins = fans::twins(&flat.triangles, flat.positions.len());
         let point = |edge: u32| flat.positions[flat.triangles.as_flattened()[edge as usize] as usize].xy();
         if rings.len() > 1 {

@@ -54,7 +54,7 @@ pub struct Section {
 impl ChordalAxis {
     /// In the coordinates of the outline's rings.
     pub(crate) fn new(outline: &Outline) -> Result<Self, Error> {
-        let (centres, branches) = ChordTree::new(&outline.rings)?.pruned_branches();
+        let (centres, branches) = ChordTree::new(outline)?.pruned_branches();
         let degree = |node: usize| branches.iter().filter(|branch| branch.ends.contains(&node)).count();
         let nodes: Vec<AxisNode> = (centres.iter().enumerate())
             .map(|(node, &centre)| AxisNode {

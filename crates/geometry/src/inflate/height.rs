@@ -11,7 +11,7 @@ use crate::triangulate::Triangulated;
 use crate::{ChordalAxis, Error, Laplacian, Outline, Solver, Surface, SurfacePoint, Vec2, Vec3, smoothstep};
 
 /// The longest edge of the mesh on which `f` is solved, as a share of the outline's size.
-const COARSEST: f64 = 0.04;
+const COARSEST: f64 = 0.05;
 /// How firmly cross-sections hold the gain. It varies over no less than the local radius
 /// divided by the square root of this.
 const FIT: f64 = 8.0;

@@ -3,7 +3,7 @@
 use crate::{Bounds, Surface, SurfacePoint, Vec2};
 
 /// The number of buckets along the mesh's longer side.
-const SIDE: usize = 64;
+const SIDE: usize = 40;
 
 pub(super) struct Locator {
     corner: Vec2,

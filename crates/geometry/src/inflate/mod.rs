@@ -20,7 +20,7 @@ const USUAL_VERTICES: f64 = 2200.0;
 /// Even the smallest limb gets this many, to look round.
 const FEWEST_MATCHED: f64 = 500.0;
 /// The first mesh already has the right density, so a few rounds are enough.
-const REMESHING_ROUNDS: usize = 3;
+const REMESHING_ROUNDS: usize = 2;
 /// The reach of fairing, as a multiple of the local radius. A ball shrinks by four times its
 /// fourth power.
 const FAIRING: f64 = 0.24;

@@ -14,6 +14,8 @@ const WIDEST_GAP: f64 = 0.8;
 const TOUCHING: f64 = 0.015;
 /// Ends that run the same way, this far apart at most, are one line drawn twice.
 const SIDE_BY_SIDE: f64 = 0.08;
+/// The cosine within which they run the same way. Ends that meet more steeply make a corner, and stay.
+const SAME_WAY: f64 = 0.7;
 /// An end that runs on past the place where the outline closed, by no more than this, is trimmed.
 const LONGEST_OVERSHOOT: f64 = 0.16;
 /// An end that stops this near to the far half of the stroke is joined to it, as in a 6.
@@ -68,7 +70,7 @@ fn direction(path: &[Vec2], at: usize) -> Vec2 {
 }
 
 fn run_side_by_side(path: &[Vec2], a: usize, b: usize) -> bool {
-    (path[a] - path[b]).norm() < SIDE_BY_SIDE && direction(path, a).dot(&direction(path, b)) > 0.3
+    (path[a] - path[b]).norm() < SIDE_BY_SIDE && direction(path, a).dot(&direction(path, b)) > SAME_WAY
 }
 
 /// Closes a path. Ends that just miss sideways are eased towards each other, so as to leave no step.

@@ -43,7 +43,7 @@ impl Figure {
         let bounds = Bounds::of(self.paths.iter().flatten().map(|point| point.push(0.0))).ok_or(Error::EmptyStroke)?;
         let (centre, size) = (bounds.centre().xy(), bounds.extent().max());
         if size <= self.radius {
-            return Ok(Outline::ball(centre, self.radius + size / 2.0));
+            return Outline::ball(centre, self.radius + size / 2.0);
         }
         let Self { paths, holes, radius } = self.mapped(|point| (point - centre) / size, 1.0 / size);
         let step = SPACING.max(paths.iter().map(|path| polyline::length(path)).sum::<f64>() / MOST_POINTS);

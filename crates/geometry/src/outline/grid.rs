@@ -10,7 +10,7 @@ use super::closing::Ink;
 use crate::{Vec2, polyline};
 
 /// Fine enough that the traced edge is exact to a small part of the outline's spacing.
-const CELL: f64 = 0.005;
+const CELL: f64 = 0.007;
 
 #[derive(Clone)]
 pub(super) struct Grid {

@@ -18,7 +18,7 @@ pub use self::figures::Figure;
 use self::grid::Grid;
 use crate::polyline::{self, left_of};
 use crate::triangulate::Triangulated;
-use crate::{Bounds, Error, Vec2, smoothstep};
+use crate::{Bounds, Error, Surface, Vec2, smoothstep};
 
 // Lengths are shares of the stroke's size: the longer side of its bounding box.
 
@@ -51,6 +51,8 @@ pub struct Outline {
     /// The outer edge, counter-clockwise, and then any holes, clockwise. Evenly spaced, about the
     /// origin and of about unit size.
     pub(crate) rings: Vec<Vec<Vec2>>,
+    /// Triangles between the rings' points.
+    pub(crate) inside: Surface,
     /// A point `p` of a ring stands for `centre + size * p`.
     pub(crate) centre: Vec2,
     pub(crate) size: f64,
@@ -65,9 +67,9 @@ impl Outline {
         }
         let bounds = Bounds::of(stroke.iter().map(|point| point.push(0.0))).ok_or(Error::EmptyStroke)?;
         let (centre, size) = (bounds.centre().xy(), bounds.extent().max());
-        let ball = Self::ball(centre, pen.unwrap_or(DOT_RADIUS));
+        let ball = || Self::ball(centre, pen.unwrap_or(DOT_RADIUS));
         if size <= pen.unwrap_or(0.0).max(1e-9) {
-            return Ok(ball);
+            return ball();
         }
         // Snapping to a fine lattice makes the result the same at any scale and place.
         let snap = |value: f64| (value * 65536.0).round() / 65536.0;
@@ -75,7 +77,7 @@ impl Outline {
         let path = polyline::resample(&path, SPACING.max(polyline::length(&path) / MOST_POINTS));
         let ink = closing::read(&path);
         if !ink.closed && pen.is_none() && size < DOT_SIZE {
-            return Ok(ball);
+            return ball();
         }
         let radius = |filled: &Grid| line_radius(&ink, filled, pen.map(|pen| snap(pen / size))).max(THINNEST);
         Self::around(&ink, radius, centre, size)
@@ -90,17 +92,20 @@ impl Outline {
         std::iter::once((1.0, filled))
             .chain(bolder)
             .map(|(boldness, filled)| trace(ink, &filled, radius.max(THINNEST * (boldness - 1.0)), WELD * boldness))
-            .find(|rings| Triangulated::new(rings).is_ok())
-            .map(|rings| Self { rings, centre, size })
+            .find_map(|rings| Self::of_rings(rings, centre, size).ok())
             .ok_or(Error::Tangled)
     }
 
-    fn ball(centre: Vec2, radius: f64) -> Self {
+    fn of_rings(rings: Vec<Vec<Vec2>>, centre: Vec2, size: f64) -> Result<Self, Error> {
+        Ok(Self { inside: Triangulated::new(&rings)?.surface(), rings, centre, size })
+    }
+
+    fn ball(centre: Vec2, radius: f64) -> Result<Self, Error> {
         let ring = (0..256)
             .map(|i| f64::from(i) * TAU / 256.0)
             .map(|angle| Vec2::new(angle.cos(), angle.sin()) / 2.0)
             .collect();
-        Self { rings: vec![ring], centre, size: 2.0 * radius }
+        Self::of_rings(vec![ring], centre, 2.0 * radius)
     }
 
     /// The distance from a point to the outline.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::convert::Infallible;
 
-use super::sorted_sides;
+use super::for_each_edge;
 use crate::remesh::{Wish, remesh_in_place};
 use crate::{Reshaped, Surface, Vec3};
 
@@ -13,10 +13,12 @@ impl Surface {
     pub fn capped(&self) -> Reshaped {
         // For each vertex, where the rims of the holes lead from it.
         let mut onwards = BTreeMap::<u32, Vec<u32>>::new();
-        for edge in sorted_sides(self).chunk_by(|a, b| a.0 == b.0).filter(|edge| edge.len() % 2 == 1) {
-            let [from, to] = self.side(edge[0].1);
-            onwards.entry(to).or_default().push(from);
-        }
+        for_each_edge(self, |sides| {
+            if sides.len() % 2 == 1 {
+                let [from, to] = self.side(sides[0].1);
+                onwards.entry(to).or_default().push(from);
+            }
+        });
         let mut capped = Reshaped::unchanged(self.clone());
         while let Some(&start) = onwards.keys().next() {
             let mut rim = vec![start];

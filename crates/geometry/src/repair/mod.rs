@@ -8,8 +8,8 @@ mod wrap;
 use rustc_hash::FxHashMap;
 
 pub use self::wrap::wrap;
-use crate::fans::{Fans, previous};
-use crate::{Bounds, Groups, Surface, Vec3};
+use crate::fans::NONE;
+use crate::{Bounds, Surface, Vec3};
 
 /// Points nearer than this share of the whole's size are the same point, but for rounding.
 const SAME_POINT: f64 = 1e-6;
@@ -53,22 +53,23 @@ pub fn weld(points: &[Vec3], may_join: impl Fn(usize, usize) -> bool) -> (Vec<u3
     (numbers, firsts)
 }
 
-/// Every side of every face: its two vertices, the lower first, and its half-edge. Sorted, so that
-/// the sides of one edge are together.
-fn sorted_sides(surface: &Surface) -> Vec<(u64, u32)> {
-    let fans = Fans::new(&surface.triangles, surface.positions.len());
-    let mut sides = Vec::with_capacity(3 * surface.triangles.len());
-    for vertex in 0..surface.positions.len() as u32 {
-        let own = fans
-            .of(vertex as usize)
-            .iter()
-            .flat_map(|spoke| [(spoke.next, spoke.edge), (spoke.last, previous(spoke.edge))]);
-        let first = sides.len();
-        own.filter(|side| side.0 > vertex)
-            .for_each(|(other, edge)| sides.push((u64::from(vertex) << 32 | u64::from(other), edge)));
-        sides[first..].sort_unstable();
+/// Visits the sides of each edge: each as the edge's higher vertex, and its half-edge.
+fn for_each_edge(surface: &Surface, mut visit: impl FnMut(&[(u32, u32)])) {
+    let (mut starts, count) = (vec![0_u32; surface.positions.len() + 1], 3 * surface.triangles.len());
+    let all = || surface.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+    all().for_each(|[a, b]| starts[a.min(b) as usize] += 1);
+    (1..starts.len()).for_each(|vertex| starts[vertex] += starts[vertex - 1]);
+    let mut sides = vec![(0, 0); count];
+    all().enumerate().for_each(|(edge, [a, b])| {
+        let start = &mut starts[a.min(b) as usize];
+        *start -= 1;
+        sides[*start as usize] = (a.max(b), edge as u32);
+    });
+    for &[from, to] in starts.array_windows() {
+        let own = &mut sides[from as usize..to as usize];
+        own.sort_unstable_by_key(|side| u64::from(side.0) << 32 | u64::from(side.1));
+        own.chunk_by(|a, b| a.0 == b.0).for_each(&mut visit);
     }
-    sides
 }
 
 impl Surface {
@@ -83,23 +84,7 @@ impl Surface {
     pub fn orient(&mut self) {
         /// Of the volume of a cube with faces of the sheet's area.
         const FLAT: f64 = 0.004;
-        let count = self.triangles.len();
-        // Face `f` as it is, and turned over, are the things `2 f` and `2 f + 1`.
-        let mut groups = Groups::new(2 * count);
-        for edge in sorted_sides(self).chunk_by(|a, b| a.0 == b.0) {
-            let &[(_, one), (_, other)] = edge else { continue };
-            let (a, b) =
-                (2 * (one as usize / 3), 2 * (other as usize / 3) + usize::from(self.side(one) == self.side(other)));
-            if groups.leader(a) != groups.leader(b ^ 1) {
-                groups.join(a, b);
-                groups.join(a ^ 1, b ^ 1);
-            }
-        }
-        // A sheet goes by its first face; the sign says whether a face agrees with that one.
-        let sheets: Vec<(usize, f64)> = (0..count)
-            .map(|face| groups.leader(2 * face))
-            .map(|leader| (leader / 2, if leader % 2 == 0 { 1.0 } else { -1.0 }))
-            .collect();
+        let (sheets, firsts) = self.sheets();
         #[derive(Clone, Default)]
         struct Sums {
             area: f64,
@@ -108,9 +93,10 @@ impl Surface {
             facing: Vec3,
             volume: f64,
         }
-        let mut sums = vec![Sums::default(); sheets.iter().map(|sheet| sheet.0 + 1).max().unwrap_or(0)];
+        let mut sums = vec![Sums::default(); firsts.len()];
         for (&(sheet, sign), corners) in sheets.iter().zip(self.faces()) {
-            let [a, b, c] = corners.map(|corner| corner - self.corners(sheet)[0]);
+            let (sheet, sign) = (sheet as usize, f64::from(sign));
+            let [a, b, c] = corners.map(|corner| corner - firsts[sheet]);
             let (own, across) = (&mut sums[sheet], (b - a).cross(&(c - a)) / 2.0);
             own.area += across.norm();
             own.agreeing += sign * across.norm();
@@ -118,14 +104,46 @@ impl Surface {
             own.facing += across * sign;
             own.volume += sign * a.dot(&across) / 3.0;
         }
-        for (triangle, (sheet, sign)) in self.triangles.iter_mut().zip(sheets) {
-            let own = &sums[sheet];
+        let verdict = |own: &Sums| {
             let volume = own.volume - (own.moment / own.area).dot(&own.facing) / 3.0;
             let is_closed = own.facing.norm() < 1e-9 * own.area;
-            let verdict = if is_closed || volume.abs() > FLAT * own.area.powf(1.5) { volume } else { own.agreeing };
-            if verdict * sign < 0.0 {
+            if is_closed || volume.abs() > FLAT * own.area.powf(1.5) { volume } else { own.agreeing }
+        };
+        let verdicts: Vec<f64> = sums.iter().map(verdict).collect();
+        for (triangle, (sheet, sign)) in self.triangles.iter_mut().zip(sheets) {
+            if verdicts[sheet as usize] * f64::from(sign) < 0.0 {
                 triangle.swap(1, 2);
             }
         }
+    }
+
+    /// A sheet is held together by edges that have exactly two faces. Gives each face's sheet, with 1 if
+    /// it agrees with that sheet's first face and -1 if not; and a point of each sheet.
+    fn sheets(&self) -> (Vec<(u32, i8)>, Vec<Vec3>) {
+        let mut beyond = vec![NONE; 3 * self.triangles.len()];
+        for_each_edge(self, |sides| {
+            if let &[(_, one), (_, other)] = sides {
+                (beyond[one as usize], beyond[other as usize]) = (other, one);
+            }
+        });
+        let (mut sheets, mut firsts, mut waiting) = (vec![(NONE, 1); self.triangles.len()], Vec::new(), Vec::new());
+        let start_of = |edge: usize| self.triangles.as_flattened()[edge];
+        for first in 0..sheets.len() {
+            if sheets[first].0 == NONE {
+                sheets[first].0 = firsts.len() as u32;
+                firsts.push(self.corners(first)[0]);
+                waiting.push(first);
+            }
+            while let Some(face) = waiting.pop() {
+                let (sheet, sign) = sheets[face];
+                for (edge, other) in (3 * face..3 * face + 3).map(|edge| (edge, beyond[edge] as usize)) {
+                    if let Some(own) = sheets.get_mut(other / 3).filter(|own| own.0 == NONE) {
+                        *own = (sheet, if start_of(edge) == start_of(other) { -sign } else { sign });
+                        waiting.push(other / 3);
+                    }
+                }
+            }
+        }
+        (sheets, firsts)
     }
 }

@@ -90,7 +90,7 @@ impl Seam {
             let wishes = numbers.iter().map(|&vertex| self.wishes[vertex].unwrap_or_default()).collect();
             let mut draft = remesh_in_place(&patch, wishes);
             // One linear solve cannot open a sharp crease fully, so it is done again on better triangles.
-            for rounds in [3, 2] {
+            for rounds in [2, 1, 1] {
                 draft.improve(rounds);
                 draft.reshape(round_off)?;
             }

@@ -1,5 +1,7 @@
 //! Puts a foot exactly where it should be, with the knee bending one way.
 
+use std::collections::BTreeSet;
+
 use doodlebone_geometry::{Rigid, Rotation, Vec3, moved, turn_between};
 use doodlebone_rig::{Joint, Pose, Skeleton};
 
@@ -49,7 +51,7 @@ impl Underside {
         low.sort_by(|&a, &b| positions[a].y.total_cmp(&positions[b].y));
         let spread = low[..low.len() / 8].iter().copied().step_by(low.len() / 8 / count + 1);
         let chosen = (0..count).filter_map(extreme).chain(body.skeleton.joints().iter().flat_map(under)).chain(spread);
-        let chosen = chosen.chain(all.iter().copied().step_by(all.len() / count + 1));
+        let chosen: BTreeSet<usize> = chosen.chain(all.iter().copied().step_by(all.len() / count + 1)).collect();
         let sample = |vertex: usize| {
             (
                 positions[vertex],
@@ -62,7 +64,7 @@ impl Underside {
         };
         Self {
             floor: all.iter().map(|&vertex| positions[vertex].y).fold(f64::INFINITY, f64::min),
-            samples: chosen.map(sample).collect(),
+            samples: chosen.into_iter().map(sample).collect(),
         }
     }
 

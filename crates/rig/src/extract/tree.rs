@@ -11,6 +11,8 @@ const CLEARLY_A_LIMB: f64 = 0.13;
 const SLIM_LIMB: f64 = 0.022;
 const SLIMNESS: f64 = 2.4;
 const TWIN_STUMPS: f64 = 1.7;
+/// On a symmetric body, a toe that only one foot has counts for this share. Keeping it would make the legs differ.
+const LONE_DIGIT: f64 = 0.5;
 
 /// A muzzle stands out by at least this multiple of the head's radius.
 const MUZZLE: f64 = 0.5;
@@ -80,11 +82,14 @@ impl<'a> Tree<'a> {
                             (mirror.reflect(own.position) - tip.position).norm() < own.radius + tip.radius
                         })
                 };
-                let twin = measured
-                    .iter()
-                    .find(is_twin)
-                    .map_or(0.0, |twin| (TWIN_STUMPS * stout.min(twin.0[0])).max(twin.0[1].min(2.0 * slim)));
-                (stout.max(*slim).max(twin), branch.clone())
+                let is_aside =
+                    |mirror: MirrorPlane| (mirror.reflect(tip.position) - tip.position).norm() > 2.0 * tip.radius;
+                let standing = match measured.iter().find(is_twin) {
+                    Some((twin, _)) => slim.max(TWIN_STUMPS * stout.min(twin[0])).max(twin[1].min(2.0 * slim)),
+                    None if mirror.is_some_and(is_aside) => LONE_DIGIT * slim,
+                    None => *slim,
+                };
+                (stout.max(standing), branch.clone())
             };
             let mut twigs: Vec<(f64, Vec<usize>)> =
                 measured.iter().map(with_twin).filter(|twig| twig.0 < 1.0).collect();

@@ -36,8 +36,7 @@ pub(super) struct Piece {
     pub area: f64,
     pub rank: usize,
     bounds: Bounds,
-    /// Built on the first ray, which a plain tube never casts.
-    index: OnceLock<SurfaceIndex>,
+    pub index: SurfaceIndex,
     sparsity: OnceLock<Result<Sparsity, Error>>,
     supports: OnceLock<Vec<Option<Support>>>,
 }
@@ -52,25 +51,15 @@ pub(super) struct Support {
 
 impl Fabric {
     pub fn new(surface: &Surface) -> Self {
-        let (labels, count) = surface.pieces();
-        let (mut shapes, mut numbers) =
-            (vec![(Surface::default(), Vec::new()); count], Vec::with_capacity(labels.len()));
-        for (vertex, &label) in labels.iter().enumerate() {
-            let (shape, vertices) = &mut shapes[label];
-            numbers.push(vertices.len() as u32);
-            shape.positions.push(surface.positions[vertex]);
-            vertices.push(vertex);
-        }
-        for triangle in &surface.triangles {
-            shapes[labels[triangle[0] as usize]].0.triangles.push(triangle.map(|vertex| numbers[vertex as usize]));
-        }
+        let (count, shapes) = (surface.positions.len(), pieces_of(surface));
         let piece = |(surface, vertices): (Surface, Vec<usize>)| {
             let tied = || {
                 let laplacian = Laplacian::new(&surface);
-                (lookouts(&laplacian, labels.len() / LOOKOUTS), laplacian)
+                (lookouts(&laplacian, count / LOOKOUTS), laplacian)
             };
-            let ((lookouts, laplacian), (normals, area, bounds)) =
-                rayon::join(tied, || (normals(&surface), surface.area(), surface.bounds()));
+            let ((lookouts, laplacian), (index, normals, area, bounds)) = rayon::join(tied, || {
+                (SurfaceIndex::new(&surface), normals(&surface), surface.area(), surface.bounds())
+            });
             Piece {
                 surface,
                 vertices,
@@ -80,7 +69,7 @@ impl Fabric {
                 bounds,
                 normals,
                 lookouts,
-                index: OnceLock::new(),
+                index,
                 sparsity: OnceLock::new(),
                 supports: OnceLock::new(),
             }
@@ -90,7 +79,7 @@ impl Fabric {
         pieces.iter_mut().enumerate().for_each(|(rank, piece)| piece.rank = rank);
         let bounds = pieces.iter().map(|piece| piece.bounds).reduce(Bounds::union);
         Self {
-            vertex_count: labels.len(),
+            vertex_count: count,
             centre: bounds.map_or_else(Vec3::zeros, |bounds| bounds.centre()),
             size: bounds.map_or(1.0, |bounds| bounds.size()),
             area: pieces.iter().map(|piece| piece.area).sum(),
@@ -139,12 +128,31 @@ impl Fabric {
     }
 }
 
+/// Each connected piece, and its vertices' numbers in the whole.
+fn pieces_of(surface: &Surface) -> Vec<(Surface, Vec<usize>)> {
+    let (labels, count) = surface.pieces();
+    if count == 1 {
+        return vec![(surface.clone(), (0..labels.len()).collect())];
+    }
+    let (mut shapes, mut numbers) = (vec![(Surface::default(), Vec::new()); count], Vec::with_capacity(labels.len()));
+    for (vertex, &label) in labels.iter().enumerate() {
+        let (shape, vertices) = &mut shapes[label];
+        numbers.push(vertices.len() as u32);
+        shape.positions.push(surface.positions[vertex]);
+        vertices.push(vertex);
+    }
+    for triangle in &surface.triangles {
+        shapes[labels[triangle[0] as usize]].0.triangles.push(triangle.map(|vertex| numbers[vertex as usize]));
+    }
+    shapes
+}
+
 fn support(carriers: &[Piece], point: Vec3, mut reach: f64) -> Option<Support> {
     let mut best: Option<(&Piece, SurfacePoint)> = None;
     for carrier in carriers {
         let Bounds { min, max } = carrier.bounds;
         if (min - point).sup(&(point - max)).max() < reach
-            && let Some((place, distance)) = carrier.index().nearest_within(point, reach)
+            && let Some((place, distance)) = carrier.index.nearest_within(point, reach)
         {
             (best, reach) = (Some((carrier, place)), distance);
         }
@@ -156,10 +164,6 @@ fn support(carriers: &[Piece], point: Vec3, mut reach: f64) -> Option<Support> {
 }
 
 impl Piece {
-    pub fn index(&self) -> &SurfaceIndex {
-        self.index.get_or_init(|| SurfaceIndex::new(&self.surface))
-    }
-
     /// Of the heat equation for all its vertices.
     pub fn sparsity(&self) -> Result<&Sparsity, Error> {
         self.sparsity.get_or_init(|| Sparsity::new(&self.laplacian.stiffness, |_| false)).as_ref().map_err(Error::clone)

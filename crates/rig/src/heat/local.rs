@@ -1,7 +1,7 @@
 //! New weights for just the part of a surface that an edit affects (RigMesh, sections 3.1 to 3.3;
 //! Interactive Rigging, section 4.1).
 
-use doodlebone_geometry::{Bounds, Error, Neighbours, Progress, Surface, Vec3};
+use doodlebone_geometry::{Bounds, Error, Neighbours, Progress, Surface};
 
 use super::fabric::Piece;
 use super::sources::{Embers, Source};
@@ -35,13 +35,17 @@ fn surroundings(
     skeleton: &Skeleton,
     old: &[OldWeights],
 ) -> Option<(Surface, Vec<usize>, Vec<bool>)> {
-    /// New weights seldom reach further than this multiple of the distance to the bones.
-    const REACH: f64 = 5.0;
-    let bare: Vec<Vec3> =
-        (0..old.len()).filter(|&vertex| old[vertex].is_none()).map(|vertex| surface.positions[vertex]).collect();
-    let depth = |&point: &Vec3| Some((skeleton.nearest_on_bone(skeleton.nearest_bone(point)?, point) - point).norm());
-    let reach = REACH * bare.iter().step_by(bare.len() / 32 + 1).filter_map(depth).fold(0.0, f64::max);
-    let Bounds { min, max } = Bounds::of(bare)?;
+    /// New weights seldom reach further than this multiple of the distance from the old skin to its bones.
+    const REACH: f64 = 3.5;
+    let is_bare: Vec<bool> = old.iter().map(Option::is_none).collect();
+    let at_seam = surface.triangles.iter().filter(|triangle| triangle.iter().any(|&vertex| is_bare[vertex as usize]));
+    let index_of = skeleton.bone_lookup();
+    let depth = |&vertex: &u32| {
+        let (point, bone) = (surface.positions[vertex as usize], index_of(old[vertex as usize]?.first()?.0)?);
+        Some((skeleton.nearest_on_bone(bone, point) - point).norm())
+    };
+    let reach = REACH * at_seam.flatten().filter_map(depth).fold(0.0, f64::max);
+    let Bounds { min, max } = Bounds::of(surface.positions.iter().zip(is_bare).filter(|own| own.1).map(|own| *own.0))?;
     let is_near: Vec<bool> =
         surface.positions.iter().map(|point| (min - point).sup(&(point - max)).max() <= reach).collect();
     if 2 * is_near.iter().filter(|&&is_near| is_near).count() > old.len() {

@@ -88,7 +88,7 @@ impl Fabric {
         let prepare = |piece: &Piece| {
             let find = |vertex: usize| embers.source(piece, vertex, |bone| is_in_sight(piece.vertices[vertex], bone));
             let plan = || (sources_of((0..piece.vertices.len()).collect(), find), self.supports(piece)).0;
-            progress.reach(0.0).map(|()| rayon::join(plan, || piece.sparsity()).0)
+            progress.reach(0.0).map(|()| rayon::join(|| piece.sparsity(), plan).1)
         };
         let mut plans = self.pieces.par_iter().map(prepare).collect::<Result<Vec<Plan>, _>>()?;
         let old = vec![None; self.vertex_count];

@@ -135,7 +135,7 @@ impl<'a> Embers<'a> {
             return known > hidden;
         }
         let position = piece.surface.positions[piece.lookouts.1[lookout]];
-        let is_seen = !piece.index().enters(position, ember.nearest(position));
+        let is_seen = !piece.index.enters(position, ember.nearest(position));
         slots
             .iter()
             .find(|slot| slot.load(Relaxed) == 0)
@@ -184,7 +184,7 @@ impl<'a> Embers<'a> {
     pub fn is_housed(&self, piece: &Piece, vertex: usize) -> bool {
         let (position, source) = (piece.surface.positions[vertex], self.source(piece, vertex, |_| true));
         let point = self.skeleton.nearest_on_bone(source.bones[0] as usize, position);
-        piece.normals[vertex].dot(&(point - position)) <= 0.0 && piece.index().sees(position, point)
+        piece.normals[vertex].dot(&(point - position)) <= 0.0 && piece.index.sees(position, point)
     }
 
     pub fn has_smoothness(&self) -> bool {
