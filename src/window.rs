@@ -40,12 +40,7 @@ pub fn open(file: Option<PathBuf>, status: Option<PathBuf>) -> Outcome {
 }
 
 fn app(document: Document, file: Option<PathBuf>, status: Option<PathBuf>) -> App {
-    let window = Window {
-        title: "Doodlebone".into(),
-        name: Some("doodlebone".into()),
-        resize_constraints: WindowResizeConstraints { min_width: 960.0, min_height: 640.0, ..default() },
-        ..default()
-    };
+    let window = Window { title: "Doodlebone".into(), name: Some("doodlebone".into()), ..default() };
     let engine = DefaultPlugins
         .set(WindowPlugin { primary_window: Some(window), ..default() })
         .set(LogPlugin { level: Level::ERROR, ..default() })

@@ -18,7 +18,7 @@ use doodlebone_transfer::{Fit, Source, Tags};
 /// Twice the size at which they are shown, for sharp screens.
 const THUMBNAIL_SIDE: usize = 168;
 const THUMBNAIL_YAW: f64 = 0.45;
-const MOST_RECENT: usize = 8;
+const MOST_RECENT: usize = 6;
 
 pub(crate) struct Entry {
     pub name: String,

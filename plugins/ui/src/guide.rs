@@ -3,7 +3,7 @@
 use std::f32::consts::TAU;
 use std::time::Instant;
 
-use bevy::prelude::{MessageWriter, Rect, Res, ResMut, Resource, Result};
+use bevy::prelude::{MessageWriter, Res, ResMut, Resource, Result};
 use bevy_egui::EguiContexts;
 use bevy_egui::egui::{self, Align2, Color32, Painter, Pos2, Shape, Stroke, vec2};
 use doodlebone_creature::{Document, Part};
@@ -16,7 +16,7 @@ use egui_phosphor::bold as icon;
 use crate::action::Action;
 use crate::tabs::Face;
 use crate::theme;
-use crate::widgets::{Controls, Form, Landmarks, State};
+use crate::widgets::{Controls, Form, Landmarks, State, card};
 
 /// Once this file is in the user's folder, the guide is not shown.
 const TOKEN: &str = "guided";
@@ -109,8 +109,8 @@ pub(crate) fn show(
         (Lesson::Body, Tool::Draw, _) => oval(context.content_rect()),
         (Lesson::Leg, Tool::Draw, Some(body)) => leg(body, &view),
         (_, Tool::Pose, Some(body)) => pull(body, &view),
-        (_, Tool::Draw, _) => Vec::from_iter(landmarks.0.get("Move").map(|tab| tab.center() + vec2(0.0, 14.0))),
-        _ => Vec::from_iter(landmarks.0.get("Draw").map(|tab| tab.center() + vec2(0.0, 14.0))),
+        (_, Tool::Draw, _) => Vec::from_iter(landmarks.0.get("Move").map(|tab| tab.center() + vec2(0.0, 28.0))),
+        _ => Vec::from_iter(landmarks.0.get("Draw").map(|tab| tab.center() + vec2(0.0, 28.0))),
     };
     if !hand.is_pressed() && guide.since.is_some() {
         let share = if guide.is_moving() { (1.25 * guide.showings().fract()).min(1.0) } else { 1.0 };
@@ -130,9 +130,8 @@ pub(crate) fn show(
         }
         controls.button(ui, Form::Round, Face(icon::X, "Skip", "Skip the guide"), State::Usable, Action::SkipGuide);
     };
-    let area = egui::Area::new("guide".into()).anchor(Align2::LEFT_TOP, [108.0, 96.0]).fade_in(false);
-    let rect = area.show(context, |ui| theme::card().show(ui, |ui| ui.horizontal(contents))).response.rect;
-    covered.rectangles.push(Rect::new(rect.min.x, rect.min.y, rect.max.x, rect.max.y));
+    let area = egui::Area::new("guide".into()).anchor(Align2::LEFT_TOP, [108.0, 96.0]);
+    card(context, &mut covered, area, |ui| _ = ui.horizontal(contents));
     landmarks.0.extend(controls.landmarks.0);
     actions.write_batch(controls.actions);
     Ok(())
@@ -169,7 +168,7 @@ fn trace(painter: &Painter, path: &[Pos2], share: f32) {
     let Some(&tip) = done.last() else { return };
     painter.extend(Shape::dotted_line(done, Color32::WHITE, 15.0, 6.0));
     painter.extend(Shape::dotted_line(done, theme::CORAL, 15.0, 4.0));
-    let ring = if path.len() == 1 { 8.0 + 14.0 * share } else { 11.0 };
+    let ring = if path.len() == 1 { 6.0 + 8.0 * share } else { 11.0 };
     painter.circle_stroke(tip, ring, Stroke::new(4.0, theme::SUN));
     let palm = tip + vec2(20.0, 36.0);
     painter.circle_filled(palm + vec2(0.0, 3.0), 32.0, theme::SHADOW.color);

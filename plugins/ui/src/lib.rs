@@ -13,6 +13,7 @@ mod keys;
 mod marks;
 mod panels;
 mod perform;
+mod screen;
 mod status;
 mod stopwatch;
 mod tabs;
@@ -26,7 +27,7 @@ mod widgets;
 use std::path::PathBuf;
 
 use bevy::prelude::*;
-use bevy_egui::{EguiPlugin, EguiPrimaryContextPass};
+use bevy_egui::{EguiPlugin, EguiPreUpdateSet, EguiPrimaryContextPass};
 use doodlebone_formats::Format;
 use doodlebone_parts::Phase;
 use doodlebone_stage::is_popping;
@@ -55,10 +56,15 @@ impl Plugin for UiPlugin {
             .insert_resource(panels::margins(default(), default()))
             .insert_resource(wake::only_when_needed())
             .add_systems(Startup, theme::replace_shader)
+            .add_systems(
+                PreUpdate,
+                wake::hush_egui.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass),
+            )
             .add_systems(Update, (keys::read, files::open_dropped, perform::perform).chain().in_set(Phase::Input))
             .add_systems(
                 Update,
                 (
+                    screen::fit,
                     theme::install,
                     gallery::collect,
                     gallery::note_files,

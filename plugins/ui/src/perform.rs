@@ -55,11 +55,20 @@ impl Performer<'_, '_> {
         match action {
             Action::Start(document) => {
                 let look = if document.parts.is_empty() { ViewCommand::Front } else { ViewCommand::ShowOff };
+                if document.parts.is_empty() && *self.tab != Tab::Draw {
+                    self.perform(Action::Tab(Tab::Draw));
+                }
                 self.leave();
                 self.editor.send(Request::New(document));
                 self.view_commands.write_batch([look, ViewCommand::Frame]);
             }
-            Action::Ask(purpose) => self.chooser.ask(purpose, self.editor.file()),
+            Action::Ask(purpose) => {
+                let document = self.parts.document();
+                // Its own name could be that of the very file that the mesh came from.
+                let of_mesh = (document.parts.first().filter(|part| part.look.is_some()))
+                    .map(|part| PathBuf::from(format!("{}-rigged.glb", part.name.replace(['/', '\\'], "-"))));
+                self.chooser.ask(purpose, self.editor.file().or(of_mesh.as_deref()));
+            }
             Action::Open(file) => self.open(file),
             Action::AddParts(file) => {
                 self.editor.apply(if Format::Saved.matches(&file) {
@@ -74,7 +83,7 @@ impl Performer<'_, '_> {
                 None => self.perform(Action::SaveAs),
             },
             Action::SaveAs => self.perform(Action::Export(Format::Saved)),
-            Action::Export(format) => self.chooser.ask(Purpose::Write(format), self.editor.file()),
+            Action::Export(format) => self.perform(Action::Ask(Purpose::Write(format))),
             Action::Undo | Action::Redo => {
                 // A drag that went on would put its edit straight back. An idle tool would drop the chosen bone.
                 self.stage.write_batch(self.hand.is_pressed().then_some(StageEvent::Cancel));

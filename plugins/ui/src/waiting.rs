@@ -10,7 +10,7 @@ use crate::action::Action;
 use crate::filming::Filming;
 use crate::tabs::Face;
 use crate::theme;
-use crate::widgets::{Controls, Form, Landmarks, State};
+use crate::widgets::{Controls, Form, Landmarks, State, card};
 
 pub(crate) fn show(
     mut contexts: EguiContexts,
@@ -31,9 +31,8 @@ pub(crate) fn show(
         );
         controls.button(ui, Form::Round, Face(icon::X, "Stop", "Stop (Escape)"), State::Usable, Action::Stop);
     };
-    let area = egui::Area::new("waiting".into()).anchor(egui::Align2::CENTER_TOP, [0.0, 100.0]).fade_in(false);
-    let rect = area.show(contexts.ctx_mut()?, |ui| theme::card().show(ui, |ui| ui.horizontal(contents))).response.rect;
-    covered.rectangles.push(Rect::new(rect.min.x, rect.min.y, rect.max.x, rect.max.y));
+    let area = egui::Area::new("waiting".into()).anchor(egui::Align2::CENTER_TOP, [0.0, 100.0]);
+    card(contexts.ctx_mut()?, &mut covered, area, |ui| _ = ui.horizontal(contents));
     landmarks.0.extend(controls.landmarks.0);
     actions.write_batch(controls.actions);
     Ok(())

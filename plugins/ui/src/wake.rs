@@ -5,6 +5,8 @@ use std::time::Duration;
 use bevy::prelude::*;
 use bevy::window::{RequestRedraw, WindowEvent};
 use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
+use bevy_egui::EguiInput;
+use bevy_egui::egui::{Event, Modifiers};
 use doodlebone_parts::{Editor, Playback};
 use doodlebone_tools::Hand;
 
@@ -19,6 +21,18 @@ const FRAMES_TO_SETTLE: u32 = 3;
 pub(crate) fn only_when_needed() -> WinitSettings {
     let mode = UpdateMode::reactive_low_power(Duration::from_hours(1));
     WinitSettings { focused_mode: mode, unfocused_mode: mode }
+}
+
+/// `bevy_egui` reports the modifier keys on every frame, and egui asks for another frame after any report.
+pub(crate) fn hush_egui(mut inputs: Query<&mut EguiInput>, mut last: Local<Modifiers>) {
+    for mut input in &mut inputs {
+        if let Some(&Event::ModifiersChanged(now)) = input.events.last()
+            && std::mem::replace(&mut *last, now) == now
+            && input.events.len() == 1
+        {
+            input.events.clear();
+        }
+    }
 }
 
 /// Draws a frame later, and none until then.

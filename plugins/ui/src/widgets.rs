@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use bevy::prelude::Resource;
 use bevy_egui::egui::{self, Align2, Color32, Pos2, Rect, Sense, Stroke, Ui, Vec2, vec2};
 use doodlebone_creature::Edit;
+use doodlebone_stage::Covered;
 
 use crate::action::Action;
 use crate::tabs::Face;
@@ -243,6 +244,17 @@ impl Controls {
         self.actions.extend(((wanted - value).abs() > 1e-9).then(|| Action::Preview(Box::new(edit(wanted)))));
         self.actions.extend(is_released.then_some(Action::Commit));
     }
+}
+
+/// Shows a card, which then takes the presses that land on it.
+pub(crate) fn card(context: &egui::Context, covered: &mut Covered, area: egui::Area, contents: impl FnOnce(&mut Ui)) {
+    let shown = area.fade_in(false).show(context, |ui| {
+        theme::card().show(ui, contents);
+        // On its first frame it is only measured, unseen and in the wrong place.
+        ui.is_visible()
+    });
+    let Rect { min, max } = shown.response.rect;
+    covered.rectangles.extend(shown.inner.then(|| bevy::math::Rect::new(min.x, min.y, max.x, max.y)));
 }
 
 pub(crate) fn heading(ui: &mut Ui, words: &str) {

@@ -105,10 +105,8 @@ pub(crate) fn show(
     covered.rectangles.clear();
     for (index, (corner, offset, contents)) in cards.into_iter().enumerate() {
         let Some(contents) = contents else { continue };
-        let area = egui::Area::new(egui::Id::new(("card", index))).anchor(corner, offset).fade_in(false);
-        let rect =
-            area.show(context, |ui| theme::card().show(ui, |ui| contents(ui, &mut controls, &mut shown))).response.rect;
-        covered.rectangles.push(Rect::new(rect.min.x, rect.min.y, rect.max.x, rect.max.y));
+        let area = egui::Area::new(egui::Id::new(("card", index))).anchor(corner, offset);
+        widgets::card(context, &mut covered, area, |ui| contents(ui, &mut controls, &mut shown));
     }
     covered.margins = margins(*shown.tab, *shown.tool).margins;
     *landmarks = controls.landmarks;

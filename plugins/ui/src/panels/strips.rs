@@ -37,10 +37,14 @@ fn picture(painter: &egui::Painter, entry: &mut Entry, rect: Rect) {
 }
 
 pub(super) fn tile(ui: &mut Ui, controls: &mut Controls, entry: &mut Entry, sense: Sense) -> Response {
-    let (rect, response) = ui.allocate_exact_size(TILE, sense);
+    scaled_tile(ui, controls, entry, sense, 1.0)
+}
+
+fn scaled_tile(ui: &mut Ui, controls: &mut Controls, entry: &mut Entry, sense: Sense, scale: f32) -> Response {
+    let (rect, response) = ui.allocate_exact_size(TILE * scale, sense);
     let is_lit = response.contains_pointer();
     ui.painter().rect_filled(rect, 16, if is_lit { theme::PEACH } else { Color32::TRANSPARENT });
-    picture(ui.painter(), entry, rect.with_max_y(rect.top() + TILE.x).shrink(if is_lit { 1.0 } else { 5.0 }));
+    picture(ui.painter(), entry, rect.with_max_y(rect.top() + rect.width()).shrink(if is_lit { 1.0 } else { 5.0 }));
     // Files' names often start alike.
     let letters = entry.name.chars().count();
     let short = if letters > 10 {
@@ -52,31 +56,35 @@ pub(super) fn tile(ui: &mut Ui, controls: &mut Controls, entry: &mut Entry, sens
         rect.center_bottom() - vec2(0.0, 3.0),
         Align2::CENTER_BOTTOM,
         short,
-        theme::letters(13.0),
+        theme::letters(13.0 * scale.sqrt()),
         theme::INK,
     );
     controls.landmarks.0.insert(entry.name.clone(), rect);
     response
 }
 
+/// The recent creatures and the starters. They shrink to share one row, so that the stage stays free to draw on.
 fn starters(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
-    for row in [Gallery::recent, Gallery::starters] {
-        let entries = &mut row(&mut shown.gallery).entries;
-        if !entries.is_empty() {
-            ui.horizontal(|ui| {
-                ui.spacing_mut().item_spacing.x = 2.0;
-                for entry in entries {
-                    let tip =
-                        entry.file.as_ref().map_or("Start from this one".into(), |file| file.display().to_string());
-                    if tile(ui, controls, entry, Sense::CLICK).on_hover_text(tip).clicked() {
-                        controls.actions.push(
-                            entry.file.clone().map_or_else(|| Action::Start(entry.document.clone()), Action::Open),
-                        );
-                    }
+    /// What the cards at the sides, and this one's own edges, take of the window's width.
+    const SIDES: f32 = 270.0;
+    let [recent, starters] = [Gallery::recent, Gallery::starters].map(|row| row(&mut shown.gallery).entries.len());
+    let scale = ((ui.ctx().content_rect().width() - SIDES) / ((recent + starters) as f32 * TILE.x)).min(1.0);
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for (row, has_rule) in [Gallery::recent, Gallery::starters].into_iter().zip([recent > 0, false]) {
+            for entry in &mut row(&mut shown.gallery).entries {
+                let tip = entry.file.as_ref().map_or("Start from this one".into(), |file| file.display().to_string());
+                if scaled_tile(ui, controls, entry, Sense::CLICK, scale).on_hover_text(tip).clicked() {
+                    let start = || Action::Start(entry.document.clone());
+                    controls.actions.push(entry.file.clone().map_or_else(start, Action::Open));
                 }
-            });
+            }
+            if has_rule {
+                let rule = ui.allocate_exact_size(vec2(11.0, TILE.y * scale), Sense::hover()).0;
+                ui.painter().rect_filled(rule.shrink2(vec2(4.0, 8.0)), 2, theme::PEACH);
+            }
         }
-    }
+    });
 }
 
 /// A row of tiles that is at most half as wide as the window.
