@@ -116,7 +116,7 @@ fn rig_a_mesh_from_the_library_pick_another_arm_and_share_it_within_a_budget() {
         status["controls"].as_object().unwrap().keys().any(|words| words.starts_with("2000 triangles"))
     });
     window.click("Export FBX");
-    let file = folder.path().join("creature.fbx");
+    let file = folder.path().join("hero-rigged.fbx");
     window.confirm_dialog(&file);
     assert_eq!(doodlebone_formats::read(&file).unwrap().0.triangle_count(), 2000);
 }

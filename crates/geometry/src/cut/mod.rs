@@ -15,7 +15,7 @@ use self::incision::Incision;
 use crate::fair::fair;
 use crate::polyline::loop_edges;
 use crate::remesh::{Wish, remesh_in_place};
-use crate::{Error, Neighbours, Reshaped, Surface, Vec3};
+use crate::{Error, Flaw, Neighbours, Reshaped, Surface, Vec3};
 
 /// A piece with fewer vertices of its own is a shaving, not a part.
 const FEWEST_VERTICES: usize = 12;
@@ -38,8 +38,11 @@ pub fn cut(rest: &Surface, posed: &Surface, blade: &Blade) -> Result<Vec<Piece>,
     }
     let mut pieces = (0..count)
         .into_par_iter()
-        .map(|piece| close_piece(&incision, |face| pieces[face] == piece, blade))
+        .filter_map(|piece| close_piece(&incision, |face| pieces[face] == piece, blade).transpose())
         .collect::<Result<Vec<_>, _>>()?;
+    if pieces.len() < 2 {
+        return Err(Error::CutMisses);
+    }
     pieces.sort_by(|a, b| b.shape.surface.volume().total_cmp(&a.shape.surface.volume()));
     Ok(pieces)
 }
@@ -69,7 +72,8 @@ fn face_on(surface: &Surface, edge: [usize; 2]) -> Option<usize> {
     surface.triangles.iter().position(|triangle| loop_edges(triangle).any(|(a, b)| [a as usize, b as usize] == edge))
 }
 
-fn close_piece(incision: &Incision, has_face: impl Fn(usize) -> bool, blade: &Blade) -> Result<Piece, Error> {
+/// `None` for a fold that is inside out, as where a surface passes through itself. It holds nothing.
+fn close_piece(incision: &Incision, has_face: impl Fn(usize) -> bool, blade: &Blade) -> Result<Option<Piece>, Error> {
     // Until the end, origins are the incision's own vertex numbers.
     let open = Reshaped::unchanged(incision.mesh.surface.clone()).only(has_face);
     let mut shape = tidy_beside_loops(open, incision);
@@ -105,11 +109,14 @@ fn close_piece(incision: &Incision, has_face: impl Fn(usize) -> bool, blade: &Bl
     shape.origins = (0..shape.surface.positions.len())
         .map(|vertex| incision.mesh.origins[(*shape.origins.get(vertex)?)?])
         .collect();
-    shape.surface.check_solid().map_err(|_| Error::NoPieces)?;
-    Ok(Piece {
+    match shape.surface.check_solid() {
+        Err(Flaw::InsideOut) => return Ok(None),
+        checked => checked.map_err(|_| Error::NoPieces)?,
+    }
+    Ok(Some(Piece {
         on_patch: (0..shape.origins.len()).map(|vertex| vertex >= first_new || borders.contains(&vertex)).collect(),
         shape,
-    })
+    }))
 }
 
 /// Mends the slivers that the blade left along an open piece's border.

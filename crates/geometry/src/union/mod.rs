@@ -17,12 +17,16 @@ const GRAZING: f64 = 0.25;
 /// follows.
 const FRAIL: f64 = 1.0;
 const BEAD: f64 = 2.0;
+/// Skin is coarse if its whole solid, meshed alike, would have fewer vertices than this.
+const FEWEST_VERTICES: f64 = 80.0;
+/// A fillet leaves at least this share of the whole's size.
+const UNMELTED: f64 = 0.8;
 
 /// Old vertex numbers run through `host` and then through `guest`. Hollows are filled.
 pub fn unite(host: &Surface, guest: &Surface) -> Result<Reshaped, Error> {
-    let (united, edge_lengths) = rayon::join(
+    let (united, (edge_lengths, is_coarse)) = rayon::join(
         || union(host, guest),
-        || [host, guest].into_iter().flat_map(mean_edge_lengths).collect::<Vec<f64>>(),
+        || [host, guest].into_iter().flat_map(mean_edge_lengths).unzip::<_, _, Vec<_>, Vec<_>>(),
     );
     let mut united = united?;
     let (mut seam, mut pieces) = rayon::join(|| Seam::find(&united, &edge_lengths), || united.surface.pieces());
@@ -30,7 +34,7 @@ pub fn unite(host: &Surface, guest: &Surface) -> Result<Reshaped, Error> {
         Some(near_miss(host, guest, &edge_lengths).ok_or(Error::NotTouching)?)
     } else {
         seam.widest_loop()
-            .filter(|ring| ring.radius < FRAIL * ring.edge_length)
+            .filter(|ring| ring.radius < FRAIL * ring.edge_length && !crosses_facets(&united, &is_coarse))
             .map(|ring| (ring.centre, ring.edge_length))
     };
     if let Some((centre, edge_length)) = frail_contact {
@@ -49,9 +53,14 @@ pub fn unite(host: &Surface, guest: &Surface) -> Result<Reshaped, Error> {
     if count > 1 || frail_contact.is_some() {
         seam = Seam::find(&united, &edge_lengths);
     }
-    let smoothed = seam.smooth(united)?;
-    smoothed.surface.check_solid().map_err(|_| Error::NoUnion)?;
-    Ok(smoothed)
+    // A crease is better than a fillet that has failed, or has melted the body.
+    let size = united.surface.bounds().size();
+    let is_sound = |own: &Reshaped| own.surface.check_solid().is_ok() && own.surface.bounds().size() > UNMELTED * size;
+    let rounded = (!crosses_facets(&united, &is_coarse)).then(|| seam.smooth(united.clone()).ok());
+    match rounded.flatten().filter(is_sound) {
+        Some(smoothed) => Ok(smoothed),
+        None => united.surface.check_solid().map(|()| united).map_err(|_| Error::NoUnion),
+    }
 }
 
 fn union(first: &Surface, second: &Surface) -> Result<Reshaped, Error> {
@@ -59,9 +68,21 @@ fn union(first: &Surface, second: &Surface) -> Result<Reshaped, Error> {
     crossing::union(&operands).map_or_else(|| general::union(&operands), Ok)
 }
 
-fn mean_edge_lengths(surface: &Surface) -> Vec<f64> {
-    let neighbours = Neighbours::new(surface);
-    (0..surface.positions.len()).map(|vertex| neighbours.mean_edge_length(vertex)).collect()
+/// For each vertex, the length of its edges, and whether the skin there is coarse. Then it is given the
+/// length at which it would no longer be.
+fn mean_edge_lengths(surface: &Surface) -> Vec<(f64, bool)> {
+    let (neighbours, longest) = (Neighbours::new(surface), (surface.area() / (0.866 * FEWEST_VERTICES)).sqrt());
+    let lengths = (0..surface.positions.len()).map(|vertex| neighbours.mean_edge_length(vertex));
+    lengths.map(|length| (length.min(longest), length > longest)).collect()
+}
+
+/// Whether the seam runs over large flat faces, such as a box's. A fillet would crumple those.
+fn crosses_facets(united: &Reshaped, is_coarse: &[bool]) -> bool {
+    is_coarse.contains(&true)
+        && united.surface.triangles.iter().any(|triangle| {
+            let origins = triangle.map(|vertex| united.origins[vertex as usize]);
+            origins.contains(&None) && origins.into_iter().flatten().any(|origin| is_coarse[origin])
+        })
 }
 
 /// The pieces that are neither hollows nor specks, the largest first.
@@ -91,6 +112,17 @@ fn near_miss(host: &Surface, guest: &Surface, edge_lengths: &[f64]) -> Option<(V
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn coarse_solids_keep_their_corners_and_their_bulk() {
+        let host = Surface {
+            positions: [Vec3::zeros(), Vec3::x(), Vec3::y(), Vec3::z()].into(),
+            triangles: vec![[0, 2, 1], [0, 1, 3], [1, 2, 3], [2, 0, 3]],
+        };
+        let guest = host.mapped(|point| point + Vec3::new(0.2, 0.23, 0.17));
+        let (plain, united) = (union(&host, &guest).unwrap().surface, unite(&host, &guest).unwrap().surface);
+        assert!(united == plain && united.volume() > 1.5 * host.volume());
+    }
 
     #[test]
     fn the_local_union_is_the_general_one() {

@@ -73,26 +73,29 @@ impl<'a> Tree<'a> {
             let measured: Vec<([f64; 2], Vec<usize>)> =
                 forked.map(|branch| (self.standing(&branch, size), branch)).collect();
             // Twins stay or go together, and a pair of stumps are legs more surely than one stump is a limb.
-            let with_twin = |([stout, slim], branch): &([f64; 2], Vec<usize>)| {
-                let tip = self.nodes[branch[0]];
-                let is_twin = |other: &&([f64; 2], Vec<usize>)| {
-                    let own = self.nodes[other.1[0]];
-                    other.1 != *branch
-                        && mirror.is_some_and(|mirror| {
-                            (mirror.reflect(own.position) - tip.position).norm() < own.radius + tip.radius
-                        })
+            let opposite = |own: usize| {
+                let (mirror, tip) = (mirror?, self.nodes[measured[own].1[0]]);
+                let gap = |other: usize| {
+                    let other = self.nodes[measured[other].1[0]];
+                    (mirror.reflect(other.position) - tip.position).norm() / (other.radius + tip.radius)
                 };
+                let others = (0..measured.len()).filter(|&other| other != own && gap(other) < 1.0);
+                others.min_by(|&a, &b| gap(a).total_cmp(&gap(b)))
+            };
+            let with_twin = |(own, ([stout, slim], branch)): (usize, &([f64; 2], Vec<usize>))| {
+                let tip = self.nodes[branch[0]];
+                let twin = opposite(own).filter(|&other| opposite(other) == Some(own));
                 let is_aside =
                     |mirror: MirrorPlane| (mirror.reflect(tip.position) - tip.position).norm() > 2.0 * tip.radius;
-                let standing = match measured.iter().find(is_twin) {
-                    Some((twin, _)) => slim.max(TWIN_STUMPS * stout.min(twin[0])).max(twin[1].min(2.0 * slim)),
+                let standing = match twin.map(|twin| measured[twin].0) {
+                    Some(twin) => slim.max(TWIN_STUMPS * stout.min(twin[0])).max(twin[1].min(2.0 * slim)),
                     None if mirror.is_some_and(is_aside) => LONE_DIGIT * slim,
                     None => *slim,
                 };
                 (stout.max(standing), branch.clone())
             };
             let mut twigs: Vec<(f64, Vec<usize>)> =
-                measured.iter().map(with_twin).filter(|twig| twig.0 < 1.0).collect();
+                measured.iter().enumerate().map(with_twin).filter(|twig| twig.0 < 1.0).collect();
             twigs.sort_by(|a, b| a.0.total_cmp(&b.0));
             let Some(slightest) = twigs.first().map(|twig| twig.0) else { return };
             // Many go in one round, but only those that are nearly as slight as the slightest.
