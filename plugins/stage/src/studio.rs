@@ -20,6 +20,8 @@ const FILM_SIZE: [u32; 2] = [512, 384];
 const FRAMES_PER_SECOND: f64 = 25.0;
 const MOST_FRAMES: f64 = 300.0;
 const TURNTABLE_SECONDS: f64 = 3.0;
+/// The camera is fitted to about this many vertices of a large part.
+const FRAMING_POINTS: usize = 3000;
 
 /// What to film.
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -77,8 +79,12 @@ impl Shoot {
             .collect();
 
         let sampled = takes.iter().step_by(takes.len() / 24 + 1).flat_map(|(_, posed)| &posed.parts);
-        let points: Vec<_> =
-            sampled.flat_map(|part| part.posed_surface(document.skinning).positions.into_iter().step_by(3)).collect();
+        let points: Vec<_> = sampled
+            .flat_map(|part| {
+                let stride = 1 + part.surface.positions.len() / FRAMING_POINTS;
+                part.posed_surface(document.skinning).positions.into_iter().step_by(stride)
+            })
+            .collect();
         let reach = Bounds::of(points.iter().copied()).ok_or(StudioError::Empty)?;
         let ground = document.parts.iter().map(|part| part.surface.bounds().min.y).fold(f64::INFINITY, f64::min);
         let view = self.view.unwrap_or_else(View::showing_off).fitted(

@@ -18,6 +18,8 @@ const BONE_PER_SIZE: f64 = 0.19;
 const SAME_FORK: f64 = 0.9;
 /// The curve is measured at steps of this share of the body's size, or less.
 const STEP: f64 = 0.012;
+/// Two limbs are twins if their tips miss each other's image by less than this share of their length.
+const TIP_SLACK: f64 = 0.1;
 
 /// A limb, or a stretch of the body, between two of the graph's joints.
 struct Chain {
@@ -185,10 +187,14 @@ fn symmetrise(joints: &mut [Joint], chains: &mut [Chain], mirror: MirrorPlane, i
     let degrees: Vec<(usize, usize)> = keys.chunk_by(|a, b| a == b).map(|run| (run[0], run.len())).collect();
     let nearest = |(key, degree): (usize, usize)| {
         let gap = |other: usize| (mirror.reflect(joints[key].position) - joints[other].position).norm();
+        // A long limb's tip may have settled on any of its toes.
+        let limb = chains.iter().find(|chain| degree == 1 && chain.ends.contains(&key));
+        let slack =
+            limb.map_or(0.0, |limb| TIP_SLACK * (joints[limb.ends[0]].position - joints[limb.ends[1]].position).norm());
         let alike = degrees.iter().filter(|other| (other.1 == 1) == (degree == 1)).map(|other| other.0);
         alike
             .min_by(|&a, &b| gap(a).total_cmp(&gap(b)))
-            .filter(|&other| gap(other) < 2.0 * joints[key].radius.max(joints[other].radius))
+            .filter(|&other| gap(other) < (2.0 * joints[key].radius.max(joints[other].radius)).max(slack))
     };
     let wishes: Vec<(usize, Option<usize>)> = degrees.iter().map(|&key| (key.0, nearest(key))).collect();
     let twin =

@@ -22,7 +22,7 @@ pub fn extract_skeleton(surface: &Surface, progress: &Progress) -> Result<Skelet
     let (index, size, mut tree) = (&curve.index, curve.proxy.bounds().extent().max(), Tree::new(&curve));
     let mut graph = SkeletonGraph::default();
     for coarseness in [1.0, 1.5, 2.5, 4.0, 8.0] {
-        tree.prune(size * coarseness, mirror);
+        tree.prune(size * coarseness, mirror, index);
         tree.add_muzzles(size * coarseness, index);
         graph = chains::fit_bones(&tree, index, mirror, size * coarseness);
         if graph.links.len() <= MOST_BONES {

@@ -11,7 +11,7 @@ const CLEARLY_A_LIMB: f64 = 0.13;
 const SLIM_LIMB: f64 = 0.022;
 const SLIMNESS: f64 = 2.4;
 const TWIN_STUMPS: f64 = 1.7;
-/// On a symmetric body, a toe that only one foot has counts for this share. Keeping it would make the legs differ.
+/// On a symmetric body, a toe that was found on only one foot counts for this share. Keeping it would make the legs differ.
 const LONE_DIGIT: f64 = 0.5;
 
 /// A muzzle stands out by at least this multiple of the head's radius.
@@ -65,7 +65,7 @@ impl<'a> Tree<'a> {
 
     /// Takes off twigs, the slightest first. Twigs of one fork go together, so that a head with
     /// two small ears does not end in one of them.
-    pub fn prune(&mut self, size: f64, mirror: Option<MirrorPlane>) {
+    pub fn prune(&mut self, size: f64, mirror: Option<MirrorPlane>, index: &SurfaceIndex) {
         loop {
             let tips = (0..self.nodes.len()).filter(|&node| self.around[node].len() == 1);
             let branches = tips.map(|tip| self.chain(tip, self.around[tip][0]));
@@ -85,11 +85,13 @@ impl<'a> Tree<'a> {
             let with_twin = |(own, ([stout, slim], branch)): (usize, &([f64; 2], Vec<usize>))| {
                 let tip = self.nodes[branch[0]];
                 let twin = opposite(own).filter(|&other| opposite(other) == Some(own));
-                let is_aside =
-                    |mirror: MirrorPlane| (mirror.reflect(tip.position) - tip.position).norm() > 2.0 * tip.radius;
+                let is_missed_opposite = |mirror: MirrorPlane| {
+                    let image = mirror.reflect(tip.position);
+                    (image - tip.position).norm() > 2.0 * tip.radius && index.contains(image)
+                };
                 let standing = match twin.map(|twin| measured[twin].0) {
                     Some(twin) => slim.max(TWIN_STUMPS * stout.min(twin[0])).max(twin[1].min(2.0 * slim)),
-                    None if mirror.is_some_and(is_aside) => LONE_DIGIT * slim,
+                    None if mirror.is_some_and(is_missed_opposite) => LONE_DIGIT * slim,
                     None => *slim,
                 };
                 (stout.max(standing), branch.clone())
