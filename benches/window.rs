@@ -76,9 +76,11 @@ fn edits() {
             window.choose(button, tool);
             for _ in 0..count {
                 window.drag(&spoke(from, to));
-                window.settle();
+                window.send("sleep 0.15");
+                window.wait("the edit", |_| true);
                 made += 1;
             }
+            window.settle();
         }
         if made >= 500 {
             break;

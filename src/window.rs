@@ -7,6 +7,7 @@ use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
 use bevy::render::RenderPlugin;
 use bevy::render::pipelined_rendering::PipelinedRenderingPlugin;
+use bevy::render::settings::{MemoryHints, WgpuSettings};
 use doodlebone_creature::{Document, Edit, PictureUse, UsePicture};
 use doodlebone_formats::Format;
 use doodlebone_geometry::Fault;
@@ -41,11 +42,12 @@ pub fn open(file: Option<PathBuf>, status: Option<PathBuf>) -> Outcome {
 
 fn app(document: Document, file: Option<PathBuf>, status: Option<PathBuf>) -> App {
     let window = Window { title: "Doodlebone".into(), name: Some("doodlebone".into()), ..default() };
+    let graphics = WgpuSettings { memory_hints: MemoryHints::MemoryUsage, ..default() };
     let engine = DefaultPlugins
         .set(WindowPlugin { primary_window: Some(window), ..default() })
         .set(LogPlugin { level: Level::ERROR, ..default() })
         // An idle window draws no more frames, so a pipeline must be ready for the frame that needs it.
-        .set(RenderPlugin { synchronous_pipeline_compilation: true, ..default() })
+        .set(RenderPlugin { synchronous_pipeline_compilation: true, render_creation: graphics.into(), ..default() })
         // Drawing in step with the input keeps the ink under the pen.
         .disable::<PipelinedRenderingPlugin>();
     let (mut app, mut editor) = (App::new(), Editor::showing(document, file.clone()));

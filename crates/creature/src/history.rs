@@ -7,7 +7,7 @@ use crate::{Document, Part};
 
 /// Older steps are forgotten: past this many, or past this many bytes, but for the last few.
 const MOST_STEPS: usize = 5000;
-const MOST_BYTES: usize = 96 << 20;
+const MOST_BYTES: usize = 80 << 20;
 const FEWEST_STEPS: usize = 10;
 
 /// The states before and after the present one, each with the bytes that it alone keeps alive.

@@ -65,8 +65,11 @@ impl Paint {
         const FACE: usize = 48;
         let shared: FxHashSet<_> = other.iter().flat_map(|other| &other.charts).map(Arc::as_ptr).collect();
         let own = self.charts.iter().filter(|chart| !shared.contains(&Arc::as_ptr(chart)));
-        let faces = if other.is_some_and(|other| self.has_layout_of(other)) { 0 } else { self.layout.places.len() };
-        FACE * faces + own.map(|chart| size_of_val(chart.pixels())).sum::<usize>()
+        // A layout also keeps the owner of each texel, in as many bytes as its colour takes.
+        let owners = self.charts.iter().map(|chart| size_of_val(chart.pixels())).sum::<usize>();
+        let is_laid_alike = other.is_some_and(|other| self.has_layout_of(other));
+        let layout = if is_laid_alike { 0 } else { FACE * self.layout.places.len() + owners };
+        layout + own.map(|chart| size_of_val(chart.pixels())).sum::<usize>()
     }
 
     pub fn colour_at(&self, place: SurfacePoint) -> Colour {

@@ -29,6 +29,8 @@ pub enum Phase {
     Edits,
     /// What is derived from the entities catches up.
     Derived,
+    /// The tool says what it shows.
+    Overlay,
 }
 
 pub struct PartsPlugin;
@@ -44,7 +46,7 @@ impl Plugin for PartsPlugin {
             .init_resource::<components::Clips>()
             .init_resource::<Playback>()
             .add_message::<Notice>()
-            .configure_sets(Update, (Phase::Input, Phase::Tools, Phase::Edits, Phase::Derived).chain())
+            .configure_sets(Update, (Phase::Input, Phase::Tools, Phase::Edits, Phase::Derived, Phase::Overlay).chain())
             .add_systems(Update, (editor::advance, playback::pose_parts).chain().in_set(Phase::Edits))
             .add_systems(Last, editor::flush.after(bevy::window::ExitSystems).run_if(on_message::<AppExit>));
     }

@@ -4,6 +4,8 @@
 use std::sync::Arc;
 
 use bevy::prelude::{Commands, Component, Deref, Entity, Local, Query, Res, ResMut, Resource, Time};
+use bevy::tasks::futures::check_ready;
+use bevy::tasks::{ComputeTaskPool, Task};
 use doodlebone_creature::{Document, Moment, Part, Show};
 use doodlebone_geometry::Bounds;
 use doodlebone_motion::{BodyPlan, Clip, Springs};
@@ -52,13 +54,30 @@ impl Playback {
 }
 
 /// A show, and what it was made from.
-pub(crate) struct Prepared(Show, Clip, Vec<Part>);
+pub(crate) struct Prepared {
+    show: Arc<Show>,
+    clip: Clip,
+    parts: Vec<Part>,
+    /// While it plays, the next frame's poses are worked out on another thread.
+    ahead: Option<Task<Vec<Pose>>>,
+}
 
 impl Prepared {
     fn is_for(&self, clip: &Clip, document: &Document) -> bool {
         let identity =
             |part: &Part| (Arc::as_ptr(&part.skeleton), Arc::as_ptr(&part.weights), Arc::as_ptr(&part.acting));
-        self.1 == *clip && self.2.iter().map(identity).eq(document.parts.iter().map(identity))
+        self.clip == *clip && self.parts.iter().map(identity).eq(document.parts.iter().map(identity))
+    }
+
+    /// `step` is how far the clip moves on in a frame, if it is running. The poses are then those that were
+    /// foreseen on the last frame.
+    fn poses(&mut self, seconds: f64, step: Option<f64>) -> Vec<Pose> {
+        let foreseen = self.ahead.take().filter(|_| step.is_some()).and_then(|mut task| check_ready(&mut task));
+        self.ahead = step.map(|step| {
+            let (show, phase) = (self.show.clone(), self.clip.phase(seconds + step));
+            ComputeTaskPool::get().spawn(async move { show.poses_at(phase) })
+        });
+        foreseen.unwrap_or_else(|| self.show.poses_at(seconds / self.clip.seconds))
     }
 }
 
@@ -85,12 +104,19 @@ pub(crate) fn pose_parts(
     let clip = playback.clip.as_ref().and_then(|name| document.clip(name).ok());
     let is_fresh = clip.is_some_and(|clip| !prepared.as_ref().is_some_and(|prepared| prepared.is_for(clip, &document)));
     if is_fresh || clip.is_none() {
-        *prepared = clip.map(|clip| Prepared(Show::new(&document, clip), clip.clone(), document.parts.clone()));
-        playback.reach = prepared.as_ref().and_then(|prepared| prepared.0.reach(&document));
+        *prepared = clip.map(|clip| Prepared {
+            show: Show::new(&document, clip).into(),
+            clip: clip.clone(),
+            parts: document.parts.clone(),
+            ahead: None,
+        });
+        playback.reach = prepared.as_ref().and_then(|prepared| prepared.show.reach(&document));
     }
+    let mut step = None;
     if let Some(clip) = clip.filter(|_| playback.is_playing && !playback.is_held && before.is_some()) {
         playback.seconds += time.delta_secs_f64();
         playback.is_playing = clip.loops || playback.seconds < clip.seconds;
+        step = playback.is_playing.then_some(time.delta_secs_f64());
     }
     // The very end of a loop can be looked at and keyed.
     let place = |clip: &Clip| {
@@ -99,14 +125,12 @@ pub(crate) fn pose_parts(
     playback.moment = clip.map(|clip| Moment { clip: clip.name.clone(), seconds: place(clip) });
     editor.moment.clone_from(&playback.moment);
     playback.is_wobbling = false;
-    if clip.is_some() && !is_fresh && playback.moment == before {
+    if prepared.as_ref().is_some_and(|prepared| prepared.ahead.is_none()) && !is_fresh && playback.moment == before {
         return;
     }
 
-    let poses = prepared
-        .as_ref()
-        .zip(playback.moment.as_ref())
-        .map(|(Prepared(show, clip, _), moment)| document.posed(show.poses_at(moment.seconds / clip.seconds)));
+    let poses = (prepared.as_mut().zip(playback.moment.as_ref()))
+        .map(|(prepared, moment)| document.posed(prepared.poses(moment.seconds, step)));
     for (entity, info, shown, wobble) in &mut entities {
         let Ok(part) = poses.as_ref().unwrap_or(&document).part(&info.id.into()) else { continue };
         let pose = match wobble

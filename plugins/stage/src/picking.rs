@@ -89,11 +89,27 @@ impl Picker<'_, '_> {
             let envelope = room.0.get_or_init(|| Envelope::new(surface, skeleton, weights));
             let seen = envelope.posed(skeleton, pose, |point| view_from_world * point)?;
             let shape = (seen.min.xy() <= pointer && pointer <= seen.max.xy()).then(|| self.skinned(entry))?;
-            let (place, _) = shape.cast(view.to_world(pixel, towards * seen.max.z), -towards)?;
+            let faces = faces_around(shape, |point| (view_from_world * point).xy() - pointer);
+            let near = doodlebone_geometry::Surface {
+                positions: faces.iter().flat_map(|&face| shape.corners(face)).collect(),
+                triangles: (0..faces.len() as u32).map(|face| [0, 1, 2].map(|corner| 3 * face + corner)).collect(),
+            };
+            let (place, _) = near.cast(view.to_world(pixel, towards * seen.max.z), -towards)?;
+            let place = SurfacePoint { face: faces[place.face], ..place };
             Some(Hit { part: info.id, place, position: place.position(shape), entity })
         });
         hits.max_by(|a, b| a.position.dot(&towards).total_cmp(&b.position.dot(&towards)))
     }
+}
+
+/// The faces that are not wholly to one side of the pointer, given each point's offset from that.
+fn faces_around(shape: &doodlebone_geometry::Surface, offset: impl Fn(Vec3) -> Vec2) -> Vec<usize> {
+    let sides = |at: Vec2| {
+        u8::from(at.x < 0.0) | u8::from(at.x > 0.0) << 1 | u8::from(at.y < 0.0) << 2 | u8::from(at.y > 0.0) << 3
+    };
+    let sides: Vec<u8> = shape.positions.iter().map(|&point| sides(offset(point))).collect();
+    let is_around = |&[a, b, c]: &[u32; 3]| sides[a as usize] & sides[b as usize] & sides[c as usize] == 0;
+    (0..shape.triangles.len()).filter(|&face| is_around(&shape.triangles[face])).collect()
 }
 
 type Rig = (Entity, Ref<'static, Surface>, Ref<'static, Skeleton>, Ref<'static, SkinWeights>, Ref<'static, ShownPose>);

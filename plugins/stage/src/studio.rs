@@ -159,7 +159,8 @@ pub fn find_adapter() -> Result<wgpu::Adapter, StudioError> {
 
 impl Studio {
     fn new([width, height]: [u32; 2]) -> Result<Self, StudioError> {
-        let (device, queue) = block_on(find_adapter()?.request_device(&Default::default())).map_err(failed)?;
+        let thrifty = wgpu::DeviceDescriptor { memory_hints: wgpu::MemoryHints::MemoryUsage, ..Default::default() };
+        let (device, queue) = block_on(find_adapter()?.request_device(&thrifty)).map_err(failed)?;
         let targets =
             [(FORMAT, SAMPLES), (CORE_3D_DEPTH_FORMAT, SAMPLES), (FORMAT, 1)].map(|(format, sample_count)| {
                 device.create_texture(&wgpu::TextureDescriptor {

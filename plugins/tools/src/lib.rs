@@ -158,7 +158,7 @@ impl Plugin for ToolsPlugin {
             .init_resource::<Overlay>()
             .init_resource::<Hand>()
             .add_systems(Update, feed.in_set(Phase::Tools))
-            .add_systems(Update, show.after(Phase::Derived));
+            .add_systems(Update, show.in_set(Phase::Overlay));
     }
 }
 

@@ -92,7 +92,7 @@ impl Plugin for UiPlugin {
         }
         if let Some(path) = self.status.clone() {
             stopwatch::install(app);
-            app.insert_resource(status::StatusFile(path)).add_systems(Last, status::write.after(stopwatch::stop));
+            app.insert_resource(status::StatusFile(path)).add_systems(Last, status::write);
         }
     }
 }

@@ -1,15 +1,18 @@
 //! Times a frame's work on the main thread, for the status file.
 //!
-//! It counts the whole main schedule, Bevy's own systems too; the extraction, in which parts are uploaded
-//! and skinned; and the recording of the stage's pass. What the driver then does is not counted.
+//! It counts picking, the editor, the tools and the panels; the extraction, in which parts are uploaded and
+//! skinned; and the recording of the stage's pass. Bevy's upkeep and what the driver does are not counted.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Instant;
 
 use bevy::core_pipeline::{Core3d, Core3dSystems};
+use bevy::picking::PickingSystems;
 use bevy::prelude::*;
 use bevy::render::RenderApp;
+use bevy_egui::EguiPostUpdateSet;
+use doodlebone_parts::Phase;
 
 #[derive(Resource, Clone)]
 pub(crate) struct Stopwatch {
@@ -31,7 +34,10 @@ impl Stopwatch {
 
 pub(crate) fn install(app: &mut App) {
     let watch = Stopwatch { since: Instant::now(), nanoseconds: default() };
-    app.insert_resource(watch.clone()).add_systems(First, start).add_systems(Last, stop);
+    app.insert_resource(watch.clone())
+        .add_systems(PreUpdate, (start.before(PickingSystems::Backend), stop.after(PickingSystems::Backend)))
+        .add_systems(Update, (start.before(Phase::Input), stop.after(Phase::Overlay)))
+        .add_systems(PostUpdate, (start.before(EguiPostUpdateSet::EndPass), stop.after(EguiPostUpdateSet::EndPass)));
     let Some(render) = app.get_sub_app_mut(RenderApp) else { return };
     let pass = Core3dSystems::MainPass;
     render.insert_resource(watch.clone()).add_systems(Core3d, (start.before(pass.clone()), stop.after(pass)));
@@ -47,6 +53,6 @@ fn start(mut watch: ResMut<Stopwatch>) {
     watch.since = Instant::now();
 }
 
-pub(crate) fn stop(watch: Res<Stopwatch>) {
+fn stop(watch: Res<Stopwatch>) {
     watch.add_from(watch.since);
 }
