@@ -110,6 +110,11 @@ pub fn write(document: &Document, path: &Path) -> Result<(), Error> {
     Parcel::new(document, None, path)?.write()
 }
 
+/// The creature in the bytes of a saved file.
+pub fn decode(bytes: &[u8]) -> Result<Document, Cause> {
+    save::decode(bytes)
+}
+
 /// What [`write`] would put in the file.
 pub fn encode(document: &Document, path: &Path) -> Result<Vec<u8>, Error> {
     Ok(Parcel::new(document, None, path)?.files.swap_remove(0).1)

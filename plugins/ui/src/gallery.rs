@@ -22,7 +22,8 @@ const MOST_RECENT: usize = 6;
 
 pub(crate) struct Entry {
     pub name: String,
-    pub document: Document,
+    /// As a saved file, which takes a tenth of the room. Empty if only the picture is needed.
+    packed: Vec<u8>,
     pub file: Option<PathBuf>,
     source: Option<Arc<Source>>,
     /// It goes to the front of its row.
@@ -32,27 +33,34 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    fn new(name: String, document: Document, file: Option<PathBuf>) -> Self {
-        Self {
-            name,
-            picture: doodlebone_formats::thumbnail(&document, THUMBNAIL_SIDE, THUMBNAIL_YAW),
-            document,
-            file,
-            source: None,
-            is_newest: false,
-            texture: None,
+    fn new(name: String, document: &Document, file: Option<PathBuf>) -> Self {
+        let picture = doodlebone_formats::thumbnail(document, THUMBNAIL_SIDE, THUMBNAIL_YAW);
+        Self { file, ..Self::of_picture(name, picture) }
+    }
+
+    fn of_picture(name: String, picture: Picture) -> Self {
+        Self { name, picture, packed: Vec::new(), file: None, source: None, is_newest: false, texture: None }
+    }
+
+    fn holding(name: String, document: &Document, file: Option<PathBuf>) -> Self {
+        let packed = doodlebone_formats::encode(document, Path::new("packed.doodlebone")).unwrap_or_default();
+        Self { packed, ..Self::new(name, document, file) }
+    }
+
+    pub fn document(&self) -> Option<Document> {
+        doodlebone_formats::decode(&self.packed).ok()
+    }
+
+    /// One that has a file is read again when it is chosen.
+    fn of_recent(document: &Document, file: Option<PathBuf>) -> Self {
+        match file.as_deref().and_then(Path::file_stem) {
+            Some(stem) => Self::new(stem.display().to_string(), document, file),
+            None => Self::holding(String::new(), document, None),
         }
     }
 
-    /// One that has a file is read again when it is chosen, so only its picture is kept.
-    fn of_recent(document: Document, file: Option<PathBuf>) -> Self {
-        let stem = file.as_deref().and_then(Path::file_stem).map(|stem| stem.display().to_string());
-        let entry = Self::new(stem.unwrap_or_default(), document, file);
-        if entry.file.is_some() { Self { document: default(), ..entry } } else { entry }
-    }
-
     fn of_lender(Lender { document, source, file }: Lender) -> Self {
-        Self { source: Some(source.clone()), ..Self::new(source.name.clone(), document, file) }
+        Self { source: Some(source.clone()), ..Self::new(source.name.clone(), &document, file) }
     }
 
     /// A piece as it is tailored to a part, coloured by its distance from that.
@@ -77,15 +85,7 @@ impl Entry {
             THUMBNAIL_SIDE,
             THUMBNAIL_YAW + (-left.z).atan2(left.x),
         );
-        Self {
-            name: fit.source.name.clone(),
-            document: default(),
-            file: None,
-            source: None,
-            is_newest: false,
-            picture,
-            texture: None,
-        }
+        Self::of_picture(fit.source.name.clone(), picture)
     }
 
     pub fn thumbnail(&mut self, context: &egui::Context) -> egui::TextureId {
@@ -141,7 +141,7 @@ impl Gallery {
     pub fn starters(&mut self) -> &mut Row {
         if !std::mem::replace(&mut self.starters.has_begun, true) {
             self.starters.fetch(STARTERS.iter().map(|starter| {
-                Ok(Entry::new(starter.name.into(), starter.build().map_err(|cause| cause.to_string())?, None))
+                Ok(Entry::holding(starter.name.into(), &starter.build().map_err(|cause| cause.to_string())?, None))
             }));
         }
         &mut self.starters
@@ -152,7 +152,7 @@ impl Gallery {
             let all = user_folder("drafts").map(|folder| Recent::all(&folder)).unwrap_or_default();
             let entries = all.into_iter().filter_map(|Recent { file, is_saved }| {
                 let document = doodlebone_formats::read(&file).ok()?.0;
-                (!document.parts.is_empty() || !is_saved).then(|| Entry::of_recent(document, is_saved.then_some(file)))
+                (!document.parts.is_empty() || !is_saved).then(|| Entry::of_recent(&document, is_saved.then_some(file)))
             });
             self.recent.fetch(entries.take(MOST_RECENT).map(Ok));
         }
@@ -162,7 +162,8 @@ impl Gallery {
     /// Puts a creature first among the recent ones.
     pub fn remember(&mut self, document: Document, file: Option<&Path>) {
         let file = file.and_then(|file| file.canonicalize().ok());
-        self.recent().fetch(std::iter::once_with(|| Ok(Entry { is_newest: true, ..Entry::of_recent(document, file) })));
+        self.recent()
+            .fetch(std::iter::once_with(move || Ok(Entry { is_newest: true, ..Entry::of_recent(&document, file) })));
     }
 
     pub fn shelf(&mut self) -> &mut Row {
@@ -172,9 +173,9 @@ impl Gallery {
                 .unwrap_or_default();
             self.shelf.fetch(files.into_iter().map(|file| {
                 let (document, _) = doodlebone_formats::read(&file).map_err(|error| error.to_string())?;
-                Ok(Entry::new(
+                Ok(Entry::holding(
                     document.parts.first().map(|part| part.name.clone()).unwrap_or_default(),
-                    document,
+                    &document,
                     Some(file),
                 ))
             }));
@@ -190,7 +191,7 @@ impl Gallery {
             let file = folder.join(format!("{since_1970}.{}", Format::Saved.extension()));
             let (name, document) = (part.name.clone(), Document { parts: vec![part], ..default() });
             doodlebone_formats::write(&document, &file).map_err(|error| error.to_string())?;
-            Ok(Entry::new(name, document, Some(file)))
+            Ok(Entry::holding(name, &document, Some(file)))
         }));
     }
 

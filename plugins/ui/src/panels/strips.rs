@@ -75,8 +75,8 @@ fn starters(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
             for entry in &mut row(&mut shown.gallery).entries {
                 let tip = entry.file.as_ref().map_or("Start from this one".into(), |file| file.display().to_string());
                 if scaled_tile(ui, controls, entry, Sense::CLICK, scale).on_hover_text(tip).clicked() {
-                    let start = || Action::Start(entry.document.clone());
-                    controls.actions.push(entry.file.clone().map_or_else(start, Action::Open));
+                    let start = || entry.document().map(Action::Start);
+                    controls.actions.extend(entry.file.clone().map(Action::Open).or_else(start));
                 }
             }
             if has_rule {
@@ -120,7 +120,7 @@ fn shelf(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
             controls.actions.push(Action::Discard(Rack::Shelf, index));
         } else if response.clicked() || (response.drag_stopped() && !response.rect.contains(pointer)) {
             let dropped_at = response.drag_stopped().then(|| [pointer.x.into(), pointer.y.into()].into());
-            controls.actions.push(Action::Take(entry.document.clone(), dropped_at));
+            controls.actions.extend(entry.document().map(|document| Action::Take(document, dropped_at)));
         }
     });
 }
