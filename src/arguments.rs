@@ -6,7 +6,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 use doodlebone_creature::{Delivery, Engine};
 use doodlebone_formats::Format;
 use doodlebone_geometry::Vec3;
-use doodlebone_motion::MotionKind;
+use doodlebone_motion::{Kind, MotionKind};
 
 /// Draw a creature, and it is alive.
 ///
@@ -87,6 +87,9 @@ pub struct Conversion {
     /// For a folder: the extension to write. Without it, the engine's, or glb
     #[arg(long, value_name = "EXTENSION", value_parser = |name: &str| writable(&PathBuf::from(format!("OUT.{name}"))))]
     pub format: Option<Format>,
+    /// What body it is: person, four_legs, bird, fish, bug, snake, octopus or free. Without it, the one that fits best
+    #[arg(long, value_name = "KIND")]
+    pub kind: Option<Kind>,
     /// Add a one-click motion as a clip: idle, walk, run, jump, dance, wave, swim or fly
     #[arg(long, value_name = "NAME")]
     pub motion: Vec<MotionKind>,

@@ -4,7 +4,7 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use doodlebone_creature::{
-    AutoRig, Delivery, Document, Edit, EditError, Engine, Import, Reskin, Rigging, SetMotion, Tag, Transfer,
+    AutoRig, Delivery, Document, Edit, EditError, Engine, Import, Reskin, Rigging, SetKind, SetMotion, Tag, Transfer,
 };
 use doodlebone_formats::{
     Format, Lender, Parcel, StepReport, clip_names, read_library, read_tags, user_folder, write_atomically,
@@ -97,6 +97,13 @@ impl Job<'_> {
             let edit = Transfer { part: part.id.into(), ..transfer.clone() }.into();
             let done = StepReport::of(&edit, &document, &progress.stage(0.6, 0.8))
                 .map_err(|cause| format!("{}: {cause}", input.display()))?;
+            document = done.0;
+            steps.push(done.1);
+        }
+        if options.kind.is_some() {
+            let done =
+                StepReport::of(&SetKind::new(None, options.kind.clone()).into(), &document, &progress.stage(0.8, 0.8))
+                    .map_err(|cause| format!("{}: {cause}", input.display()))?;
             document = done.0;
             steps.push(done.1);
         }

@@ -4,7 +4,9 @@
 mod common;
 
 use common::*;
-use doodlebone_creature::{Add, Brush, Cut, CutStyle, Document, Doodle, Edit, Fill, Merge, MergeMode, Sketch};
+use doodlebone_creature::{
+    Add, Brush, Cut, CutStyle, Document, Doodle, Edit, Fill, Merge, MergeMode, PenStroke, Sketch,
+};
 use doodlebone_geometry::Vec3;
 use doodlebone_paint::Colour;
 use doodlebone_rig::{Grab, Joint, Pose, SkeletonGraph};
@@ -79,12 +81,20 @@ fn merges_and_cuts() {
 }
 
 fn doodles_and_paint() {
-    let doodle = |seed: u64| {
-        let mut strokes = stick_animal();
-        strokes.push(random_stroke(seed).iter().map(|point| point * 0.8).collect());
-        Doodle::new(Some(strokes))
+    let dogs = || (0..100).map(|seed| doodles::shaken(&doodles::dog(), seed));
+    report("a doodle of ten strokes", dogs(), |strokes| apply(&Document::default(), Doodle::new(Some(strokes))));
+    let nine_strokes = |mut strokes: doodles::Strokes| {
+        let last = strokes.remove(6);
+        (apply(&Document::default(), Doodle::new(Some(strokes))), PenStroke::new(last))
     };
-    report("a doodle with a face", (0..100).map(doodle), |doodle| apply(&Document::default(), doodle));
+    let unfinished: Vec<_> = dogs().map(nine_strokes).collect();
+    report("its tenth stroke, with the Pen", unfinished.iter(), |(document, stroke)| apply(document, stroke.clone()));
+    let blue =
+        |document: &Document| apply(document, Brush::new(path(&[[-0.3, 0.0], [0.3, 0.0]]), 0.1, Colour([0, 0, 255])));
+    let coloured: Vec<_> = unfinished[..20].iter().map(|(document, stroke)| (blue(document), stroke.clone())).collect();
+    report("the same, once it has been painted on", coloured.into_iter(), |(document, stroke)| {
+        apply(&document, stroke)
+    });
     let mut painted =
         apply(&large_body(), Fill { part: "body".into(), colour: Colour::WHITE, at: None, mirror: false });
     let dabs = (0..400).map(|step| [f64::from(step % 40) / 40.0 - 0.5, f64::from(step / 40) / 25.0 - 0.2]);

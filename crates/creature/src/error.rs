@@ -11,6 +11,8 @@ pub enum EditError {
     NoSuchKey(f64),
     #[error("that bone is part of the body; pick one on a limb")]
     NotOnLimb,
+    #[error("that part is no drawing any more, as its skin or its bones have been edited")]
+    NoDrawing,
     #[error("that part is gone")]
     PartGone,
     #[error("there is already a part named {0:?}")]

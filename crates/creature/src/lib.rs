@@ -23,6 +23,7 @@ mod reshaping;
 mod show;
 mod splines;
 mod tagging;
+mod troupe;
 
 pub use document::Document;
 pub use easel::{Easel, Poster};

@@ -4,10 +4,10 @@ use std::sync::Arc;
 use doodlebone_geometry::{
     Error, InflateSettings, MirrorPlane, Outline, Rigid, Surface, SurfacePoint, Vec3, inflate, moved,
 };
-use doodlebone_motion::{Body, BodyPlan, Casting, Track};
+use doodlebone_motion::{Body, BodyPlan, Casting, Kind, Track};
 use doodlebone_paint::{Colour, Look, Paint};
 use doodlebone_rig::{
-    Bone, BoneId, BoneKind, Curve, OldWeights, Pose, Skeleton, SkinWeights, Skinning, Spline, Stance,
+    Anatomy, Bone, BoneId, BoneKind, Curve, OldWeights, Pose, Skeleton, SkinWeights, Skinning, Spline, Stance,
 };
 use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
@@ -65,7 +65,12 @@ impl Part {
         let (surface, rig) =
             rayon::join(|| inflated.surface(), || doodlebone_rig::rig_inflated(&inflated, bendiness, body_size));
         let (surface, (skeleton, weights)) = (surface?, rig?);
-        Ok(Self {
+        Ok(Self::unnamed(surface, skeleton, weights, colour))
+    }
+
+    /// With no name or id of its own yet.
+    pub(crate) fn unnamed(surface: Surface, skeleton: Skeleton, weights: SkinWeights, colour: Colour) -> Self {
+        Self {
             id: PartId(0),
             name: String::new(),
             colour,
@@ -78,7 +83,7 @@ impl Part {
             acting: Arc::default(),
             splines: Arc::default(),
             graft: None,
-        })
+        }
     }
 
     pub fn colour_at(&self, place: SurfacePoint) -> Colour {
@@ -150,13 +155,23 @@ impl Part {
         Body { surface: &self.surface, skeleton: &self.skeleton, weights: &self.weights, casting: &self.acting.casting }
     }
 
+    /// [`BodyPlan::read`], remembered for as long as the part stays the same.
+    pub fn plan(&self) -> Arc<BodyPlan> {
+        recall(&self.surface).plan(self)
+    }
+
+    /// The kind of body that the user has said it is.
+    pub fn chosen_kind(&self) -> Option<&Kind> {
+        self.skeleton.anatomy().filter(|anatomy| anatomy.is_chosen)?.kind.as_ref()
+    }
+
     /// The bones' names for people and engines. A bone that nobody has named is named for what it does.
     pub fn bone_names(&self) -> Vec<String> {
         let bones = self.skeleton.bones();
         let mut names: Vec<String> = bones.iter().map(|bone| bone.name.clone()).collect();
         let is_unnamed = |bone: &Bone| !bone.traits.is_named && bone.traits.kind != BoneKind::Link;
         if bones.iter().any(is_unnamed) {
-            for (bone, by_role) in BodyPlan::read(self.body()).bone_names(&self.skeleton).into_iter().enumerate() {
+            for (bone, by_role) in self.plan().bone_names(&self.skeleton).into_iter().enumerate() {
                 if is_unnamed(&bones[bone]) && bones.iter().all(|other| other.name != by_role) {
                     names[bone] = by_role;
                 }
@@ -196,6 +211,10 @@ impl Part {
         let acting = Acting {
             casting: Casting { facing: self.acting.casting.facing, ..Casting::default() },
             ..Acting::default()
+        };
+        let skeleton = match self.chosen_kind() {
+            Some(kind) => skeleton.with_anatomy(Anatomy::chosen(kind.clone())),
+            None => skeleton,
         };
         Self {
             skeleton: Arc::new(skeleton),

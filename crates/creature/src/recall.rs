@@ -5,8 +5,11 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError, Weak};
 
 use doodlebone_geometry::{Error, MirrorPlane, Progress, Surface, SurfaceIndex};
-use doodlebone_rig::{Fabric, Field, Spline, Terrain};
+use doodlebone_motion::{BodyPlan, Casting};
+use doodlebone_rig::{Fabric, Field, Skeleton, SkinWeights, Spline, Terrain};
 use doodlebone_transfer::{Ranking, Source, Tags, Target};
+
+use crate::Part;
 
 const REMEMBERED: usize = 4;
 
@@ -22,7 +25,10 @@ pub(crate) struct Recalled {
     /// The newest first.
     fields: Mutex<VecDeque<Solved>>,
     ranking: Mutex<Option<Ranked>>,
+    plan: Mutex<Option<Planned>>,
 }
+
+type Planned = (Weak<Skeleton>, Weak<SkinWeights>, Casting, Arc<BodyPlan>);
 
 type Ranked = (Tags, Vec<Arc<Source>>, Arc<Ranking>);
 
@@ -75,6 +81,25 @@ impl Recalled {
         let ranking = Arc::new(Ranking::new(self.target(surface), tags, library, progress)?);
         *last() = Some((tags.clone(), library.to_vec(), ranking.clone()));
         Ok(ranking)
+    }
+
+    pub fn plan(&self, part: &Part) -> Arc<BodyPlan> {
+        let last = || self.plan.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_same = |known: &&Planned| {
+            (known.0.as_ptr(), known.1.as_ptr(), &known.2)
+                == (Arc::as_ptr(&part.skeleton), Arc::as_ptr(&part.weights), &part.acting.casting)
+        };
+        if let Some(known) = last().as_ref().filter(is_same) {
+            return known.3.clone();
+        }
+        let plan = Arc::new(BodyPlan::read(part.body()));
+        *last() = Some((
+            Arc::downgrade(&part.skeleton),
+            Arc::downgrade(&part.weights),
+            part.acting.casting.clone(),
+            plan.clone(),
+        ));
+        plan
     }
 
     pub fn terrain(&self, surface: &Surface) -> &Terrain {

@@ -3,20 +3,26 @@
 use std::sync::Arc;
 
 use doodlebone_geometry::{Bounds, Vec3};
-use doodlebone_motion::{Clip, Performance};
+use doodlebone_motion::{Clip, Performance, Track};
 use doodlebone_rig::Pose;
 
+use crate::troupe::Troupe;
 use crate::{Document, Part};
 
 /// A part with less than this share of the largest part's volume, and right beside it, is worn by
-/// it: a hat, or a doodle's loose whisker.
+/// it: a halo, or a hat on a creature that has keys.
 const WORN: f64 = 0.12;
 
 /// Every part of a document in one clip.
-pub struct Show(Vec<Actor>);
+pub struct Show {
+    actors: Vec<Actor>,
+    /// In a one-click motion, parts that touch move as one creature.
+    troupes: Vec<(Troupe, Performance)>,
+}
 
 enum Actor {
     Own(Box<Performance>),
+    InTroupe,
     /// Rides on a bone of another part, by their indices.
     Worn {
         part: usize,
@@ -30,7 +36,14 @@ impl Show {
         let measures: Vec<(f64, Bounds)> =
             document.parts.iter().map(|part| (part.surface.volume(), part.surface.bounds())).collect();
         let largest = (0..measures.len()).max_by(|&a, &b| measures[a].0.total_cmp(&measures[b].0)).unwrap_or(0);
-        let actor = |(part, (volume, bounds)): (&Part, &(f64, Bounds))| {
+        let is_free = |part: &(usize, &Part)| clip.motion.is_some() && !part.1.acting.tracks.contains_key(&clip.name);
+        let mut free: Vec<(usize, &Part)> = document.parts.iter().enumerate().filter(is_free).collect();
+        free.sort_by(|a, b| measures[b.0].0.total_cmp(&measures[a.0].0));
+        let troupes = Troupe::all(&free);
+        let actor = |(index, (part, (volume, bounds))): (usize, (&Part, &(f64, Bounds)))| {
+            if troupes.iter().flat_map(Troupe::indices).any(|member| member == index) {
+                return Actor::InTroupe;
+            }
             let (track, wearer, (most, around)) =
                 (part.acting.tracks.get(&clip.name), &document.parts[largest].skeleton, measures[largest]);
             let margin = 0.1 * around.size();
@@ -44,7 +57,12 @@ impl Show {
                 None => Actor::Own(Box::new(Performance::new(part.body(), clip, track.cloned().unwrap_or_default()))),
             }
         };
-        Self(document.parts.iter().zip(&measures).map(actor).collect())
+        let actors = document.parts.iter().zip(&measures).enumerate().map(actor).collect();
+        let performing = |troupe: Troupe| {
+            let performance = Performance::new(troupe.body(), clip, Track::default());
+            (troupe, performance)
+        };
+        Self { actors, troupes: troupes.into_iter().map(performing).collect() }
     }
 
     /// Each part's pose, at a phase from 0 to 1.
@@ -52,8 +70,11 @@ impl Show {
         let own = |actor: &Actor| {
             if let Actor::Own(performance) = actor { performance.pose_at(phase) } else { Pose::default() }
         };
-        let mut poses: Vec<Pose> = self.0.iter().map(own).collect();
-        for (index, actor) in self.0.iter().enumerate() {
+        let mut poses: Vec<Pose> = self.actors.iter().map(own).collect();
+        for (troupe, performance) in &self.troupes {
+            troupe.poses(&performance.pose_at(phase)).for_each(|(index, pose)| poses[index] = pose);
+        }
+        for (index, actor) in self.actors.iter().enumerate() {
             if let Actor::Worn { part, bone, wearer } = actor {
                 poses[index].root = poses[*part].transforms(wearer)[*bone];
             }
@@ -64,8 +85,11 @@ impl Show {
     /// How far a one-click motion would carry the creature in one loop.
     pub fn travel(&self) -> Vec3 {
         let travels =
-            self.0.iter().filter_map(|actor| if let Actor::Own(own) = actor { Some(own.travel()) } else { None });
-        travels.max_by(|a, b| a.norm().total_cmp(&b.norm())).unwrap_or_default()
+            self.actors.iter().filter_map(|actor| if let Actor::Own(own) = actor { Some(own.travel()) } else { None });
+        travels
+            .chain(self.troupes.iter().map(|troupe| troupe.1.travel()))
+            .max_by(|a, b| a.norm().total_cmp(&b.norm()))
+            .unwrap_or_default()
     }
 
     /// About how much room the clip takes. `document` is the one that the show was made from.

@@ -20,6 +20,11 @@ impl Part {
     pub(crate) fn humanoid_tags(&self) -> Option<Tags> {
         /// The cosine of the furthest that the spine may lean: about 45 degrees.
         const UPRIGHT: f64 = 0.7;
+        // A bird has two legs and two wings, and is still no humanoid, unless names or tags say so.
+        let is_guessed = self.graft.is_none() && self.skeleton.bones().iter().all(|bone| !bone.traits.is_named);
+        if is_guessed && self.plan().kind().is_some_and(|kind| kind.name() == "bird") {
+            return None;
+        }
         self.tags().filter(|tags| tags.set().name == "biped" && tags.spine().normalize().y > UPRIGHT)
     }
 

@@ -16,7 +16,7 @@ use crate::{Cause, Error, files, limits, text};
 
 const FORMAT: &str = "doodlebone";
 /// Raise this whenever an older program could not read all of a new file, and add a fixture.
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
 /// Shorter JSON cannot be over any limit, and is parsed without a look at its [`Outline`].
 const SHORT: usize = 4_000_000;
 

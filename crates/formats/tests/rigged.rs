@@ -1,7 +1,7 @@
 //! Rigged glTF and FBX files keep their skeletons, weights and clips.
 
 use base64::Engine;
-use doodlebone_creature::{Document, Import, Rigging, Show};
+use doodlebone_creature::{Document, Edit, Import, Pick, Rigging, SetRole, Show};
 use doodlebone_geometry::{Progress, Rotation, Vec3};
 use doodlebone_motion::{BodyPlan, Role};
 use doodlebone_rig::BoneKind;
@@ -183,10 +183,12 @@ fn a_rig_keeps_its_joints_its_stored_pose_and_its_animated_positions() {
 
 #[test]
 fn a_foot_that_hangs_from_the_root_belongs_to_its_leg() {
-    let part = open("leg.gltf", leg().text().as_bytes(), Rigging::Keep).unwrap().parts.remove(0);
+    let document = open("leg.gltf", leg().text().as_bytes(), Rigging::Keep).unwrap();
+    let role = SetRole { part: document.parts[0].id.into(), bone: Pick::Name("Foot".into()), role: Role::Leg };
+    let part = Edit::from(role).apply(&document).unwrap().document.parts.remove(0);
     let plan = BodyPlan::read(part.body());
     let [limb] = &plan.limbs[..] else { panic!("the pole is no limb: {:?}", plan.limbs) };
-    assert!(limb.role != Role::Ear && part.skeleton.bones()[limb.tip() - 1].name == "Foot");
+    assert!(limb.role == Role::Leg && part.skeleton.bones()[limb.tip() - 1].name == "Foot");
 }
 
 #[test]

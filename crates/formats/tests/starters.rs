@@ -20,7 +20,7 @@ fn every_starter_is_one_sound_painted_solid_that_does_every_motion() {
         );
         assert_sound(&document.parts[0]);
         let plan = BodyPlan::read(document.parts[0].body());
-        let legs = [("Camel", 4), ("Cat", 4), ("Elephant", 4), ("Octopus", 8), ("Snail", 0)]
+        let legs = [("Camel", 4), ("Cat", 4), ("Elephant", 4), ("Fish", 0), ("Octopus", 8), ("Snail", 0)]
             .iter()
             .find(|own| own.0 == starter.name)
             .map_or(2, |own| own.1);

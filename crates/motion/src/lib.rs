@@ -17,7 +17,7 @@ use doodlebone_rig::{Skeleton, SkinWeights};
 
 pub use crate::clip::{Clip, Motion, MotionKind};
 pub use crate::performance::Performance;
-pub use crate::plan::{BodyPlan, Casting, Limb, Role};
+pub use crate::plan::{BodyPlan, Casting, Kind, Limb, Role};
 pub use crate::springs::Springs;
 pub use crate::track::{Easing, Key, Layer, Track};
 

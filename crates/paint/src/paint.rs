@@ -164,6 +164,10 @@ impl Paint {
             .map(|(chart, _)| chart)
     }
 
+    pub fn charts(&self) -> impl Iterator<Item = &Picture> {
+        self.charts.iter().map(Arc::as_ref)
+    }
+
     pub fn chart(&self, chart: usize) -> &Picture {
         &self.charts[chart]
     }

@@ -1,8 +1,9 @@
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use doodlebone_geometry::{Groups, Vec3};
 
-use crate::{Bone, BoneId, BoneKind, Joint, Parentage, Skeleton, Traits};
+use crate::{Anatomy, Bone, BoneId, BoneKind, Joint, Parentage, Skeleton, Traits};
 
 /// Joints at least this share as thick as the thickest are in the body's bulk.
 const BULK: f64 = 0.8;
@@ -13,6 +14,7 @@ pub struct SkeletonGraph {
     pub joints: Vec<Joint>,
     pub(crate) links: Vec<Link>,
     next_id: u32,
+    anatomy: Option<Arc<Anatomy>>,
 }
 
 #[derive(Debug, Clone)]
@@ -43,6 +45,7 @@ impl From<&Skeleton> for SkeletonGraph {
             joints: skeleton.joints.clone(),
             links: skeleton.bones.iter().enumerate().map(link).collect(),
             next_id: skeleton.next_id,
+            anatomy: skeleton.anatomy.as_ref().map(Anatomy::without_drawing),
         }
     }
 }
@@ -196,7 +199,8 @@ impl SkeletonGraph {
     /// The tree of all that `root` reaches, in depth-first order, so that a limb's bones are
     /// listed together.
     pub fn rooted_at(&self, root: usize) -> Skeleton {
-        let mut skeleton = Skeleton { joints: Vec::new(), bones: Vec::new(), next_id: self.next_id };
+        let mut skeleton =
+            Skeleton { joints: Vec::new(), bones: Vec::new(), next_id: self.next_id, anatomy: self.anatomy.clone() };
         let mut reached = vec![false; self.joints.len()];
         let mut waiting: Vec<(usize, Option<(&Link, usize)>)> = vec![(root, None)];
         while let Some((joint, arrival)) = waiting.pop() {

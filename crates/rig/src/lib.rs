@@ -4,6 +4,7 @@
 //! Bones are the edges of a tree, and weights belong to bones. A bone keeps its [`BoneId`] through
 //! every edit, and weights and poses refer to bones by id only.
 
+mod anatomy;
 mod difference;
 mod envelope;
 mod extract;
@@ -22,6 +23,7 @@ mod split;
 mod traits;
 mod weights;
 
+pub use anatomy::{Anatomy, Drawing, Member, Stroke};
 pub use difference::weight_difference;
 pub use envelope::Envelope;
 pub use extract::extract_skeleton;
@@ -56,4 +58,6 @@ pub enum Flaw {
     UnknownBone,
     #[error("its pose holds a turn or a stretch that is not valid")]
     BadPose,
+    #[error("its anatomy has an empty limb or stroke, a twin that is not there, or a number out of range")]
+    BadAnatomy,
 }

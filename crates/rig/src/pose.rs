@@ -205,6 +205,22 @@ impl Pose {
         }
     }
 
+    /// The pose in which the bones have these [transforms](Self::transforms).
+    pub fn of_transforms(skeleton: &Skeleton, transforms: &[Rigid]) -> Self {
+        let own = |(index, bone): (usize, &crate::Bone)| {
+            let (local, head) = (
+                transforms[skeleton.parent(index).unwrap_or(0)].inv_mul(&transforms[index]),
+                skeleton.segment(index)[0],
+            );
+            (bone.id, BonePose { turn: local.rotation, shift: moved(&local, head) - head, ..BonePose::default() })
+        };
+        Self {
+            root: transforms[0],
+            bones: skeleton.bones().iter().enumerate().map(own).collect(),
+            pins: BTreeSet::new(),
+        }
+    }
+
     pub fn stances(&self, skeleton: &Skeleton) -> impl Iterator<Item = Stance> {
         skeleton
             .bones()

@@ -1,9 +1,10 @@
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use doodlebone_geometry::{Vec3, polyline};
 use serde::{Deserialize, Serialize};
 
-use crate::{BoneId, BoneKind, Flaw, JointId, Traits};
+use crate::{Anatomy, BoneId, BoneKind, Flaw, JointId, Traits};
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Joint {
@@ -50,9 +51,21 @@ pub struct Skeleton {
     pub(crate) bones: Vec<Bone>,
     /// Above every id that a bone has had.
     pub(crate) next_id: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) anatomy: Option<Arc<Anatomy>>,
 }
 
 impl Skeleton {
+    /// What its bones are for, if that has been settled. It comes through every edit, so it may name
+    /// bones that have gone, and lack new ones.
+    pub fn anatomy(&self) -> Option<&Anatomy> {
+        self.anatomy.as_deref()
+    }
+
+    pub fn with_anatomy(self, anatomy: Anatomy) -> Self {
+        Self { anatomy: Some(Arc::new(anatomy)), ..self }
+    }
+
     pub fn joints(&self) -> &[Joint] {
         &self.joints
     }
@@ -195,11 +208,45 @@ impl Skeleton {
             let Joint { position, radius, .. } = self.joints[bone.head];
             bone.traits.up = bone.traits.up.and_then(|up| carry(position, up * radius).try_normalize(0.0));
         }
+        mapped.anatomy = self.anatomy().map(|anatomy| Arc::new(anatomy.mapped(self.joints[0], &map)));
         mapped
+    }
+
+    /// For a skeleton that is made afresh in place of an `old` one: each bone that lies about where one of
+    /// those did takes its id, and any name that it was given. Also gives the new id of each bone's own.
+    pub fn succeeding(&self, old: &Self) -> (Self, BTreeMap<BoneId, BoneId>) {
+        let stray = |own: usize, other: usize| {
+            let ([a, b], [c, d]) = (self.segment(own), old.segment(other));
+            ((a - c).norm() + (b - d).norm()) / ((b - a).norm() + (d - c).norm())
+        };
+        let pairs = (0..self.bones.len()).flat_map(|own| (0..old.bones.len()).map(move |other| (own, other)));
+        let mut pairs: Vec<_> =
+            pairs.map(|(own, other)| (stray(own, other), own, other)).filter(|pair| pair.0 < 0.8).collect();
+        pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let (mut next, mut ids) = (Self { next_id: old.next_id, ..self.clone() }, BTreeMap::new());
+        for (_, own, other) in pairs {
+            let heir = &old.bones[other];
+            if !ids.contains_key(&self.bones[own].id) && !ids.values().any(|&taken| taken == heir.id) {
+                ids.insert(self.bones[own].id, heir.id);
+                if heir.traits.is_named && next.bones.iter().all(|bone| bone.name != heir.name) {
+                    next.rename(own, &heir.name);
+                }
+            }
+        }
+        for bone in &mut next.bones {
+            bone.id = *ids.entry(bone.id).or_insert_with(|| {
+                next.next_id += 1;
+                BoneId(next.next_id - 1)
+            });
+        }
+        next.anatomy =
+            self.anatomy().map(|anatomy| Arc::new(anatomy.renumbered(|bone| *ids.get(&bone).unwrap_or(&bone))));
+        (next, ids)
     }
 
     /// To move a joint or its handle. The bones stay as they are.
     pub fn joint_mut(&mut self, joint: usize) -> &mut Joint {
+        self.anatomy = self.anatomy.as_ref().map(Anatomy::without_drawing);
         &mut self.joints[joint]
     }
 
@@ -251,6 +298,8 @@ impl Skeleton {
             || (0..self.bones.len()).any(|bone| self.span(bone).norm() == 0.0 || !self.bones[bone].traits.is_valid())
         {
             Err(Flaw::BadJoint)
+        } else if self.anatomy().is_some_and(|anatomy| !anatomy.is_valid()) {
+            Err(Flaw::BadAnatomy)
         } else {
             Ok(())
         }

@@ -1,11 +1,11 @@
 //! The tools that take one whole stroke, in the plane that faces the camera, and then act.
 
-use doodlebone_creature::{Cut, Edit, Ink, MOST_STROKE_POINTS, PartId, Sketch};
+use doodlebone_creature::{Cut, Edit, Ink, MOST_STROKE_POINTS, Part, PartId, PenStroke, Sketch};
 use doodlebone_geometry::Vec2;
 use doodlebone_paint::Colour;
 use doodlebone_stage::StageEvent;
 
-use crate::{Effects, Machine, Mark, Overlay, Scene};
+use crate::{Effects, Machine, Mark, Overlay, Scene, Settings};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Purpose {
@@ -31,6 +31,30 @@ fn host_at(pixel: Vec2, scene: &Scene) -> Option<PartId> {
     scene.picker.hit(scene.view, pixel).filter(|_| scene.settings.sticks).map(|hit| hit.part)
 }
 
+/// Whether a stroke comes near a part on the screen.
+fn is_near(part: &Part, pixels: &[Vec2], scene: &Scene) -> bool {
+    /// As a share of the part's size.
+    const NEAR: f64 = 0.15;
+    let reach = NEAR * part.surface.bounds().extent().max();
+    let mut balls = scene.joints_on_screen(part).into_iter().zip(part.skeleton.joints());
+    balls.any(|(at, joint)| {
+        pixels.iter().any(|pixel| (pixel - at).norm() * scene.view.metres_per_pixel < joint.radius + reach)
+    })
+}
+
+fn is_live(part: &Part, scene: &Scene) -> bool {
+    PenStroke::could_join(part, scene.view.towards_viewer())
+}
+
+/// Whether a stroke is read together with those before it, rather than being puffed up by itself.
+fn is_for_drawing(pixels: &[Vec2], scene: &Scene) -> bool {
+    if let Some(host) = host_at(pixels[0], scene).and_then(|host| scene.part(host)) {
+        return is_live(host, scene) && !scene.settings.both_sides;
+    }
+    let near = || scene.document.parts.iter().filter(|part| is_near(part, pixels, scene));
+    scene.settings.sticks && (near().next().is_none() || near().any(|part| is_live(part, scene)))
+}
+
 impl Draw {
     pub fn new(purpose: Purpose) -> Self {
         Self { purpose, state: State::Idle }
@@ -41,6 +65,14 @@ impl Draw {
         match self.purpose {
             Purpose::Doodle => Ink { path: scene.in_world(pixels), hole: false }.into(),
             Purpose::Cut => Cut { origin, normal, up, ..Cut::new(stroke, settings.cut) }.into(),
+            Purpose::Part if is_for_drawing(pixels, scene) => {
+                let (mut edit, pen) = (PenStroke::new(stroke), settings.pen);
+                (edit.origin, edit.normal, edit.up, edit.thickness) = (origin, normal, up, Some(pen.thickness));
+                edit.width = (pen.width / Settings::default().pen.width)
+                    .clamp(*PenStroke::WIDTH.start(), *PenStroke::WIDTH.end());
+                edit.radius = Some(pen.width / 2.0 * scene.view.metres_per_pixel);
+                edit.into()
+            }
             Purpose::Part => {
                 let (host, pen) = (host_at(pixels[0], scene), settings.pen);
                 Edit::from(Sketch {
@@ -70,6 +102,9 @@ impl Draw {
             Purpose::Part if scene.document.parts.is_empty() => "Draw any shape, and watch it puff up!",
             Purpose::Part if is_on_body && scene.settings.both_sides => {
                 "Draw from here to grow a pair of legs, ears or wings"
+            }
+            Purpose::Part if scene.settings.sticks && scene.document.parts.iter().any(|part| is_live(part, scene)) => {
+                "Keep drawing: a head, legs, a tail, a face…"
             }
             Purpose::Part if is_on_body => "Draw from here to grow a leg, a tail or a head",
             Purpose::Part if scene.settings.sticks => "Start on the body to add to it, or beside it for a new part",
@@ -113,6 +148,9 @@ impl Machine for Draw {
             Purpose::Doodle => (self.idle_hint(scene), Mark::Ink { points, colour: Colour::INK }),
             Purpose::Part => {
                 let host = host_at(points[0], scene).and_then(|host| scene.part(host));
+                let is_joined =
+                    |part: &&Part| scene.settings.sticks && is_live(part, scene) && is_near(part, &points, scene);
+                let host = host.or_else(|| scene.document.parts.iter().find(is_joined));
                 (
                     "Let go, and it puffs up!",
                     Mark::Ink { points, colour: host.map_or(scene.document.next_colour(), |host| host.colour) },

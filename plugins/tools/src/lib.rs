@@ -37,7 +37,7 @@ use crate::tap::Tap;
 /// The tool in hand.
 #[derive(Resource, Debug, Clone, Copy, PartialEq, Eq, Default)]
 pub enum Tool {
-    /// Each stroke puffs up at once.
+    /// Each stroke joins the creature under way at once.
     #[default]
     Draw,
     /// Strokes gather on the easel, to be brought to life together.
@@ -81,6 +81,8 @@ pub enum Tool {
     Bump,
     /// Rigs from a library.
     Borrow,
+    /// Takes back the double that a drawn limb was given, or gives it again.
+    Double,
 }
 
 impl Tool {
@@ -101,6 +103,7 @@ impl Tool {
             (Self::Turn, _) => Box::new(turn::Turn::Idle(turn::Way::Swing)),
             (Self::Twist, _) => Box::new(turn::Turn::Idle(turn::Way::Twist)),
             (Self::Pin, _) => Box::new(Tap::Pin),
+            (Self::Double, _) => Box::new(Tap::Double),
             (Self::Role, _) => Box::new(Tap::Role),
             (Self::MoveJoint, _) => Box::new(joints::Joints::Idle(joints::Deed::Move)),
             (Self::AddBone, _) => Box::new(joints::Joints::Idle(joints::Deed::Grow)),

@@ -1,10 +1,9 @@
 //! The tools that act on one tap, and so have no state.
 
 use doodlebone_creature::{
-    DeleteBone, DeleteJoint, Edit, Eyes, Fill, Ink, Part, Pick, Pin, SetRole, SetRoot, SplitBone,
+    DeleteBone, DeleteJoint, Edit, Eyes, Fill, Ink, Part, Pick, Pin, SetDoubled, SetRole, SetRoot, SplitBone,
 };
 use doodlebone_geometry::{Vec2, polyline};
-use doodlebone_motion::BodyPlan;
 use doodlebone_stage::StageEvent;
 
 use crate::{Effects, Machine, Mark, Overlay, Scene};
@@ -17,6 +16,7 @@ pub(crate) enum Tap {
     Dropper,
     Pin,
     Role,
+    Double,
     SplitBone,
     DeleteBone,
     Root,
@@ -41,7 +41,7 @@ fn split_at<'a>(pixel: Vec2, scene: &'a Scene) -> Option<(&'a Part, usize, f64, 
 /// The skeletons, with the limb under the pointer lit, a label on each limb, and the way they face.
 fn body_plans(scene: &Scene) -> Vec<Mark> {
     const ARROW_PIXELS: f64 = 70.0;
-    let plans: Vec<BodyPlan> = scene.document.parts.iter().map(|part| BodyPlan::read(part.body())).collect();
+    let plans: Vec<_> = scene.document.parts.iter().map(Part::plan).collect();
     let under = scene.pointer.and_then(|pointer| scene.bone_at(pointer));
     let lit = scene
         .document
@@ -71,6 +71,11 @@ impl Tap {
             Self::Role => scene.bone_at(pixel).map(|(part, bone)| {
                 SetRole { part: part.id.into(), bone: pick(part, bone), role: settings.role }.into()
             }),
+            Self::Double => {
+                let (part, bone) = scene.bone_at(pixel)?;
+                let is_doubled = SetDoubled::state(part, bone)?;
+                Some(SetDoubled::new(part.id.into(), pick(part, bone), !is_doubled).into())
+            }
             Self::Hole => Some(Ink { path: scene.in_world(&[pixel]), hole: true }.into()),
             Self::Fill => hit().map(|hit| {
                 Fill {
@@ -168,6 +173,14 @@ impl Machine for Tap {
                 scene.rigs(|part, own| bone == Some((part, own)), |part, own| joint == Some((part, own)))
             }
             Self::Role => body_plans(scene),
+            Self::Double => {
+                let is_lit = |part: &Part| {
+                    (0..part.skeleton.bones().len()).map(|bone| SetDoubled::state(part, bone).is_some()).collect()
+                };
+                let lit: Vec<(_, Vec<bool>)> =
+                    scene.document.parts.iter().map(|part| (part.id, is_lit(part))).collect();
+                scene.skeletons(|part, bone| lit.iter().any(|own| own.0 == part && own.1[bone]), |_, _| false)
+            }
             _ => scene.skeletons_if_shown(),
         };
         marks.extend(scene.pointer.and_then(|at| match self {
@@ -178,6 +191,7 @@ impl Machine for Tap {
         let hint = match self {
             Self::Hole => return Overlay { hint: "Tap inside a loop to leave a hole there", marks },
             Self::Role => "Tap a limb that has the wrong label",
+            Self::Double => "Tap a yellow limb to take its double away, or to bring it back",
             Self::Fill => "Tap a patch to fill it with colour",
             Self::Eyes => "Tap to stick eyes on",
             Self::Dropper => "Tap a colour to use it",

@@ -79,12 +79,16 @@ pub(crate) fn follow(
     let Some(lesson) = guide.lesson.filter(|_| !editor.is_busy() && !hand.is_pressed()) else { return };
     let document = parts.document();
     let vertices = |document: &Document| document.parts.iter().map(|part| part.surface.positions.len()).sum::<usize>();
+    let strokes = |document: &Document| {
+        document.parts.iter().filter_map(Part::drawing).map(|own| own.strokes.len()).sum::<usize>()
+    };
+    let has_grown = strokes(&document) > strokes(&guide.before) || vertices(&document) > vertices(&guide.before);
     let has_moved = document.parts.iter().any(|part| !part.pose.is_rest()) || !document.clips.is_empty();
     let next = match lesson {
         _ if document.parts.is_empty() => Lesson::Body,
         Lesson::Body => Lesson::Leg,
         _ if has_moved => return guide.finish(),
-        Lesson::Leg if vertices(&document) > vertices(&guide.before) => Lesson::Pull,
+        Lesson::Leg if has_grown => Lesson::Pull,
         same => same,
     };
     if next != lesson {

@@ -1,19 +1,37 @@
 //! Paints a tool's marks over the stage.
 
-use bevy_egui::egui::{Align2, Color32, Painter, Pos2, Shape, Stroke, vec2};
+use bevy_egui::egui::{self, Align2, Color32, Painter, Pos2, Rect, Shape, Stroke, vec2};
 use doodlebone_geometry::Vec2;
 use doodlebone_tools::{Grip, Mark};
 use egui_phosphor::bold as icon;
 
-use crate::theme;
+use crate::{labels, theme};
 
 const INK_WIDTH: f32 = 7.0;
+/// Round the words of a label.
+const PADDING: egui::Vec2 = vec2(8.0, 3.0);
 
 pub(crate) fn pixel(point: &Vec2) -> Pos2 {
     Pos2::new(point.x as f32, point.y as f32)
 }
 
-pub(crate) fn paint(painter: &Painter, mark: &Mark) {
+/// Limbs' labels go on top, and clear of each other.
+pub(crate) fn paint_all(painter: &Painter, marks: &[Mark]) {
+    marks.iter().for_each(|mark| paint(painter, mark));
+    let as_label =
+        |mark: &Mark| if let Mark::Label(at, role) = mark { Some((pixel(at), format!("{role:?}"))) } else { None };
+    let all: Vec<(Pos2, String)> = marks.iter().filter_map(as_label).collect();
+    let wanted = |(at, words): &(Pos2, String)| {
+        Rect::from_center_size(*at, lettered(painter, words.clone()).size() + 2.0 * PADDING)
+    };
+    let places = labels::spread(&all.iter().map(wanted).collect::<Vec<_>>());
+    for ((at, _), place) in all.iter().zip(&places) {
+        painter.line_segment([*at, place.center()], Stroke::new(2.0, theme::TEAL));
+    }
+    all.into_iter().zip(places).for_each(|((_, words), place)| label(painter, place.center(), words, theme::TEAL));
+}
+
+fn paint(painter: &Painter, mark: &Mark) {
     let edge = Stroke::new(1.5, theme::INK);
     let fill = |lit: bool| if lit { theme::SUN } else { Color32::WHITE };
     match mark {
@@ -56,7 +74,7 @@ pub(crate) fn paint(painter: &Painter, mark: &Mark) {
             painter.circle_stroke(pixel(at), *radius as f32, Stroke::new(3.5, Color32::WHITE));
             painter.circle_stroke(pixel(at), *radius as f32, edge);
         }
-        Mark::Label(at, role) => label(painter, pixel(at), format!("{role:?}"), theme::TEAL),
+        Mark::Label(at, _) => drop(painter.circle_filled(pixel(at), 4.0, theme::TEAL)),
         Mark::Arrow(from, to) => {
             painter.circle(pixel(from), 7.0, theme::SUN, edge);
             painter.arrow(pixel(from), pixel(to) - pixel(from), Stroke::new(5.0, theme::SUN));
@@ -133,9 +151,13 @@ fn round_line(painter: &Painter, points: &[Vec2], width: f32, colour: Color32) {
     );
 }
 
+fn lettered(painter: &Painter, words: String) -> std::sync::Arc<egui::Galley> {
+    painter.layout_no_wrap(words, theme::letters(13.0), theme::PAPER)
+}
+
 fn label(painter: &Painter, at: Pos2, words: String, fill: Color32) {
-    let words = painter.layout_no_wrap(words, theme::letters(13.0), theme::PAPER);
+    let words = lettered(painter, words);
     let rect = Align2::CENTER_CENTER.anchor_size(at, words.size());
-    painter.rect_filled(rect.expand2(vec2(8.0, 3.0)), 12, fill);
+    painter.rect_filled(rect.expand2(PADDING), 12, fill);
     painter.galley(rect.min, words, theme::PAPER);
 }

@@ -59,6 +59,7 @@ impl Tab {
 pub(crate) fn tile_of(tool: Tool) -> Tool {
     match tool {
         Tool::AddBone | Tool::SplitBone | Tool::DeleteBone | Tool::Align | Tool::Up | Tool::Root => Tool::MoveJoint,
+        Tool::Double => Tool::Draw,
         own => own,
     }
 }
@@ -72,7 +73,8 @@ pub(crate) fn tile_face(tool: Tool) -> Face {
 
 pub(crate) fn tool_face(tool: Tool) -> Face {
     match tool {
-        Tool::Draw => Face(icon::SCRIBBLE_LOOP, "Pen", "Each stroke puffs up at once"),
+        Tool::Draw => Face(icon::SCRIBBLE_LOOP, "Pen", "Draw, and it comes alive stroke by stroke"),
+        Tool::Double => Face(icon::COPY, "Pairs", "Take away a leg or a wing that was added on the far side"),
         Tool::Doodle => Face(icon::SMILEY, "Doodle", "Draw it all, then bring it to life"),
         Tool::Picture => Face(icon::CAMERA, "Photo", "Make a creature from a picture"),
         Tool::Cut => Face(icon::SCISSORS, "Cut", "Cut a part in two"),

@@ -172,7 +172,7 @@ impl Controls {
         };
         let icon_ink =
             if matches!(state, State::Usable | State::Marked) && form != Form::Round { self.accent } else { ink };
-        painter.text(icon_at, Align2::CENTER_CENTER, icon, theme::icons(icon_size), icon_ink);
+        crate::pictures::paint(painter, icon, icon_at, icon_size, icon_ink);
         if let Some((at, align, size)) = words {
             painter.text(at, align, name, theme::letters(size), ink);
         }

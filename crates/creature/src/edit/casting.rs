@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use doodlebone_geometry::Vec3;
-use doodlebone_motion::{BodyPlan, Casting, Role};
+use doodlebone_motion::{Body, BodyPlan, Casting, Role};
 use doodlebone_rig::BoneId;
 use serde::Deserialize;
 
 use super::direction;
+use super::doodle::redrawn;
 use super::posing::with_pose;
 use crate::{Document, EditError, Part, PartRef, Pick};
 
@@ -30,8 +31,22 @@ pub struct SetRole {
 impl SetRole {
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
         let part = document.part(&self.part)?;
-        let plan = BodyPlan::read(part.body());
-        let limb = plan.limb_of(self.bone.bone_in(part)?).ok_or(EditError::NotOnLimb)?;
+        let (mut plan, bone) = (part.plan(), self.bone.bone_in(part)?);
+        // A branch that was read as trunk is a limb if the user says so.
+        let only_child = |&bone: &usize| {
+            let mut children = part.skeleton.bones_from(bone + 1);
+            children.next().filter(|_| children.next().is_none())
+        };
+        let bone = std::iter::successors(Some(bone), only_child)
+            .take_while(|_| plan.limb_of(bone).is_none())
+            .last()
+            .unwrap_or(bone);
+        if plan.limb_of(bone).is_none() {
+            let mut casting = part.acting.casting.clone();
+            casting.roles.insert(part.skeleton.bones()[bone].id, self.role);
+            plan = Arc::new(BodyPlan::read(Body { casting: &casting, ..part.body() }));
+        }
+        let limb = plan.limb_of(bone).ok_or(EditError::NotOnLimb)?;
         // Legs in a row are paired only to take turns; a true twin is as long and as far forward.
         let is_true_twin = |twin: &&doodlebone_motion::Limb| {
             (part.skeleton.joints()[twin.tip()].position - part.skeleton.joints()[limb.tip()].position)
@@ -63,7 +78,17 @@ pub struct SetFacing {
 impl SetFacing {
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
         let facing = direction("towards", Vec3::new(self.towards.x, 0.0, self.towards.z))?;
-        recast(document.clone(), document.part(&self.part)?, |casting| casting.facing = Some(facing))
+        let part = document.part(&self.part)?;
+        let document = recast(document.clone(), part, |casting| casting.facing = Some(facing))?;
+        // A drawing that is turned right round has its head at the other end.
+        let is_turned_round =
+            part.skeleton.anatomy().and_then(|anatomy| anatomy.facing).is_some_and(|old| old.dot(&facing) < -0.7);
+        match part.drawing().filter(|_| is_turned_round) {
+            Some(drawing) => {
+                Ok(redrawn(&document, &[document.part(&self.part)?], drawing.clone(), part.chosen_kind())?.document)
+            }
+            None => Ok(document),
+        }
     }
 }
 
@@ -78,7 +103,7 @@ impl MirrorPose {
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
         let posed = document.part_or_all(self.part.as_ref())?.iter().filter(|part| !part.pose.is_rest());
         posed.into_iter().try_fold(document.clone(), |document, part| {
-            with_pose(&document, part, BodyPlan::read(part.body()).mirrored(&part.skeleton, &part.pose))
+            with_pose(&document, part, part.plan().mirrored(&part.skeleton, &part.pose))
         })
     }
 }

@@ -75,6 +75,13 @@ impl Eyes {
     }
 }
 
+/// An eyeball's colour in one direction from its middle. Its radius is `texels` long.
+pub(super) fn eye_colour(direction: Vec3, gaze: Vec3, texels: f64) -> Colour {
+    let glint = gaze + Vec3::y() * 0.24 + gaze.cross(&Vec3::y()) * 0.16;
+    let cover = |middle: Vec3, angle: f64| 0.5 + (angle - direction.angle(&middle)) * texels;
+    Colour::WHITE.mix(Colour::INK, cover(gaze, PUPIL)).mix(Colour::WHITE, cover(glint, GLINT))
+}
+
 /// In a part that is no solid, the ball is a piece of its own.
 fn with_eye(
     part: &Part,
@@ -85,15 +92,10 @@ fn with_eye(
     is_solid: bool,
 ) -> Result<Part, EditError> {
     let (ball, texel) = (Surface::ball(centre, radius), radius / TEXELS_PER_RADIUS);
-    let glint = (gaze + Vec3::y() * 0.24 + gaze.cross(&Vec3::y()) * 0.16).normalize();
     let eyeball = Paint::plain(&ball, Colour::WHITE, texel).shaded(
         &ball,
         |_| true,
-        |spot| {
-            let cover =
-                |middle: Vec3, angle: f64| 0.5 + (angle - (spot.position - centre).angle(&middle)) * TEXELS_PER_RADIUS;
-            Colour::WHITE.mix(Colour::INK, cover(gaze, PUPIL)).mix(Colour::WHITE, cover(glint, GLINT))
-        },
+        |spot| eye_colour(spot.position - centre, gaze, TEXELS_PER_RADIUS),
     );
     let united = if is_solid { unite(&part.surface, &ball)? } else { Reshaped::side_by_side(&part.surface, &ball) };
     let skin = document.paint_of(part);

@@ -41,7 +41,7 @@ pub use self::casting::{MirrorPose, SetFacing, SetRole};
 pub use self::clips::{DeleteClip, MakeKeys, SetClip, SetMotion};
 pub use self::colour::{Brush, Fill};
 pub use self::cut::{Cut, CutStyle};
-pub use self::doodle::{Doodle, EraseInk, Ink};
+pub use self::doodle::{Doodle, EraseInk, Ink, PenStroke, SetDoubled, SetKind};
 pub use self::eyes::Eyes;
 pub use self::grow::Twin;
 pub use self::import::{AutoRig, Import, Rigging};
@@ -167,6 +167,9 @@ edits! {
     "reskin" => Reskin(progress),
     "skinning" => SetSkinning,
     "share" => Delivery,
+    "pen" => PenStroke,
+    "kind" => SetKind,
+    "doubled" => SetDoubled,
 }
 
 impl Edit {

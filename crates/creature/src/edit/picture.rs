@@ -7,7 +7,7 @@ use doodlebone_geometry::{Bounds, Figure, Mask, Vec2, Vec3, moved};
 use doodlebone_paint::{Colour, Cutout, Picture};
 use serde::Deserialize;
 
-use super::doodle::Drawing;
+use super::doodle::{Silhouettes, with_new};
 use super::stroke::{checked_radius, checked_stroke, plane};
 use super::{on_stage, one, within};
 use crate::{Document, EditError, Poster};
@@ -99,16 +99,15 @@ impl UsePicture {
         let size = Bounds::of(mask.points().map(|pixel| pixel.push(0.0)))
             .map_or(0.0, |bounds| bounds.extent().max() + 1.0)
             * poster.pixel();
-        let drawing = Drawing {
+        let drawing = Silhouettes {
             patterned: [Vec2::repeat(f64::NEG_INFINITY), Vec2::repeat(f64::INFINITY)],
-            name: self.name.as_deref(),
             figures: &figures,
             size,
             thickness: self.thickness,
             colour,
             world_from_plane: poster.world_from_plane,
         };
-        drawing.add_to(document, Some(|point| colour_at(poster.to_mask(point))))
+        with_new(document, drawing.parts(Some(|point| colour_at(poster.to_mask(point))))?, self.name.as_deref())
     }
 }
 

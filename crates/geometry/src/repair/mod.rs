@@ -7,6 +7,8 @@ mod wrap;
 
 use rustc_hash::FxHashMap;
 
+pub(crate) use self::voxels::Voxels;
+pub(crate) use self::wrap::smooth;
 pub use self::wrap::wrap;
 use crate::fans::NONE;
 use crate::{Bounds, Surface, Vec3};

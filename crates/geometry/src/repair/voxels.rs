@@ -11,7 +11,7 @@ const MARGIN: usize = 3;
 /// A separate lump with less than this share of the cells is a speck, and is dropped.
 const SPECK: f64 = 0.004;
 
-pub(super) struct Voxels {
+pub(crate) struct Voxels {
     filled: Vec<bool>,
     /// From a cell's index to its neighbour's along each axis.
     strides: [usize; 3],
@@ -31,11 +31,24 @@ impl Voxels {
             cell,
         };
         surface.faces().for_each(|corners| voxels.draw(corners));
-        voxels.fill_hollows();
-        voxels.join_lumps();
-        while voxels.thicken_pinches() {}
-        voxels.fill_hollows();
-        voxels
+        voxels.mended()
+    }
+
+    /// Some cells, and all that they enclose, as one lump. The three outermost on every side must be empty.
+    pub fn new(filled: Vec<bool>, counts: [usize; 3], origin: Vec3, cell: f64) -> Self {
+        Self { filled, strides: [1, counts[0], counts[0] * counts[1]], origin, cell }.mended()
+    }
+
+    pub fn filled(&self) -> &[bool] {
+        &self.filled
+    }
+
+    fn mended(mut self) -> Self {
+        self.fill_hollows();
+        self.join_lumps();
+        while self.thicken_pinches() {}
+        self.fill_hollows();
+        self
     }
 
     /// Samples less than half a cell apart leave no gap that a step along an axis could pass.

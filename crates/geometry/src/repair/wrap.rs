@@ -31,7 +31,7 @@ pub fn wrap(surface: &Surface, vertices: usize) -> Surface {
 }
 
 /// Moves each vertex by each share in turn towards its neighbours. Negative shares undo shrinking.
-fn smooth(surface: &mut Surface, shares: &[f64]) {
+pub(crate) fn smooth(surface: &mut Surface, shares: &[f64]) {
     let neighbours = Neighbours::new(surface);
     let mut positions = surface.positions.clone();
     for &share in shares {

@@ -1,6 +1,6 @@
 //! Splits a skeleton into limbs. What is left over is the spine.
 
-use doodlebone_geometry::{Bounds, Vec3};
+use doodlebone_geometry::Bounds;
 use doodlebone_rig::Skeleton;
 
 use super::{Limb, Role};
@@ -40,8 +40,7 @@ pub(super) fn find(skeleton: &Skeleton, bounds: Bounds) -> Vec<Limb> {
             .collect();
         let fork_of = |branch: &[usize]| skeleton.bones()[branch[0]].head;
         let reach = |branch: &[usize]| {
-            let beyond_fork =
-                (length(branch) - joints[fork_of(branch)].radius).min(limb(skeleton, branch, false).length);
+            let beyond_fork = (length(branch) - joints[fork_of(branch)].radius).min(limb(skeleton, branch).length);
             beyond_fork + joints[branch[branch.len() - 1] + 1].radius
         };
         let is_twig = |branch: &&Vec<usize>| {
@@ -56,7 +55,7 @@ pub(super) fn find(skeleton: &Skeleton, bounds: Bounds) -> Vec<Limb> {
                     || reach(branch) < size * if is_grounded && is_on_bulk { SHORTEST_LEG } else { SHORTEST_LIMB })
         };
         let Some(shortest) = branches.iter().filter(is_twig).min_by(|a, b| reach(a).total_cmp(&reach(b))) else {
-            limbs.extend(branches.iter().map(|branch| limb(skeleton, branch, false)));
+            limbs.extend(branches.iter().map(|branch| limb(skeleton, branch)));
             return limbs;
         };
         // Of two like ears, neither is the head's own continuation.
@@ -70,7 +69,7 @@ pub(super) fn find(skeleton: &Skeleton, bounds: Bounds) -> Vec<Limb> {
         for twig in twigs {
             children[fork_of(twig)] -= 1;
             twig.iter().for_each(|&bone| is_taken[bone] = true);
-            limbs.push(limb(skeleton, twig, true));
+            limbs.push(limb(skeleton, twig));
         }
     }
 }
@@ -98,19 +97,27 @@ pub(super) fn beyond_bulk(skeleton: &Skeleton, own: &Limb) -> Option<Limb> {
         let span = skeleton.span(bone);
         joints[bone + 1].radius > 0.5 * thickest && span.y.abs() < 0.7 * span.norm()
     };
-    let count = branch.iter().take_while(is_level_bulk).count();
-    (count > 0 && count + 1 < branch.len()).then(|| limb(skeleton, &branch[count..], own.is_twig))
+    let count = branch.iter().take_while(is_level_bulk).count().min(branch.len() - 1);
+    (count > 0).then(|| limb(skeleton, &branch[count..]))
 }
 
-/// The chain of spine bones that leads to a joint, if nothing else branches off it on the way.
-pub(super) fn neck_to(skeleton: &Skeleton, joint: usize) -> Option<Limb> {
+/// The chains that lead to each fork from which only `limbs` go on.
+pub(super) fn forks(skeleton: &Skeleton, limbs: &[Limb]) -> Vec<Limb> {
+    let mut is_spine = skeleton.bearing();
+    limbs.iter().flat_map(|limb| limb.bones.iter().chain(&limb.buried)).for_each(|&bone| is_spine[bone] = false);
+    let is_free = |bone: usize| skeleton.lineage(bone).all(|own| is_spine[own]);
+    let is_last = |&bone: &usize| is_free(bone) && skeleton.bones_from(bone + 1).all(|next| !is_spine[next]);
     let onwards = |&bone: &usize| skeleton.parent(bone).filter(|&parent| skeleton.bones_from(parent + 1).count() == 1);
-    let mut bones: Vec<usize> = std::iter::successors(Some(joint.checked_sub(1)?), onwards).take(2).collect();
-    bones.reverse();
-    Some(limb(skeleton, &bones, false))
+    let chain = |last: usize| {
+        let mut bones: Vec<usize> = std::iter::successors(Some(last), onwards).collect();
+        bones.reverse();
+        let whole = limb(skeleton, &bones);
+        beyond_bulk(skeleton, &whole).unwrap_or(whole)
+    };
+    (0..is_spine.len()).filter(is_last).map(chain).collect()
 }
 
-fn limb(skeleton: &Skeleton, branch: &[usize], is_twig: bool) -> Limb {
+fn limb(skeleton: &Skeleton, branch: &[usize]) -> Limb {
     let joints = skeleton.joints();
     let own_girth = |from: usize| branch[from..].iter().map(|&bone| joints[bone + 1].radius).fold(0.0, f64::max);
     let is_buried = |&place: &usize| {
@@ -125,6 +132,11 @@ fn limb(skeleton: &Skeleton, branch: &[usize], is_twig: bool) -> Limb {
             || (place > 0 && stays_within_fork)
     };
     let (buried, bones) = branch.split_at((0..branch.len() - 1).take_while(is_buried).count());
+    of_bones(skeleton, buried, bones)
+}
+
+/// With no role yet.
+pub(super) fn of_bones(skeleton: &Skeleton, buried: &[usize], bones: &[usize]) -> Limb {
     Limb {
         role: Role::Stiff,
         side: 0.0,
@@ -134,12 +146,7 @@ fn limb(skeleton: &Skeleton, branch: &[usize], is_twig: bool) -> Limb {
         end: skeleton.segment(bones[bones.len() - 1])[1],
         bones: bones.to_vec(),
         buried: buried.to_vec(),
-        is_twig,
+        names: Vec::new(),
+        is_added: false,
     }
-}
-
-/// The place and the radius of the thickest joint in a limb, beyond its base.
-pub(super) fn thickest_end(limb: &Limb, skeleton: &Skeleton) -> (Vec3, f64) {
-    let outer = limb.bones[limb.bones.len() / 3..].iter().map(|&bone| skeleton.joints()[bone + 1]);
-    outer.map(|joint| (joint.position, joint.radius)).max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
 }

@@ -1,33 +1,24 @@
 //! Reads what kind of animal a rigged shape is: which way it faces, and what each limb is for.
 
+mod candidates;
 mod chains;
 mod facing;
-mod head;
 mod names;
-mod roles;
+mod saved;
+mod scored;
 mod twins;
 
 use std::collections::BTreeMap;
 
+pub use doodlebone_anatomy::{Kind, Role};
 use doodlebone_geometry::{MirrorPlane, Vec3};
-use doodlebone_rig::{BoneId, Pose, Skeleton};
+use doodlebone_rig::{Anatomy, BoneId, Pose, Skeleton};
 use serde::{Deserialize, Serialize};
 
 use crate::Body;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub enum Role {
-    Leg,
-    Arm,
-    Wing,
-    Head,
-    Tail,
-    /// Anything floppy: an ear, an antenna, a crest.
-    Ear,
-    /// Moves only with what it is on: a horn, a spike, a toe.
-    Stiff,
-}
+/// A reading is in doubt if that of another kind costs less than this much more.
+const SURE: f64 = 1.0;
 
 /// The user's corrections to what is read from the shape.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -53,11 +44,17 @@ pub struct Limb {
     /// Where the first bone starts and the last one ends.
     pub(crate) base: Vec3,
     pub(crate) end: Vec3,
-    /// Whether it is too short to count as a limb of the body, like a toe or a small ear.
-    is_twig: bool,
+    /// What each of its bones is called, if its role alone does not say.
+    names: Vec<String>,
+    is_added: bool,
 }
 
 impl Limb {
+    /// Whether it was not drawn, but added as the double of one that was.
+    pub fn is_added(&self) -> bool {
+        self.is_added
+    }
+
     /// The index of the joint at the far end.
     pub fn tip(&self) -> usize {
         self.bones[self.bones.len() - 1] + 1
@@ -78,26 +75,79 @@ pub struct BodyPlan {
     pub(crate) length: f64,
     /// Whether it is widest from left to right, as a drawing from the front is.
     pub(crate) is_face_on: bool,
+    kind: Option<Kind>,
+    margin: Option<f64>,
 }
 
 impl BodyPlan {
+    /// From the skeleton's anatomy as far as that goes, and otherwise from the shape.
     pub fn read(body: Body) -> Self {
         let bounds = body.surface.bounds();
         let centre = Some(body.surface.centroid())
             .filter(|centre| bounds.min <= *centre && *centre <= bounds.max)
             .unwrap_or_else(|| bounds.centre());
-        let limbs = chains::find(body.skeleton, bounds);
         let mut plan = Self {
             facing: Vec3::z(),
-            limbs,
+            limbs: Vec::new(),
             centre,
             ground: bounds.min.y,
             height: bounds.extent().y,
             length: 0.0,
             is_face_on: true,
+            kind: None,
+            margin: None,
         };
-        roles::assign(&mut plan, body);
+        // A limb that has been cut off is a body of its own.
+        let is_of_this_body = |own: &&Anatomy| {
+            own.spine.is_empty() || own.spine.iter().any(|&bone| body.skeleton.bone_index(bone).is_some())
+        };
+        let anatomy = body.skeleton.anatomy().filter(is_of_this_body).cloned().unwrap_or_default();
+        let level = |facing: Vec3| Vec3::new(facing.x, 0.0, facing.z).try_normalize(1e-6 * facing.norm());
+        let facing = body.casting.facing.and_then(level).or(anatomy.facing.and_then(level));
+        let (limbs, is_known) = saved::limbs(body.skeleton, &anatomy);
+        (plan.limbs, plan.kind, plan.margin) = (limbs, anatomy.kind.clone(), anatomy.margin);
+        match facing.filter(|_| !is_known.contains(&false)) {
+            Some(facing) => plan.facing = facing,
+            None => {
+                let scored = scored::read(&plan, body, anatomy.kind.as_ref().filter(|_| anatomy.is_chosen), facing);
+                plan.add_new_limbs(body.skeleton, scored.limbs, &is_known);
+                plan.facing = scored.facing;
+                if plan.kind.is_none() {
+                    (plan.kind, plan.margin) = (scored.kind, scored.margin);
+                }
+            }
+        }
+        for limb in &mut plan.limbs {
+            if let Some(given) = candidates::given_role(body, limb).filter(|&given| given != limb.role) {
+                (limb.role, limb.names) = (given, Vec::new());
+            }
+        }
+        plan.is_face_on = plan.facing.dot(&facing::level_axes(body, centre).0).abs() < 0.7;
+        plan.length = facing::span(body, plan.facing);
+        twins::pair(&mut plan);
         plan
+    }
+
+    /// Adds the limbs that the saved anatomy does not account for.
+    fn add_new_limbs(&mut self, skeleton: &Skeleton, limbs: Vec<Limb>, is_known: &[bool]) {
+        let has_head = self.with_role(Role::Head).next().is_some();
+        let is_new = |limb: &Limb| {
+            limb.bones.iter().all(|&bone| !is_known[bone] && skeleton.bones_from(bone + 1).all(|next| !is_known[next]))
+        };
+        for mut limb in limbs.into_iter().filter(is_new) {
+            limb.buried.retain(|&bone| !is_known[bone]);
+            self.limbs
+                .push(Limb { role: if has_head && limb.role == Role::Head { Role::Stiff } else { limb.role }, ..limb });
+        }
+    }
+
+    pub fn kind(&self) -> Option<&Kind> {
+        self.kind.as_ref()
+    }
+
+    /// Whether another kind of body fits nearly as well.
+    pub fn is_in_doubt(&self) -> bool {
+        self.margin.is_some_and(|margin| margin < SURE)
     }
 
     pub fn left(&self) -> Vec3 {

@@ -27,7 +27,11 @@ impl BodyPlan {
             for (place, &bone) in limb.bones.iter().enumerate() {
                 names[bone] = format!("{prefix}{}", parts[place.min(parts.len() - 1)]);
             }
-            if limb.role == Role::Head {
+            let is_numbered = limb.role != Role::Head && limb.names.iter().all(|name| *name == limb.names[0]);
+            for (&bone, name) in limb.bones.iter().zip(&limb.names) {
+                names[bone] = format!("{prefix}{name}{}", if is_numbered { "1" } else { "" });
+            }
+            if limb.role == Role::Head && limb.names.is_empty() {
                 // The head is the bone that leaves the skull's middle. A trunk or a beak goes on from it.
                 let girth = |place: &usize| skeleton.joints()[skeleton.bones()[limb.bones[*place]].head].radius;
                 let skull = (1..limb.bones.len())

@@ -7,8 +7,25 @@ use super::{BodyPlan, Role};
 /// Twins' ends mirror each other to within this share of their length.
 const TWIN_TOLERANCE: f64 = 0.45;
 
+/// Gives a twin to each limb that lacks one and can have one, and a side to each that has.
+pub(super) fn pair(plan: &mut BodyPlan) {
+    let roles: Vec<Role> = plan.limbs.iter().map(|limb| limb.role).collect();
+    for (limb, &role) in plan.limbs.iter_mut().zip(&roles) {
+        limb.twin.take_if(|twin| roles[*twin] != role);
+    }
+    let found =
+        twins(plan, plan.left(), |a, b| roles[a] == roles[b] && plan.limbs[a].twin.or(plan.limbs[b].twin).is_none());
+    for (index, found) in found.into_iter().enumerate() {
+        let Some(twin) = plan.limbs[index].twin.or(found) else { continue };
+        let leftwards = (plan.limbs[index].end - plan.limbs[twin].end).dot(&plan.left());
+        let is_left = leftwards > 0.0 || (leftwards == 0.0 && index < twin);
+        (plan.limbs[index].twin, plan.limbs[index].side) = (Some(twin), if is_left { 1.0 } else { -1.0 });
+    }
+    pair_the_rest(plan);
+}
+
 /// For each limb, the one that mirrors it across the plane that faces along `normal`.
-pub(super) fn twins(plan: &BodyPlan, normal: Vec3, may_pair: impl Fn(usize, usize) -> bool) -> Vec<Option<usize>> {
+fn twins(plan: &BodyPlan, normal: Vec3, may_pair: impl Fn(usize, usize) -> bool) -> Vec<Option<usize>> {
     let (mirror, limbs) = (MirrorPlane { point: plan.centre, normal }, &plan.limbs);
     let mismatch = |a: usize, b: usize| {
         let strays = (mirror.reflect(limbs[a].end) - limbs[b].end).norm()
@@ -32,7 +49,7 @@ pub(super) fn twins(plan: &BodyPlan, normal: Vec3, may_pair: impl Fn(usize, usiz
 }
 
 /// A flat drawing has its legs in a row. Neighbours become a left and a right.
-pub(super) fn pair_the_rest(plan: &mut BodyPlan) {
+fn pair_the_rest(plan: &mut BodyPlan) {
     let along = if plan.is_face_on { -plan.left() } else { plan.facing };
     for role in [Role::Leg, Role::Arm, Role::Wing] {
         let mut single: Vec<usize> = (0..plan.limbs.len())

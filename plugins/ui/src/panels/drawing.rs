@@ -1,14 +1,14 @@
 //! The options of the Draw tab's tools.
 
 use bevy_egui::egui::Ui;
-use doodlebone_creature::{CutStyle, MergeMode, PictureUse, Sketch, Twin, UsePicture};
+use doodlebone_creature::{CutStyle, MergeMode, Part, PictureUse, SetDoubled, Sketch, Twin, UsePicture};
 use doodlebone_tools::{DoodleMode, Settings, Tool};
 use egui_phosphor::bold as icon;
 
-use super::Shown;
+use super::{Shown, kinds};
 use crate::action::{Action, PartAction};
 use crate::chooser::Purpose;
-use crate::tabs::Face;
+use crate::tabs::{Face, tool_face};
 use crate::widgets::{Controls, Form, State};
 
 const MAKE_IT_LIVE: Face = Face(icon::MAGIC_WAND, "Make it live!", "Puff it all up into a creature");
@@ -22,12 +22,18 @@ pub(super) fn brush_size(ui: &mut Ui, controls: &mut Controls, settings: &mut Se
 }
 
 pub(super) fn pen(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
-    let settings = &mut *shown.settings;
-    controls.toggle(
-        ui,
-        Face(icon::MAGNET, "Stick on", "A stroke that starts on a body grows from it"),
-        &mut settings.sticks,
-    );
+    let (document, settings) = (shown.parts.document(), &mut *shown.settings);
+    let last_stroke = |part: &Part| part.drawing()?.strokes.last().map(|stroke| stroke.number);
+    let latest = document.parts.iter().filter_map(|part| Some((last_stroke(part)?, part))).max_by_key(|own| own.0);
+    if let Some((_, part)) = latest {
+        kinds::pictures(ui, controls, part);
+        let is_in_hand = *shown.tool == Tool::Double;
+        let has_pairs = || part.plan().limbs.iter().any(|limb| SetDoubled::state(part, limb.bones[0]).is_some());
+        let state = if is_in_hand { State::Chosen } else { State::usable_if(has_pairs()) };
+        let tool = if is_in_hand { Tool::Draw } else { Tool::Double };
+        controls.button(ui, Form::Row, tool_face(Tool::Double), state, Action::Tool(tool));
+    }
+    controls.toggle(ui, Face(icon::MAGNET, "Stick on", "Strokes that touch make one creature"), &mut settings.sticks);
     if settings.sticks {
         controls.toggle(
             ui,
@@ -54,6 +60,10 @@ pub(super) fn pen(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         12.0..=108.0,
         Settings::default().pen.width,
     );
+    // A drawing chooses these for itself.
+    if latest.is_some() && settings.sticks && !settings.both_sides {
+        return;
+    }
     controls.slider(ui, "Bones", ["few", "many"], &mut settings.pen.bones, Sketch::BONES, 1.0);
     controls.slider(ui, "Detail", ["chunky", "smooth"], &mut settings.pen.detail, 0.25..=4.0, 1.0);
 }

@@ -4,6 +4,7 @@ mod bars;
 mod borrowing;
 mod colouring;
 mod drawing;
+mod kinds;
 mod moving;
 mod options;
 mod rigging;
@@ -77,7 +78,7 @@ pub(crate) fn show(
 ) -> Result {
     let context = contexts.ctx_mut()?;
     let stage = context.layer_painter(egui::LayerId::background());
-    overlay.marks.iter().for_each(|mark| marks::paint(&stage, mark));
+    marks::paint_all(&stage, &overlay.marks);
     widgets::bubble(
         &stage,
         Align2::CENTER_BOTTOM,

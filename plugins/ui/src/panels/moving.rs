@@ -7,7 +7,7 @@ use doodlebone_motion::{Clip, Motion, MotionKind, Role};
 use doodlebone_stage::ViewCommand;
 use egui_phosphor::bold as icon;
 
-use super::Shown;
+use super::{Shown, kinds};
 use crate::action::Action;
 use crate::tabs::Face;
 use crate::widgets::{Controls, Form, State, heading};
@@ -158,9 +158,10 @@ pub(super) fn casting(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
             (Role::Stiff, Face(icon::TRIANGLE, "Stiff", "It stays as it is, like a horn")),
         ],
     );
-    heading(ui, "It faces");
     let (document, turn) = (shown.parts.document(), shown.view.world_from_view());
     let Some(part) = shown.parts.subject(&document, Default::default()) else { return };
+    kinds::pictures(ui, controls, part);
+    heading(ui, "It faces");
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
         for (way, face) in [

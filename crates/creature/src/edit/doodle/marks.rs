@@ -1,18 +1,38 @@
 //! Draws the ink that lies on a doodle's skin.
 
-use doodlebone_geometry::{Doodle, Vec2, polyline};
+use doodlebone_geometry::{Vec2, polyline};
 use doodlebone_paint::{Colour, Picture};
 
 /// The side of the picture on which a doodle's marks are drawn, and their radius in its pixels.
 pub(super) const CANVAS: f64 = 768.0;
 const MARK_RADIUS: f64 = 5.0;
 
-/// The marks in ink on the body's colour, with the insides of loops left pale. Also gives the point
-/// of the drawing that the picture starts at.
-pub(super) fn draw_marks(doodle: &Doodle, colour: Colour) -> (Picture, Vec2) {
+/// Marks in ink on the body's colour, with the insides of loops left pale.
+pub(super) struct Canvas {
+    picture: Picture,
+    /// The point of the drawing that the picture starts at, and its pixels in a unit of length.
+    corner: Vec2,
+    scale: f64,
+}
+
+impl Canvas {
+    /// `size` is the drawing's. `None` without marks.
+    pub fn new(marks: &[Vec<Vec2>], patches: &[Vec<Vec2>], size: f64, colour: Colour) -> Option<Self> {
+        (!marks.is_empty()).then(|| draw_marks(marks, patches, CANVAS / size, colour))
+    }
+
+    pub fn corners(&self) -> [Vec2; 2] {
+        [self.corner, self.corner + Vec2::new(self.picture.width() as f64, self.picture.height() as f64) / self.scale]
+    }
+
+    pub fn colour_at(&self, point: Vec2) -> Colour {
+        self.picture.colour_at((point - self.corner) * self.scale)
+    }
+}
+
+fn draw_marks(marks: &[Vec<Vec2>], patches: &[Vec<Vec2>], scale: f64, colour: Colour) -> Canvas {
     const BORDER: f64 = 3.0 * MARK_RADIUS;
-    let scale = CANVAS / doodle.size;
-    let points = || doodle.marks.iter().chain(&doodle.patches).flatten();
+    let points = || marks.iter().chain(patches).flatten();
     let low = points().fold(Vec2::repeat(f64::INFINITY), |low, point| low.inf(point)).add_scalar(-BORDER / scale);
     let [width, height] = points()
         .fold(Vec2::zeros(), |size, point| size.sup(&((point - low) * scale)))
@@ -21,7 +41,7 @@ pub(super) fn draw_marks(doodle: &Doodle, colour: Colour) -> (Picture, Vec2) {
     let on_canvas = |path: &Vec<Vec2>| -> Vec<Vec2> { path.iter().map(|point| (point - low) * scale).collect() };
 
     let mut picture = Picture::from_fn(width, height, |_, _| colour.opaque());
-    for patch in doodle.patches.iter().map(on_canvas) {
+    for patch in patches.iter().map(on_canvas) {
         // Each row is pale between each pair of the places where the loop crosses it.
         for (y, row) in picture.pixels_mut().chunks_mut(width).enumerate().map(|(y, row)| (y as f64, row)) {
             let crossing = |&[a, b]: &[Vec2; 2]| {
@@ -37,7 +57,7 @@ pub(super) fn draw_marks(doodle: &Doodle, colour: Colour) -> (Picture, Vec2) {
         }
     }
     let mut cover = vec![0.0_f64; width * height];
-    for mark in doodle.marks.iter().map(on_canvas) {
+    for mark in marks.iter().map(on_canvas) {
         // A dot is usually an eye, and deserves to be seen.
         let radius = if polyline::length(&mark) < 3.0 * MARK_RADIUS { 1.9 * MARK_RADIUS } else { MARK_RADIUS };
         for &[a, b] in mark.array_windows() {
@@ -53,5 +73,5 @@ pub(super) fn draw_marks(doodle: &Doodle, colour: Colour) -> (Picture, Vec2) {
     for (pixel, cover) in picture.pixels_mut().iter_mut().zip(cover).filter(|(_, cover)| *cover > 0.0) {
         *pixel = Colour::from(*pixel).mix(Colour::INK, cover).opaque();
     }
-    (picture, low)
+    Canvas { picture, corner: low, scale }
 }

@@ -1,25 +1,32 @@
-//! Whole drawings: inking them on the easel, and bringing them to life.
+//! Whole drawings: reading them as creatures, all at once or stroke by stroke.
 
+mod costume;
 mod ink;
+mod kind;
+mod live;
 mod marks;
+mod pen;
+mod silhouette;
 
-use std::sync::Arc;
-
-use doodlebone_geometry::{self as geometry, Bounds, Figure, InflateSettings, Rigid, Vec2, Vec3, moved};
-use doodlebone_paint::{Colour, Paint};
-use rayon::prelude::*;
+use doodlebone_geometry::{Bounds, Vec2, Vec3, moved};
+use doodlebone_paint::Colour;
+use doodlebone_rig::Stroke;
 use serde::Deserialize;
 
 pub use self::ink::{EraseInk, Ink};
-use self::marks::{CANVAS, draw_marks};
+pub use self::kind::{SetDoubled, SetKind};
+pub(super) use self::live::redrawn;
+use self::live::{Maker, drawing_in};
+pub use self::pen::PenStroke;
+pub(super) use self::silhouette::Silhouettes;
 use super::stroke::{checked_stroke, plane};
-use super::{Sketch, one, within};
+use super::{Edited, Sketch, one, within};
 use crate::{Document, EditError, Part};
 
-/// Small pieces get edges of this share of the drawing's size, rather than a whole part's vertices.
-const EDGE: f64 = 0.008;
+/// A dot that stands apart becomes a ball of this share of the drawing's size.
+const DOT: f64 = 0.02;
 
-/// Reads several strokes together, and makes a part of each figure in them.
+/// Reads several strokes together, and makes a creature of each group of them.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Doodle {
@@ -56,11 +63,11 @@ impl Doodle {
         }
     }
 
-    pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
+    pub(super) fn apply(&self, document: &Document) -> Result<Edited, EditError> {
         let (mut document, world_from_plane) = (document.clone(), plane(self.origin, self.normal, self.up)?);
         let flatten = |point: &Vec3| moved(&world_from_plane.inverse(), *point).xy();
         let mut holes = self.holes.clone();
-        let strokes = self.strokes.clone().unwrap_or_else(|| {
+        let mut strokes = self.strokes.clone().unwrap_or_else(|| {
             holes.extend(std::mem::take(&mut document.easel.holes).iter().map(flatten));
             std::mem::take(&mut document.easel.strokes)
                 .iter()
@@ -69,81 +76,41 @@ impl Doodle {
         });
         strokes.iter().filter(|stroke| !stroke.is_empty()).try_for_each(|stroke| checked_stroke(stroke).map(drop))?;
         let colour = self.colour.unwrap_or_else(|| document.next_colour());
-        let Some(doodle) = geometry::Doodle::read(&strokes, &holes) else {
-            let dot = vec![*strokes.iter().flatten().next().ok_or(EditError::NothingDrawn)?];
-            let sketch = Sketch {
-                name: self.name.clone(),
-                origin: self.origin,
-                normal: self.normal,
-                up: self.up,
-                colour: Some(colour),
-                ..Sketch::new(dot)
-            };
-            return Ok(sketch.apply(&document)?.document);
-        };
-        let canvas = (!doodle.marks.is_empty()).then(|| draw_marks(&doodle, colour));
-        let costume = canvas
-            .as_ref()
-            .map(|(picture, corner)| move |point: Vec2| picture.colour_at((point - corner) * (CANVAS / doodle.size)));
-        let patterned = canvas.as_ref().map(|(picture, corner)| {
-            [*corner, corner + Vec2::new(picture.width() as f64, picture.height() as f64) * (doodle.size / CANVAS)]
-        });
-        let drawing = Drawing {
-            patterned: patterned.unwrap_or_default(),
-            name: self.name.as_deref(),
-            figures: &doodle.figures,
-            size: doodle.size,
-            thickness: self.thickness,
-            colour,
-            world_from_plane,
-        };
-        drawing.add_to(document, costume)
-    }
-}
-
-/// Figures in a plane, ready to become parts.
-pub(super) struct Drawing<'a> {
-    pub name: Option<&'a str>,
-    pub figures: &'a [Figure],
-    pub size: f64,
-    pub thickness: f64,
-    pub colour: Colour,
-    pub world_from_plane: Rigid,
-    /// The corners of the area in which the costume is not just `colour`.
-    pub patterned: [Vec2; 2],
-}
-
-impl Drawing<'_> {
-    /// `costume` gives the colour at each point of the plane, which both sides then wear.
-    pub fn add_to(
-        &self,
-        mut document: Document,
-        costume: Option<impl Fn(Vec2) -> Colour + Sync>,
-    ) -> Result<Document, EditError> {
-        let settings = InflateSettings {
-            thickness: within("thickness", self.thickness, Sketch::THICKNESS)?,
-            detail: 1.2,
-            matching: Some(EDGE * self.size),
-        };
-        let rig = |figure: &Figure| Part::inflated(&figure.outline()?, settings, 1.0, Some(self.size), self.colour);
-        let parts = self.figures.par_iter().map(rig).collect::<Result<Vec<Part>, _>>()?;
-        let texel = Paint::texel_for(parts.iter().map(|part| part.surface.area()).sum()).max(self.size / CANVAS);
-        let mut wanted = self.name;
-        for mut part in parts {
-            if let Some(costume) = &costume {
-                let [low, high] = self.patterned;
-                let is_patterned = |face: usize| {
-                    Bounds::of(part.surface.corners(face))
-                        .is_some_and(|own| own.min.xy() <= high && low <= own.max.xy())
-                };
-                let plain = Paint::plain(&part.surface, self.colour, texel);
-                part.paint = Some(plain.shaded(&part.surface, is_patterned, |texel| costume(texel.position.xy())))
-                    .filter(|paint| !paint.is_same(&plain))
-                    .map(Arc::new);
+        let thickness = within("thickness", self.thickness, Sketch::THICKNESS)?;
+        strokes.retain(|stroke| !stroke.is_empty());
+        let bounds_of = |strokes: &[Vec<Vec2>]| Bounds::of(strokes.iter().flatten().map(|point| point.push(0.0)));
+        let size = bounds_of(&strokes).ok_or(EditError::NothingDrawn)?.extent().max();
+        let maker = Maker { colour, dot: Some(DOT * size).filter(|&radius| radius > 1e-9), ..Maker::default() };
+        let (mut parts, mut notes, first) = (Vec::new(), Vec::new(), live::next_number(&document));
+        for group in doodlebone_doodle::groups(&strokes) {
+            let own: Vec<Vec<Vec2>> = group.iter().map(|&stroke| strokes[stroke].clone()).collect();
+            let is_within =
+                |hole: &Vec2| bounds_of(&own).is_some_and(|own| own.min.xy() <= *hole && *hole <= own.max.xy());
+            if holes.iter().any(is_within)
+                && let Some(holed) = silhouette::inflated(&own, &holes, thickness, colour)?
+            {
+                parts.extend(holed.iter().map(|part| part.placed(&world_from_plane, 1.0)));
+                continue;
             }
-            (part.id, part.name) = (document.next_id(), document.new_name(wanted.take(), self.name.unwrap_or("Part"))?);
-            document = document.with(part.placed(&self.world_from_plane, 1.0))?;
+            let in_world = |&stroke: &usize| {
+                let points = strokes[stroke].iter().map(|point| moved(&world_from_plane, point.push(0.0)));
+                Stroke::new(points.collect(), 1.0, first + stroke as u32)
+            };
+            parts.push(
+                maker
+                    .part(drawing_in(&world_from_plane, group.iter().map(in_world).collect(), thickness), &mut notes)?,
+            );
         }
-        Ok(document)
+        parts.sort_by(|a, b| b.surface.volume().total_cmp(&a.surface.volume()));
+        Ok(Edited { notes, ..with_new(document, parts, self.name.as_deref())?.into() })
     }
+}
+
+/// The first part gets the `name`, and the others get it with a number.
+pub(super) fn with_new(mut document: Document, parts: Vec<Part>, name: Option<&str>) -> Result<Document, EditError> {
+    for (index, part) in parts.into_iter().enumerate() {
+        let (id, name) = (document.next_id(), document.new_name(name.filter(|_| index == 0), name.unwrap_or("Part"))?);
+        document = document.with(Part { id, name, ..part })?;
+    }
+    Ok(document)
 }

@@ -1,0 +1,72 @@
+//! Decides which strokes belong to one creature.
+
+use doodlebone_geometry::{Groups, Vec2, polyline};
+
+use crate::ink::{distance, extent, mean};
+
+/// Strokes belong together across a gap of up to this share of the larger group's size.
+const NEAR: f64 = 0.17;
+/// A stroke is tried at about this many points.
+const SAMPLES: f64 = 48.0;
+/// A ground line is this straight and this level, and stands out at both ends by this share of the creature's width.
+const STRAIGHT: f64 = 0.85;
+const LEVEL: f64 = 0.15;
+const BEYOND: f64 = 0.04;
+
+/// Whether there is ink in nearly every direction from a point.
+fn surrounds(ink: &[Vec2], point: Vec2) -> bool {
+    let sector = |other: &Vec2| {
+        let way = other - point;
+        1_u8 << (usize::from(way.x > 0.0) + 2 * usize::from(way.y > 0.0) + 4 * usize::from(way.x.abs() > way.y.abs()))
+    };
+    ink.iter().map(sector).fold(0, |all, own| all | own).count_ones() >= 7
+}
+
+/// The indices of the strokes of each creature, in order. No stroke may be empty.
+pub fn groups(strokes: &[Vec<Vec2>]) -> Vec<Vec<usize>> {
+    let sampled = |stroke: &Vec<Vec2>| match polyline::length(stroke) {
+        0.0 => vec![stroke[0]],
+        length => polyline::resample(stroke, length / SAMPLES.min(4000.0 / strokes.len() as f64).max(1.0)),
+    };
+    let mut groups: Vec<(Vec<usize>, Vec<Vec2>)> =
+        strokes.iter().map(sampled).enumerate().map(|(index, ink)| (vec![index], ink)).collect();
+    loop {
+        let (mut joined, mut has_joined) = (Groups::new(groups.len()), false);
+        let measures: Vec<(f64, Vec2)> = groups.iter().map(|group| (extent(&group.1).max(), mean(&group.1))).collect();
+        for (a, b) in (0..groups.len()).flat_map(|a| (0..a).map(move |b| (a, b))) {
+            let (large, small) = if measures[a].0 > measures[b].0 { (a, b) } else { (b, a) };
+            let ((size, centre), ink) = (measures[large], &groups[large].1);
+            let belongs = || {
+                groups[small].1.iter().any(|&point| distance(point, ink) <= NEAR * size)
+                    || surrounds(ink, measures[small].1)
+            };
+            if (centre - measures[small].1).norm() <= 3.0 * size && joined.leader(a) != joined.leader(b) && belongs() {
+                has_joined |= joined.join(a, b);
+            }
+        }
+        if !has_joined {
+            groups.iter_mut().for_each(|group| group.0.sort_unstable());
+            return groups.into_iter().map(|group| group.0).collect();
+        }
+        for own in (0..groups.len()).rev() {
+            let (leader, (members, ink)) = (joined.leader(own), std::mem::take(&mut groups[own]));
+            groups[leader].0.extend(members);
+            groups[leader].1.extend(ink);
+        }
+        groups.retain(|group| !group.0.is_empty());
+    }
+}
+
+/// Whether a stroke is a level line under all the others, which reaches beyond them on both sides.
+pub(crate) fn is_ground(strokes: &[&[Vec2]], own: usize) -> bool {
+    let (line, span) = (strokes[own], extent(strokes[own]));
+    if span.x < STRAIGHT * polyline::length(line) || span.y > LEVEL * span.x || strokes.len() < 3 {
+        return false;
+    }
+    let others: Vec<Vec2> =
+        strokes.iter().enumerate().filter(|other| other.0 != own).flat_map(|other| *other.1).copied().collect();
+    let low = |points: &[Vec2]| points.iter().fold(points[0], |low, point| low.inf(point));
+    let (corner, body) = (low(&others), extent(&others));
+    let [before, after] = [corner.x - low(line).x, low(line).x + span.x - corner.x - body.x];
+    own > 0 && mean(line).y < corner.y + 0.12 * body.y && before.min(after) > BEYOND * body.x
+}

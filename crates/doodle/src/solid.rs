@@ -1,0 +1,128 @@
+//! Turns the shapes into distance fields, and blends those into one skin.
+
+use doodlebone_anatomy::Ball;
+use doodlebone_geometry::{Bounds, DistanceGrid, Surface, Vec2, Vec3, polyline};
+use rayon::prelude::*;
+
+use crate::shape::{Shape, THINNEST};
+
+const CELL: f64 = 2.7;
+/// Distances are kept this far from a member's skin.
+const FAR: f64 = 8.0;
+/// A limb flows into the body over about this distance.
+const FILLET: f64 = 5.0;
+/// The creases between an area's discs are smoothed over this share of its radius.
+const SOFTNESS: f64 = 0.17;
+const MOST_BLURS: usize = 12;
+
+fn around(balls: impl Iterator<Item = (Vec3, Vec3)>) -> Option<Bounds> {
+    Bounds::of(balls.flat_map(|(centre, reach)| [centre - reach.add_scalar(FAR), centre + reach.add_scalar(FAR)]))
+}
+
+/// An area, puffed up as the union of a ball on each of its discs.
+struct Pillow {
+    /// The first column, in cells, and how many there are in a row.
+    first: Vec2,
+    width: usize,
+    /// For each column of nodes: the greatest power r² − d² of any disc there, and that disc's radius.
+    /// Every disc is smaller by [`THINNEST`], which is put back all round.
+    columns: Vec<Vec2>,
+    bounds: Bounds,
+}
+
+impl Pillow {
+    fn new(shape: &Shape) -> Option<Self> {
+        let reach = |disc: &Ball| {
+            let (radius, point) = (disc.radius.max(THINNEST), disc.centre.xy());
+            let depth = THINNEST + radius * shape.roundness.hypot(shape.lift.slope.norm());
+            (point.push(shape.lift.at(point)), Vec3::new(radius, radius, depth))
+        };
+        let bounds = around(shape.discs.iter().map(reach))?;
+        let blurs = ((2.0 * (SOFTNESS * shape.radius() / CELL).powi(2)) as usize + 1).min(MOST_BLURS);
+        let first = (bounds.min.xy() / CELL).map(f64::floor).add_scalar(-(blurs as f64));
+        let [width, height] = (bounds.max.xy() / CELL - first).map(|count| count as usize + 2 + blurs).into();
+        let column = |index: usize| {
+            let point = (first + Vec2::new((index % width) as f64, (index / width) as f64)) * CELL;
+            let power = |disc: &Ball| {
+                let radius = (disc.radius - THINNEST).max(0.5);
+                Vec2::new(radius * radius - (disc.centre.xy() - point).norm_squared(), radius)
+            };
+            shape.discs.iter().map(power).reduce(|a, b| if b.x > a.x { b } else { a }).unwrap_or_default()
+        };
+        let mut columns: Vec<Vec2> = (0..width * height).map(column).collect();
+        for step in (0..blurs).flat_map(|_| [1, width]) {
+            let before = columns.clone();
+            for index in step..columns.len() - step {
+                // This blur lowers any one disc's power by half a cell squared, so only creases change.
+                columns[index] = (before[index - step] + before[index + step]) / 4.0
+                    + before[index] / 2.0
+                    + Vec2::x() * (CELL * CELL / 2.0);
+            }
+        }
+        Some(Self { first, width, columns, bounds })
+    }
+
+    /// To the ellipsoid of a node's column, to first order.
+    #[inline]
+    fn distance(&self, shape: &Shape, node: Vec3) -> f64 {
+        let [x, y] = (node.xy() / CELL - self.first).map(|at| (at + 0.5) as usize).into();
+        let [power, radius] = self.columns[x + y * self.width].into();
+        let (across, along) =
+            ((radius * radius - power).max(1e-9), ((node.z - shape.lift.at(node.xy())) / shape.roundness).powi(2));
+        let slope = ((across + along / shape.roundness.powi(2)) / (across + along)).sqrt();
+        ((across + along).sqrt() - radius) / slope - THINNEST
+    }
+}
+
+/// The field of one member, or of the eyes.
+pub(crate) struct Flesh {
+    pub field: DistanceGrid,
+    bounds: Bounds,
+}
+
+impl Flesh {
+    pub fn new(shape: &Shape) -> Option<Self> {
+        let around_balls = |balls: &[Ball]| around(balls.iter().map(|ball| (ball.centre, Vec3::repeat(ball.radius))));
+        let pillow = Pillow::new(shape);
+        let boxes = shape.tubes.iter().filter_map(|tube| around_balls(tube));
+        let bounds = boxes.chain(pillow.as_ref().map(|pillow| pillow.bounds)).reduce(Bounds::union)?;
+        let mut field = DistanceGrid::new(bounds, CELL, FAR);
+        pillow.iter().for_each(|pillow| field.add(pillow.bounds, |node| pillow.distance(shape, node)));
+        for &[a, b] in shape.tubes.iter().flat_map(|tube| tube.array_windows()) {
+            field.add(around_balls(&[a, b])?, |node| {
+                let share = polyline::along_segment(node, a.centre, b.centre);
+                (node - a.centre.lerp(&b.centre, share)).norm() - a.radius - (b.radius - a.radius) * share
+            });
+        }
+        Some(Self { field, bounds })
+    }
+
+    pub fn of_all(shapes: &[Option<&Shape>]) -> Vec<Option<Self>> {
+        shapes.par_iter().map(|shape| Self::new((*shape)?)).collect()
+    }
+}
+
+/// The lesser of two distances, with the corner between them rounded.
+#[inline]
+fn blended(a: f64, b: f64) -> f64 {
+    a.min(b) - (FILLET - (a - b).abs()).max(0.0).powi(2) / (4.0 * FILLET)
+}
+
+/// Limbs flow into the `core`, and not into each other. The `eyes` keep their own outline.
+pub(crate) fn skin(core: &[&Flesh], limbs: &[&Flesh], eyes: &[Ball]) -> Option<Surface> {
+    let around_eye = |eye: &Ball| around([(eye.centre, Vec3::repeat(eye.radius))].into_iter());
+    let bounds = core.iter().chain(limbs).map(|flesh| flesh.bounds).chain(eyes.iter().filter_map(around_eye));
+    let mut body = DistanceGrid::new(bounds.reduce(Bounds::union)?, CELL, FAR);
+    for flesh in core {
+        let before = body.clone();
+        body.add(flesh.bounds, |node| blended(before.near(node), flesh.field.near(node)));
+    }
+    let mut whole = body.clone();
+    for flesh in limbs {
+        whole.add(flesh.bounds, |node| blended(body.near(node), flesh.field.near(node)));
+    }
+    for eye in eyes {
+        whole.add(around_eye(eye)?, |node| (node - eye.centre).norm() - eye.radius);
+    }
+    whole.into_surface()
+}
