@@ -6,6 +6,7 @@ mod driver;
 mod first_part;
 mod first_run;
 mod moving;
+mod pen;
 mod rigging;
 mod soak;
 mod splines;

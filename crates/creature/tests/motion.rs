@@ -105,15 +105,15 @@ fn planted_feet_move_with_the_ground_and_knees_bend_one_way() {
             let (mut footprint, mut planted, mut highest) = (None, 0, 0.0_f64);
             for phase in (0..STEPS).map(|step| f64::from(step) / f64::from(STEPS)) {
                 let joints = show.pose_at(phase).joints(&part.skeleton);
+                // A doodle's leg ends in a foot, which stays level.
+                let last = leg.bones.len() - 1 - usize::from(part.drawing().is_some());
                 let (hip, knee, foot) = (
                     joints[part.skeleton.bones()[leg.bones[0]].head],
-                    joints[leg.bones[(leg.bones.len() - 1 - usize::from(part.drawing().is_some())) / 2] + 1],
+                    joints[leg.bones[last / 2] + 1],
                     joints[leg.tip()],
                 );
-                // A drawn leg slants out from its hip, so a roll of the body shows as a slight bend.
                 assert!(
-                    (knee - hip).cross(&(foot - knee)).dot(&plan.left())
-                        > if part.drawing().is_some() { -1e-2 } else { -1e-3 },
+                    (knee - hip).cross(&(joints[leg.bones[last] + 1] - knee)).dot(&plan.left()) > -1e-3,
                     "{name} {kind:?}: a knee bends backwards at {phase}"
                 );
                 let on_ground = (foot + show.travel() * phase).xz();

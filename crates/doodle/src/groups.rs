@@ -57,6 +57,25 @@ pub fn groups(strokes: &[Vec<Vec2>]) -> Vec<Vec<usize>> {
     }
 }
 
+/// [`groups`], but no more than `most`: each of the smallest beyond those goes with its nearest.
+pub fn groups_at_most(strokes: &[Vec<Vec2>], most: usize) -> Vec<Vec<usize>> {
+    let ink = |group: &[usize]| group.iter().flat_map(|&stroke| &strokes[stroke]).copied().collect::<Vec<_>>();
+    let mut groups = groups(strokes);
+    groups.sort_by_cached_key(|group| std::cmp::Reverse(extent(&ink(group)).max().to_bits()));
+    let (surplus, centres) = (
+        groups.split_off(most.max(1).min(groups.len())),
+        groups.iter().map(|group| mean(&ink(group))).collect::<Vec<_>>(),
+    );
+    for group in surplus {
+        let centre = mean(&ink(&group));
+        let nearest =
+            (0..centres.len()).min_by(|&a, &b| (centres[a] - centre).norm().total_cmp(&(centres[b] - centre).norm()));
+        groups[nearest.unwrap_or(0)].extend(group);
+    }
+    groups.iter_mut().for_each(|group| group.sort_unstable());
+    groups
+}
+
 /// Whether a stroke is a level line under all the others, which reaches beyond them on both sides.
 pub(crate) fn is_ground(strokes: &[&[Vec2]], own: usize) -> bool {
     let (line, span) = (strokes[own], extent(strokes[own]));

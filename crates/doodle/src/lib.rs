@@ -27,7 +27,7 @@ use doodlebone_rig::{Skeleton, SkinWeights};
 
 use crate::bones::Bones;
 use crate::face::Face;
-pub use crate::groups::groups;
+pub use crate::groups::{groups, groups_at_most};
 use crate::ink::{Grid, SIZE};
 use crate::layout::Member;
 use crate::reading::Body;

@@ -71,7 +71,7 @@ pub(crate) fn regions(strokes: &[Stroke], bridges: &[Bridge]) -> Vec<Region> {
     let (mut was_enclosed, mut is_claimed) = (blank(), vec![false; ink.width() * ink.height()]);
     let batch = strokes.len().div_ceil(MOST_BATCHES);
     for (index, stroke) in strokes.iter().enumerate() {
-        let mut add = |regions: &mut Vec<Region>, is_claimed: &mut [bool], area: Area, is_open: bool| {
+        let add = |regions: &mut Vec<Region>, is_claimed: &mut [bool], area: Area, is_open: bool| {
             area.points().for_each(|point| is_claimed[was_enclosed.pixel(point)] = true);
             regions.push(Region { area, stroke: index, is_open });
         };

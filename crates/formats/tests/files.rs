@@ -22,12 +22,26 @@ fn read_bytes(name: &str, bytes: &[u8]) -> Result<Document, String> {
 
 #[test]
 fn a_saved_creature_reopens_exactly() {
-    for recipe in ["version-1.json", "version-2.json"] {
+    for recipe in ["version-1.json", "version-2.json", "version-3.json"] {
         let (document, folder) = (read(&fixture(recipe)).unwrap().0, tempfile::tempdir().unwrap());
         let file = folder.path().join("a é.DOODLEBONE");
         write(&document, &file).unwrap();
         assert!(read(&file).unwrap().0 == document, "{recipe}");
         assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    }
+}
+
+#[test]
+fn a_version_3_file_opens_whole_and_can_be_drawn_on() {
+    use doodlebone_motion::Role;
+    let document = read(&fixture("version-3.doodlebone")).unwrap().0;
+    let drawing = document.parts[0].drawing().unwrap();
+    assert_eq!((drawing.strokes.len(), drawing.strokes[3].width), (4, 1.5));
+    let tail = doodlebone_creature::PenStroke::new(vec![[-0.59, 0.08].into(), [-0.95, 0.4].into()]);
+    let with_tail = doodlebone_creature::Edit::from(tail).apply(&document).unwrap().document;
+    for (part, tails) in [(&document.parts[0], 0), (&with_tail.parts[0], 1)] {
+        assert_eq!(part.chosen_kind().unwrap().name(), "four_legs");
+        assert_eq!([Role::Leg, Role::Head, Role::Tail].map(|role| part.plan().with_role(role).count()), [3, 1, tails]);
     }
 }
 

@@ -42,6 +42,8 @@ pub(crate) fn write(
             "splines": part.splines.count(),
             "borrowed": part.graft.as_ref().map(|graft| &graft.used),
             "posed": !part.pose.is_rest(),
+            "kind": part.skeleton.anatomy().and_then(|anatomy| anatomy.kind.as_ref()),
+            "legs": part.skeleton.anatomy().map(|_| part.plan().with_role(doodlebone_motion::Role::Leg).count()),
             "pins": part.pose.pins.len(),
             "selected": selection.0 == Some(part.id),
         })

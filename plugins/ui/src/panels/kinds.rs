@@ -15,12 +15,12 @@ const IN_A_ROW: u8 = 4;
 fn face(kind: &Kind) -> Face {
     match kind.name() {
         "person" => Face(icon::PERSON, "Person", "It has two legs and two arms"),
-        "four_legs" => Face(icon::HORSE, "4 legs", "It walks on four legs"),
+        "four_legs" => Face(icon::PAW_PRINT, "4 legs", "It walks on four legs"),
         "bird" => Face(icon::BIRD, "Bird", "It has two legs, and perhaps wings"),
         "fish" => Face(icon::FISH, "Fish", "It has fins and a tail"),
         "bug" => Face(icon::BUG_BEETLE, "Bug", "It is an ant, a crab, a spider, a bee or a butterfly"),
         "snake" => Face(pictures::SNAKE, "Snake", "It slithers, like a snake or a snail"),
-        "octopus" => Face(pictures::OCTOPUS, "Octopus", "It has eight long legs"),
+        "octopus" => Face(pictures::OCTOPUS, "8 legs", "It is an octopus"),
         _ => Face(icon::SMILEY, "Other", "It is a face, or something with no limbs"),
     }
 }

@@ -25,6 +25,7 @@ use crate::{Document, EditError, Part};
 
 /// A dot that stands apart becomes a ball of this share of the drawing's size.
 const DOT: f64 = 0.02;
+const MOST_PARTS: usize = 12;
 
 /// Reads several strokes together, and makes a creature of each group of them.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
@@ -82,7 +83,7 @@ impl Doodle {
         let size = bounds_of(&strokes).ok_or(EditError::NothingDrawn)?.extent().max();
         let maker = Maker { colour, dot: Some(DOT * size).filter(|&radius| radius > 1e-9), ..Maker::default() };
         let (mut parts, mut notes, first) = (Vec::new(), Vec::new(), live::next_number(&document));
-        for group in doodlebone_doodle::groups(&strokes) {
+        for group in doodlebone_doodle::groups_at_most(&strokes, MOST_PARTS) {
             let own: Vec<Vec<Vec2>> = group.iter().map(|&stroke| strokes[stroke].clone()).collect();
             let is_within =
                 |hole: &Vec2| bounds_of(&own).is_some_and(|own| own.min.xy() <= *hole && *hole <= own.max.xy());
