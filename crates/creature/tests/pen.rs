@@ -115,8 +115,13 @@ fn strokes_join_in_any_order_and_from_either_end_but_not_from_afar() {
 }
 
 #[test]
-fn the_ground_is_no_limb() {
-    let strokes = [dog(), vec![path(&[[-1.4, -0.8], [1.5, -0.78]])]].concat();
+fn writing_and_the_ground_are_no_limbs() {
+    let letters = [
+        path(&[[-0.6, 0.75], [-0.6, 0.5], [-0.42, 0.6], [-0.6, 0.75]]),
+        ellipse([-0.28, 0.62], [0.08, 0.12]),
+        path(&[[0.05, 0.75], [-0.12, 0.68], [-0.1, 0.5], [0.06, 0.52], [0.0, 0.6]]),
+    ];
+    let strokes = [dog(), vec![path(&[[-1.4, -0.8], [1.5, -0.78]])], letters.into()].concat();
     let edited = Edit::from(Doodle::new(Some(strokes))).apply(&Document::default()).unwrap();
     assert!(only(&edited.document).surface == only(&alive(dog())).surface && edited.notes[0].contains("ground"));
 }

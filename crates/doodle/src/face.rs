@@ -58,8 +58,9 @@ fn spots(body: &Body, marks: &[&Mark], bearer: usize) -> Vec<Spot> {
         host.is_some_and(|host| host == bearer || (candidates[host].parent == bearer && is_bump(host)))
             || (candidates[bearer].is_end && (mark.centre() - head).norm() < radius)
     };
-    let mut order: Vec<usize> =
-        (0..marks.len()).filter(|&mark| marks[mark].size() < 0.95 * radius + 3.0 && is_on_head(marks[mark])).collect();
+    let mut order: Vec<usize> = (0..marks.len())
+        .filter(|&mark| marks[mark].is_whole && marks[mark].size() < 0.95 * radius + 3.0 && is_on_head(marks[mark]))
+        .collect();
     order.sort_by(|&a, &b| marks[b].size().total_cmp(&marks[a].size()));
     let mut spots: Vec<Spot> = Vec::new();
     for (index, mark) in order.into_iter().take(MOST_TRIED).map(|index| (index, marks[index])) {
@@ -76,7 +77,7 @@ fn spots(body: &Body, marks: &[&Mark], bearer: usize) -> Vec<Spot> {
         }
         let [wide, tall] = [up.perp(&extent(&mark.points)).abs(), up.abs().dot(&extent(&mark.points))];
         let is_dash = !mark.is_loop && size > 0.25 * radius + 2.0;
-        let mouthlike = if is_dash { 0.5 + wide / (wide + tall) } else { 0.0 };
+        let mouthlike = if is_dash { 0.6 + 1.2 * wide / (wide + tall) } else { 0.0 };
         let low = -(centre - head).dot(&up) / radius;
         spots.push(Spot {
             marks: vec![index],
@@ -151,6 +152,7 @@ impl Face {
         let roots = stiff.filter(|line| line.root.len() > 4).map(|line| Mark {
             points: line.root.clone(),
             is_loop: false,
+            is_whole: false,
             stroke: line.stroke,
         });
         Self {

@@ -8,10 +8,6 @@ use crate::ink::{distance, extent, mean};
 const NEAR: f64 = 0.17;
 /// A stroke is tried at about this many points.
 const SAMPLES: f64 = 48.0;
-/// A ground line is this straight and this level, and stands out at both ends by this share of the creature's width.
-const STRAIGHT: f64 = 0.85;
-const LEVEL: f64 = 0.15;
-const BEYOND: f64 = 0.04;
 
 /// Whether there is ink in nearly every direction from a point.
 fn surrounds(ink: &[Vec2], point: Vec2) -> bool {
@@ -74,18 +70,4 @@ pub fn groups_at_most(strokes: &[Vec<Vec2>], most: usize) -> Vec<Vec<usize>> {
     }
     groups.iter_mut().for_each(|group| group.sort_unstable());
     groups
-}
-
-/// Whether a stroke is a level line under all the others, which reaches beyond them on both sides.
-pub(crate) fn is_ground(strokes: &[&[Vec2]], own: usize) -> bool {
-    let (line, span) = (strokes[own], extent(strokes[own]));
-    if span.x < STRAIGHT * polyline::length(line) || span.y > LEVEL * span.x || strokes.len() < 3 {
-        return false;
-    }
-    let others: Vec<Vec2> =
-        strokes.iter().enumerate().filter(|other| other.0 != own).flat_map(|other| *other.1).copied().collect();
-    let low = |points: &[Vec2]| points.iter().fold(points[0], |low, point| low.inf(point));
-    let (corner, body) = (low(&others), extent(&others));
-    let [before, after] = [corner.x - low(line).x, low(line).x + span.x - corner.x - body.x];
-    own > 0 && mean(line).y < corner.y + 0.12 * body.y && before.min(after) > BEYOND * body.x
 }

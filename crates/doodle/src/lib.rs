@@ -14,6 +14,7 @@ mod layout;
 mod pieces;
 mod reading;
 mod regions;
+mod scenery;
 mod shape;
 mod sides;
 mod solid;
@@ -87,15 +88,16 @@ pub struct Figure {
     body: Body,
     members: Vec<Member>,
     shapes: Vec<Shape>,
-    /// The indices of the strokes that are the ground that it stands on.
-    pub ground: Vec<usize>,
+    /// The indices of the strokes that are writing, or the ground that it stands on.
+    pub left_out: Vec<usize>,
 }
 
 impl Figure {
     /// `None` if the strokes have no extent. No stroke may be empty.
     pub fn read(strokes: &[Vec<Vec2>], wishes: &Wishes) -> Option<Self> {
         let all: Vec<&[Vec2]> = strokes.iter().map(Vec::as_slice).collect();
-        let (ground, kept): (Vec<usize>, Vec<usize>) = (0..all.len()).partition(|&own| groups::is_ground(&all, own));
+        let left_out = scenery::scenery(&all);
+        let kept: Vec<usize> = (0..all.len()).filter(|own| !left_out.contains(own)).collect();
         let strokes: Vec<&[Vec2]> = kept.iter().map(|&own| all[own]).collect();
         let grid = Grid::around(strokes.iter().copied().flatten())?;
         let body = Body::read(&grid.lay(&strokes), wishes.kind.as_ref(), wishes.faces_right)?;
@@ -103,7 +105,7 @@ impl Figure {
         let widths: Vec<f64> = kept.iter().map(|&own| wishes.widths.get(own).copied().unwrap_or(1.0)).collect();
         let shapes =
             Lifter { body: &body, widths: &widths, thickness: wishes.thickness.unwrap_or(1.0) }.shapes(&members);
-        Some(Self { grid, body, members, shapes, ground })
+        Some(Self { grid, body, members, shapes, left_out })
     }
 
     /// Whether no kind of body fits it better than its bare outline does.

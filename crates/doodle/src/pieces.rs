@@ -95,6 +95,8 @@ impl Piece {
 pub(crate) struct Mark {
     pub points: Vec<Vec2>,
     pub is_loop: bool,
+    /// Whether it is all of its stroke, and not what is left over of an outline.
+    pub is_whole: bool,
     pub stroke: usize,
 }
 
@@ -256,7 +258,12 @@ pub(crate) fn pieces(strokes: &[Stroke]) -> Pieces {
         let runs = points.split(|&point| gap(point) > 0.0 || (bounds_a_region && is_outline(point))).filter(is_mark);
         marks.extend(runs.map(|run| {
             let own = Stroke::new(run.to_vec());
-            Mark { is_loop: own.opening() < 0.2 && own.goes_round(), points: own.points, stroke: index }
+            Mark {
+                is_whole: 5 * run.len() > 4 * points.len(),
+                is_loop: own.opening() < 0.2 && own.goes_round(),
+                points: own.points,
+                stroke: index,
+            }
         }));
     }
     let mut pieces = parted_at_junctions(pieces);

@@ -11,6 +11,9 @@ use crate::tree::{Contacts, Tree};
 /// A trunk that leans by more than this many radians is also tried as if it stood upright.
 const LEANING: f64 = 0.15;
 
+/// What it costs for the trunk to be a mere line between regions.
+const SEAM: f64 = 0.8;
+
 /// Strokes, read as a body.
 pub(crate) struct Body {
     pub ink: Pieces,
@@ -52,12 +55,12 @@ impl Body {
         let is_allowed = |(_, frame): &(View, Frame)| {
             faces_right.is_none_or(|right| frame.facing.x == if right { 1.0 } else { -1.0 })
         };
+        let doubt = |tree: &Tree| if ink.pieces[tree.pieces[0]].is_seam { SEAM } else { 0.0 };
         let (owners, hypotheses): (Vec<usize>, Vec<Hypothesis>) = (trees.iter().enumerate())
             .flat_map(|(index, tree)| {
-                frames(tree)
-                    .into_iter()
-                    .filter(is_allowed)
-                    .map(move |(view, frame)| (index, Hypothesis::new(&tree.candidates, frame, forms(view), 0.0)))
+                frames(tree).into_iter().filter(is_allowed).map(move |(view, frame)| {
+                    (index, Hypothesis::new(&tree.candidates, frame, forms(view), doubt(tree)))
+                })
             })
             .unzip();
         let reading = doodlebone_anatomy::read(&hypotheses)?;

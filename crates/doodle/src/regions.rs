@@ -13,8 +13,10 @@ use crate::ink::{INK_RADIUS, Stroke, blank, extent};
 const SPREAD: f64 = 2.0 * INK_RADIUS + 0.3;
 /// A face of fewer pixels is only a kink in a line.
 const LEAST_FACE: usize = 14;
-/// At least this share of a face's edge is ink that bounds no other region. Otherwise it is only a gap between them.
+/// At least this share of a face's edge is ink that bounds no other region. Otherwise it is only a gap between them,
+/// unless its radius is more than what follows.
 const OWN_EDGE: f64 = 0.3;
+const WIDEST_GAP: f64 = 9.0;
 /// A stroke that encloses more faces than this is shading.
 const SHADING: usize = 7;
 /// Strokes are taken in no more batches than this, which bounds the work.
@@ -97,8 +99,9 @@ pub(crate) fn regions(strokes: &[Stroke], bridges: &[Bridge]) -> Vec<Region> {
         for face in fresh.blobs().iter().filter(|face| face.pixels.len() >= LEAST_FACE) {
             let Some(area) = Area::new(&points(&ink, face), SPREAD) else { continue };
             let edge = area.edge();
-            if edge.iter().filter(|&&point| !is_claimed[ink.pixel(point)]).count() as f64 > OWN_EDGE * edge.len() as f64
-            {
+            let is_own = edge.iter().filter(|&&point| !is_claimed[ink.pixel(point)]).count() as f64
+                > OWN_EDGE * edge.len() as f64;
+            if is_own || area.radius() > WIDEST_GAP {
                 add(&mut regions, &mut is_claimed, area, false);
             }
         }

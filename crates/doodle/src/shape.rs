@@ -1,6 +1,6 @@
 //! Lifts each member out of the plane, with its own roundness, and ties it into its host.
 
-use doodlebone_anatomy::{Ball, Role, View};
+use doodlebone_anatomy::{Ball, Candidate, Role, View};
 use doodlebone_geometry::{Vec2, Vec3, smoothstep};
 
 use crate::area::axis_length;
@@ -113,6 +113,20 @@ impl Lifter<'_> {
                 let ends = points.iter().step_by(2).chain(points.last());
                 shape.tubes.push(ends.map(|point| Ball::new(point.push(0.0), radius)).collect());
             }
+        }
+        // A piece that carries it on is tied across any gap.
+        for &own in member.candidates[1..].iter().filter(|&&own| self.body.tree.candidates[own].gap > 0.0) {
+            let Candidate { base, parent, .. } = self.body.tree.candidates[own];
+            let nearest = |candidate: usize| {
+                let gap = |ball: &&Ball| (ball.centre - base).norm() - ball.radius / 2.0;
+                self.body
+                    .piece(candidate)
+                    .discs
+                    .iter()
+                    .min_by(|a, b| gap(a).total_cmp(&gap(b)))
+                    .map(|ball| Ball::new(ball.centre, THINNEST))
+            };
+            shape.tubes.push([own, parent].into_iter().filter_map(nearest).collect());
         }
         let line = self.body.piece(member.candidates[0]);
         if line.area.is_none() {

@@ -62,16 +62,33 @@ impl Pillow {
         Some(Self { first, width, columns, bounds })
     }
 
-    /// To the ellipsoid of a node's column, to first order.
+    /// To the ellipsoid of a node's column.
     #[inline]
     fn distance(&self, shape: &Shape, node: Vec3) -> f64 {
         let [x, y] = (node.xy() / CELL - self.first).map(|at| (at + 0.5) as usize).into();
         let [power, radius] = self.columns[x + y * self.width].into();
-        let (across, along) =
-            ((radius * radius - power).max(1e-9), ((node.z - shape.lift.at(node.xy())) / shape.roundness).powi(2));
-        let slope = ((across + along / shape.roundness.powi(2)) / (across + along)).sqrt();
-        ((across + along).sqrt() - radius) / slope - THINNEST
+        let place = Vec2::new((radius * radius - power).max(0.0).sqrt(), (node.z - shape.lift.at(node.xy())).abs());
+        from_ellipse(place, Vec2::new(radius, radius * shape.roundness)) - THINNEST
     }
+}
+
+/// The signed distance from an ellipse with these half-axes to a point with no negative coordinate. Each round
+/// takes the ellipse for its circle of curvature at the last guess.
+#[inline]
+fn from_ellipse(point: Vec2, radii: Vec2) -> f64 {
+    const ROUNDS: usize = 3;
+    if radii.x == radii.y {
+        return point.norm() - radii.x;
+    }
+    let (focal, mut guess) = (radii.x * radii.x - radii.y * radii.y, Vec2::repeat(std::f64::consts::FRAC_1_SQRT_2));
+    for _ in 0..ROUNDS {
+        let centre = Vec2::new(focal * guess.x.powi(3) / radii.x, -focal * guess.y.powi(3) / radii.y);
+        let scale =
+            ((guess.component_mul(&radii) - centre).norm_squared() / (point - centre).norm_squared().max(1e-12)).sqrt();
+        let on_circle = (centre + (point - centre) * scale).component_div(&radii);
+        guess = on_circle.map(|part| part.clamp(1e-9, 1.0)).normalize();
+    }
+    (point - guess.component_mul(&radii)).norm().copysign(point.component_div(&radii).norm_squared() - 1.0)
 }
 
 /// The field of one member, or of the eyes.

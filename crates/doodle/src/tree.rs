@@ -99,7 +99,8 @@ pub(crate) struct Tree {
 /// another below them. Many are spots, and long ones are stripes.
 fn faceness(marks: &[&Mark], radius: f64) -> f64 {
     const MANY: usize = 14;
-    let small: Vec<&&Mark> = marks.iter().filter(|mark| mark.size() < 0.75 * radius + 3.0).take(MANY).collect();
+    let small: Vec<&&Mark> =
+        marks.iter().filter(|mark| mark.is_whole && mark.size() < 0.75 * radius + 3.0).take(MANY).collect();
     let as_eyes = |a: &Mark, b: &Mark| {
         let (apart, middle) = (b.centre() - a.centre(), (a.centre() + b.centre()) / 2.0);
         let is_alike = ((a.size() + 5.0) / (b.size() + 5.0)).ln().abs() < 0.6;

@@ -131,6 +131,9 @@ impl DistanceGrid {
         let mut remesher = remesh_onto(&skin, &shape);
         remesher.coarsen();
         remesher.improve(1);
-        Some(remesher.finish().0)
+        // A rim that is only a cell or two thick shows the grid, until it is smoothed.
+        let mut skin = remesher.finish().0;
+        smooth(&mut skin, &[0.5, -0.5, 0.5, -0.5]);
+        Some(skin)
     }
 }

@@ -94,7 +94,12 @@ impl<'a> Goals<'a> {
     /// Raises or lowers arms and wings from their shoulders, with their tips trailing.
     pub fn flap(&mut self, roles: &[Role], angle: impl Fn(&Self, &Limb, f64) -> f64) {
         for limb in roles.iter().flat_map(|&role| self.plan.with_role(role)) {
-            let axis = self.raising_axis(limb);
+            // A butterfly's wings are hinged all along its upright body.
+            let is_hinged = limb.role == Role::Wing
+                && self.plan.is_face_on
+                && self.plan.kind().is_some_and(|kind| kind.name() == "bug");
+            let outwards = (limb.end - self.plan.centre).dot(&self.plan.left()).signum();
+            let axis = if is_hinged { Vec3::y() * -outwards } else { self.raising_axis(limb) };
             self.swing(limb, axis * 0.7 * angle(self, limb, 0.0));
             self.curl(limb, |goals, along| axis * 0.45 * angle(goals, limb, 0.25 * along));
         }

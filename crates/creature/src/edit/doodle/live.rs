@@ -101,9 +101,7 @@ impl Maker<'_> {
             return Ok(parts.remove(0));
         }
         if let Some((figure, rigged)) = figure.and_then(|figure| figure.rigged().map(|rigged| (figure, rigged))) {
-            notes.extend(
-                figure.ground.first().map(|_| "the line underneath was taken for the ground, and left out".into()),
-            );
+            notes.extend(figure.left_out.first().map(|_| "what looked like writing or the ground was left out".into()));
             let paint = costume::painted(&rigged.surface, &rigged.shows_lines, &figure.markings(), self.colour);
             let part = Part::unnamed(rigged.surface, rigged.skeleton, rigged.weights, self.colour);
             return Ok(Part { paint: paint.map(Arc::new), ..part });
