@@ -20,7 +20,7 @@ pub type Failure = Box<dyn std::error::Error + Send + Sync>;
 type Loaded = Result<(Document, Vec<StepReport>), Failure>;
 
 fn load(job: &Conversion, input: &Path, rig: Rigging, progress: &Progress) -> Loaded {
-    if Format::MODELS.iter().any(|format| format.matches(input)) {
+    if Format::MODELS.iter().any(|format| format.matches(input)) && !doodlebone_formats::is_picture(input) {
         return Ok(doodlebone_formats::import(
             Import { rig, up: job.up.unwrap_or_default().direction(), ..Import::new(input.into()) },
             progress,

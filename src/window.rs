@@ -20,7 +20,7 @@ use doodlebone_ui::UiPlugin;
 use crate::Outcome;
 
 pub fn open(file: Option<PathBuf>, status: Option<PathBuf>) -> Outcome {
-    let is_picture = file.as_ref().is_some_and(|file| Format::PICTURES.iter().any(|format| format.matches(file)));
+    let is_picture = file.as_ref().is_some_and(|file| doodlebone_formats::is_picture(file));
     let document = match &file {
         Some(file) if is_picture => {
             let shown = UsePicture::new(Some(doodlebone_formats::read_picture(file)?), PictureUse::Cutout);

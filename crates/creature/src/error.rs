@@ -33,6 +33,8 @@ pub enum EditError {
     NothingDrawn,
     #[error("the picture looks blank; no drawing could be found in it")]
     BlankPicture,
+    #[error("no figure could be found there; tap inside its body, or draw a loop round it")]
+    NoFigure,
     #[error("there is no picture on the stage")]
     NoPicture,
     #[error("nothing of the picture is cut out; brush over the creature first")]

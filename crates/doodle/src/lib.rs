@@ -19,11 +19,13 @@ mod shape;
 mod sides;
 mod solid;
 mod split;
+mod traced;
 mod tree;
 mod weights;
 
-use doodlebone_anatomy::{Kind, Role, View};
-use doodlebone_geometry::{Surface, Vec2, Vec3};
+use doodlebone_anatomy::{Kind, View};
+use doodlebone_geometry::{Mask, Surface, Vec2, Vec3};
+use rayon::prelude::*;
 use doodlebone_rig::{Skeleton, SkinWeights};
 
 use crate::bones::Bones;
@@ -100,12 +102,25 @@ impl Figure {
         let kept: Vec<usize> = (0..all.len()).filter(|own| !left_out.contains(own)).collect();
         let strokes: Vec<&[Vec2]> = kept.iter().map(|&own| all[own]).collect();
         let grid = Grid::around(strokes.iter().copied().flatten())?;
-        let body = Body::read(&grid.lay(&strokes), wishes.kind.as_ref(), wishes.faces_right)?;
+        let body = Body::read(pieces::pieces(&grid.lay(&strokes)), wishes.kind.as_ref(), wishes.faces_right)?;
         let members = layout::members(&body, &wishes.single.iter().map(|&tip| grid.to_pixels(tip)).collect::<Vec<_>>());
         let widths: Vec<f64> = kept.iter().map(|&own| wishes.widths.get(own).copied().unwrap_or(1.0)).collect();
         let shapes =
             Lifter { body: &body, widths: &widths, thickness: wishes.thickness.unwrap_or(1.0) }.shapes(&members);
         Some(Self { grid, body, members, shapes, left_out })
+    }
+
+    /// From a picture: its silhouette, and the lines on that. The pixel `(x, y)` is at the point `(x, -y)`.
+    /// Its face stays as it is drawn, and gets no eyeballs.
+    pub fn traced(solid: &Mask, lines: &Mask, wishes: &Wishes) -> Option<Self> {
+        let grid = Grid::around(solid.points().map(|point| Vec2::new(point.x, -point.y)).collect::<Vec<_>>().iter())?;
+        let ways = traced::Tracing::new(grid, solid, lines).ways().into_par_iter();
+        let bodies: Vec<Body> = ways.filter_map(|ink| Body::read(ink, wishes.kind.as_ref(), wishes.faces_right)).collect();
+        let mut body = bodies.into_iter().min_by(|a, b| a.reading.cost.total_cmp(&b.reading.cost))?;
+        body.ink.marks.clear();
+        let members = layout::members(&body, &[]);
+        let shapes = Lifter { body: &body, widths: &[1.0], thickness: wishes.thickness.unwrap_or(1.0) }.shapes(&members);
+        Some(Self { grid, body, members, shapes, left_out: Vec::new() })
     }
 
     /// Whether no kind of body fits it better than its bare outline does.
@@ -157,7 +172,7 @@ impl Figure {
         let owners: Vec<usize> = surface.positions.iter().map(|&position| weights::owner(&flesh, position)).collect();
         let shows_lines = |(position, &owner): (&Vec3, &usize)| {
             body.reading.form.view == View::Side
-                || members[owner].slot.role == Some(Role::Wing)
+                || !members[owner].is_core()
                 || position.z > shapes[owner].lift.at(position.xy())
         };
         let bones = Bones::new(body, members, shapes);

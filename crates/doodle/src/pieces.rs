@@ -15,14 +15,14 @@ pub(crate) const LINE: f64 = 2.0;
 /// A region with this share of it in a larger one lies on that one.
 const WITHIN: f64 = 0.88;
 /// It is then no more than a mark, unless it has this share of that one's area.
-const LARGE_MARK: f64 = 0.06;
+pub(crate) const LARGE_MARK: f64 = 0.06;
 /// A region that stands out from a larger one by less than this is a second go at the same outline.
 const RETRACED: f64 = 4.5;
 /// The shortest line that counts: a stroke of its own, and what is left over of an outline.
 const SHORTEST_LINES: [f64; 2] = [3.0, 11.0];
 const SHORTEST_SEAM: f64 = 40.0;
 /// Smaller pieces than these many are left out.
-const MOST_PIECES: usize = 64;
+pub(crate) const MOST_PIECES: usize = 64;
 
 pub(crate) struct Piece {
     /// `None` for a line.
@@ -41,6 +41,8 @@ pub(crate) struct Piece {
     pub edge: Vec<Vec2>,
     /// The stretch of a line that is drawn over the body, from its inner end.
     pub root: Vec<Vec2>,
+    /// Where it is attached to what it lies on, if that shows.
+    pub hinge: Option<Vec2>,
     pub stroke: usize,
     /// Whether it lies wholly on a larger piece.
     pub is_inner: bool,
@@ -50,7 +52,7 @@ pub(crate) struct Piece {
 }
 
 impl Piece {
-    fn line(points: &[Vec2], root: Vec<Vec2>, stroke: usize) -> Self {
+    pub fn line(points: &[Vec2], root: Vec<Vec2>, stroke: usize) -> Self {
         let axis: Vec<Ball> = points.iter().map(|point| Ball::new(point.push(0.0), LINE)).collect();
         Self {
             area: None,
@@ -63,7 +65,7 @@ impl Piece {
             root,
             stroke,
             is_inner: false,
-            is_seam: false,
+            is_seam: false, hinge: None,
         }
     }
 
@@ -141,7 +143,7 @@ fn sorted(mut regions: Vec<Region>) -> Vec<(Region, bool)> {
     kept
 }
 
-fn sections((index, (region, is_inner)): (usize, &(Region, bool))) -> Vec<Piece> {
+pub(crate) fn sections((index, (region, is_inner)): (usize, &(Region, bool))) -> Vec<Piece> {
     let whole = region.area.discs();
     let piece = |area: Area, link, axis: Vec<Ball>| Piece {
         discs: [if area.count == region.area.count { whole.clone() } else { area.discs() }, axis.clone()].concat(),
@@ -154,7 +156,7 @@ fn sections((index, (region, is_inner)): (usize, &(Region, bool))) -> Vec<Piece>
         root: Vec::new(),
         stroke: region.stroke,
         is_inner: *is_inner,
-        is_seam: false,
+        is_seam: false, hinge: None,
     };
     if *is_inner || region.is_open {
         return vec![piece(region.area.clone(), None, Vec::new())];

@@ -4,8 +4,7 @@ use doodlebone_anatomy::{Form, Frame, Hypothesis, Kind, Reading, Slot, View};
 use doodlebone_geometry::Vec3;
 use rayon::prelude::*;
 
-use crate::ink::Stroke;
-use crate::pieces::{Piece, Pieces, pieces};
+use crate::pieces::{Piece, Pieces};
 use crate::tree::{Contacts, Tree};
 
 /// A trunk that leans by more than this many radians is also tried as if it stood upright.
@@ -40,8 +39,7 @@ fn frames(tree: &Tree) -> Vec<(View, Frame)> {
 
 impl Body {
     /// `kind` and `faces_right` are the user's word. `None` if there is nothing to read.
-    pub fn read(strokes: &[Stroke], kind: Option<&Kind>, faces_right: Option<bool>) -> Option<Self> {
-        let ink = pieces(strokes);
+    pub fn read(ink: Pieces, kind: Option<&Kind>, faces_right: Option<bool>) -> Option<Self> {
         let contacts = Contacts::new(&ink.pieces);
         let mut trees: Vec<Tree> =
             contacts.trunks(&ink.pieces).into_par_iter().map(|trunk| Tree::new(&ink, &contacts, trunk)).collect();

@@ -35,7 +35,7 @@ fn points(mask: &Mask, blob: &Blob) -> Vec<Vec2> {
 }
 
 /// The areas that some paths enclose by themselves.
-fn enclosed_by(paths: &[&[Vec2]]) -> Vec<Area> {
+pub(crate) fn enclosed_by(paths: &[&[Vec2]]) -> Vec<Area> {
     let corner = paths[0].iter().fold(paths[0][0], |low, point| low.inf(point)).map(|low| low.floor() - 3.0);
     let [width, height] = extent(paths[0]).map(|side| side as usize + 8).into();
     let mut ink = Mask::from_fn(width, height, |_| false);

@@ -105,7 +105,7 @@ impl Lifter<'_> {
         let roundness = member.slot.depth.unwrap_or(1.0) * self.thickness;
         let mut shape = Shape { roundness, axis: member.axis.clone(), ..Shape::default() };
         for piece in member.candidates.iter().map(|&candidate| self.body.piece(candidate)) {
-            if piece.area.is_some() {
+            if piece.area.is_some() || !piece.flesh.is_empty() {
                 shape.discs.extend(&piece.flesh);
             } else {
                 let radius = self.line_radius(member, piece.stroke);
@@ -129,7 +129,7 @@ impl Lifter<'_> {
             shape.tubes.push([own, parent].into_iter().filter_map(nearest).collect());
         }
         let line = self.body.piece(member.candidates[0]);
-        if line.area.is_none() {
+        if line.area.is_none() && line.flesh.is_empty() {
             shape.axis.iter_mut().for_each(|ball| ball.radius = ball.radius.max(self.line_radius(member, line.stroke)));
         }
         // A foot, a hand, or the knob of a feeler.

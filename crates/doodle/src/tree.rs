@@ -45,7 +45,7 @@ impl Contact {
             .zip(parent.area.as_ref())
             .filter(|_| gap == 0.0)
             .map_or(0.0, |(own, parent)| own.share_in(parent));
-        Self { gap, base: mean(&near), covered }
+        Self { gap, base: own.hinge.unwrap_or_else(|| mean(&near)), covered }
     }
 }
 

@@ -18,9 +18,12 @@ pub enum Format {
     Jpeg,
     Svg,
     Gif,
+    Heic,
+    Webp,
 }
 
 impl Format {
+    /// But for HEIC and WebP: see [`Self::ALL_READABLE`].
     pub const READABLE: [Self; 12] = [
         Self::Saved,
         Self::Recipe,
@@ -37,7 +40,10 @@ impl Format {
     ];
     pub const MODELS: [Self; 7] = [Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl, Self::Ply, Self::Off];
     pub const RENDERED: [Self; 2] = [Self::Png, Self::Gif];
+    /// But for HEIC and WebP: see [`Self::ALL_PICTURES`].
     pub const PICTURES: [Self; 3] = [Self::Png, Self::Jpeg, Self::Svg];
+    pub const ALL_PICTURES: &[Self] = &[Self::Png, Self::Jpeg, Self::Heic, Self::Webp, Self::Svg];
+    pub const ALL_READABLE: &[Self] = &[Self::Saved, Self::Recipe, Self::Png, Self::Jpeg, Self::Heic, Self::Webp, Self::Svg, Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl, Self::Ply, Self::Off];
     pub const WRITABLE: [Self; 6] = [Self::Saved, Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl];
 
     /// The usual one first.
@@ -53,6 +59,8 @@ impl Format {
             Self::Ply => &["ply"],
             Self::Off => &["off"],
             Self::Png => &["png"],
+            Self::Heic => &["heic", "heif"],
+            Self::Webp => &["webp"],
             Self::Gif => &["gif"],
             Self::Jpeg => &["jpg", "jpeg", "jfif"],
             Self::Svg => &["svg", "svgz"],

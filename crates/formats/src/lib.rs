@@ -42,7 +42,7 @@ pub use crate::import::read_model;
 pub use crate::library::{Lender, read_library, user_folder};
 pub use crate::loading::load_files;
 pub use crate::parcel::Parcel;
-pub use crate::pictures::read_picture;
+pub use crate::pictures::{is_picture, read_picture};
 pub use crate::recent::Recent;
 pub use crate::recipe::Recipe;
 pub use crate::report::StepReport;
@@ -58,7 +58,7 @@ pub fn read(path: &Path) -> Result<(Document, Vec<StepReport>), Error> {
 
 /// [`read`], which another thread can follow and cancel.
 pub fn read_watched(path: &Path, progress: &Progress) -> Result<(Document, Vec<StepReport>), Error> {
-    let format = Format::among(&Format::READABLE, path)?;
+    let format = if is_picture(path) { Format::Png } else { Format::among(Format::ALL_READABLE, path)? };
     if Format::MODELS.contains(&format) {
         return import(Import::new(path.into()), progress);
     }

@@ -144,7 +144,7 @@ fn a_blank_or_unreadable_picture_says_so() {
         ("paper.png", png(ColorType::Grayscale, BitDepth::Eight, &grain), "looks blank"),
         ("empty.svg", br#"<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>"#.to_vec(), "looks blank"),
         ("cut.jpg", whole[..300].to_vec(), "cannot be read"),
-        ("words.png", b"hello".to_vec(), "not a PNG or a JPEG"),
+        ("words.png", b"hello".to_vec(), "not a PNG, a JPEG"),
         ("huge.png", huge, "100 megapixels"),
     ] {
         let message = make(name, &bytes).err().unwrap_or_default();

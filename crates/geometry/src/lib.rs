@@ -7,6 +7,7 @@
 mod axis;
 mod bounds;
 mod boxes;
+mod centre_lines;
 mod crew;
 mod curve;
 mod cut;
@@ -36,6 +37,7 @@ mod union;
 
 pub use axis::{AxisNode, ChordalAxis, Cylinder, Section};
 pub use bounds::Bounds;
+pub use centre_lines::CentreLine;
 pub use crew::{Crew, Fault};
 pub use curve::{CurveNode, CurveSkeleton};
 pub use cut::{Blade, Piece, cut};

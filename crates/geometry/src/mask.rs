@@ -182,7 +182,7 @@ impl Mask {
     }
 
     /// Every edge between set and clear, as a path that ends where it began.
-    pub(crate) fn contours(&self) -> Vec<Vec<Vec2>> {
+    pub fn contours(&self) -> Vec<Vec<Vec2>> {
         let values: Vec<f64> = self.pixels.iter().map(|&set| f64::from(set)).collect();
         let lines = ContourBuilder::new(self.width, self.height(), false).lines(&values, &[0.5]).unwrap_or_default();
         // The crate puts pixel centres at halves.

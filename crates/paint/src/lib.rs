@@ -21,7 +21,7 @@ mod sheet;
 pub use batch::{Batch, BatchVertex};
 pub use carry::Coat;
 pub use colour::Colour;
-pub use cutout::Cutout;
+pub use cutout::{Cutout, Doubt, Outfit};
 pub use look::{Channel, Channels, Look, Material, Patch, Texture};
 pub use paint::{Paint, Texel};
 pub use picture::Picture;

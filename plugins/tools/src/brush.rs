@@ -1,7 +1,7 @@
 //! The tools that act all along a drag, as it goes.
 
 use doodlebone_creature::{BrushCutout, Edit, EraseInk, Pick, WeightBrush};
-use doodlebone_geometry::{Vec2, Vec3};
+use doodlebone_geometry::Vec2;
 use doodlebone_parts::Request;
 use doodlebone_stage::StageEvent;
 
@@ -63,20 +63,7 @@ impl Brush {
                     .into()
             }
             Bristles::Eraser => EraseInk { path: scene.in_world(pixels), radius, normal }.into(),
-            Bristles::Cutout => {
-                let plane =
-                    scene.document.easel.poster.as_ref().filter(|poster| !poster.is_for_tracing)?.world_from_plane;
-                let facing = plane.rotation * Vec3::z();
-                let slant = Some(facing.dot(&normal)).filter(|slant| slant.abs() > 0.05)?;
-                let onto_picture =
-                    |point: Vec3| point + normal * (facing.dot(&(plane.translation.vector - point)) / slant);
-                BrushCutout {
-                    path: scene.in_world(pixels).into_iter().map(onto_picture).collect(),
-                    radius,
-                    erase: settings.erases,
-                }
-                .into()
-            }
+            Bristles::Cutout => BrushCutout { path: scene.on_picture(pixels)?, radius, erase: settings.erases }.into(),
         })
     }
 

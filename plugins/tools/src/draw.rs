@@ -1,6 +1,6 @@
 //! The tools that take one whole stroke, in the plane that faces the camera, and then act.
 
-use doodlebone_creature::{Cut, Edit, Ink, MOST_STROKE_POINTS, Part, PartId, PenStroke, Sketch};
+use doodlebone_creature::{Cut, Edit, FindFigure, Ink, MOST_STROKE_POINTS, Part, PartId, PenStroke, Sketch};
 use doodlebone_geometry::Vec2;
 use doodlebone_paint::Colour;
 use doodlebone_stage::StageEvent;
@@ -12,6 +12,7 @@ pub(crate) enum Purpose {
     Part,
     Doodle,
     Cut,
+    Figure,
 }
 
 pub(crate) struct Draw {
@@ -63,6 +64,7 @@ impl Draw {
     fn edit(&self, pixels: &[Vec2], scene: &Scene) -> Edit {
         let ((origin, normal, up), stroke, settings) = (scene.plane(), scene.in_plane(pixels), scene.settings);
         match self.purpose {
+            Purpose::Figure => FindFigure::new(scene.on_picture(pixels).unwrap_or_default()).into(),
             Purpose::Doodle => Ink { path: scene.in_world(pixels), hole: false }.into(),
             Purpose::Cut => Cut { origin, normal, up, ..Cut::new(stroke, settings.cut) }.into(),
             Purpose::Part if is_for_drawing(pixels, scene) => {
@@ -94,6 +96,7 @@ impl Draw {
     fn idle_hint(&self, scene: &Scene) -> &'static str {
         let is_on_body = scene.pointer.is_some_and(|pointer| host_at(pointer, scene).is_some());
         match self.purpose {
+            Purpose::Figure => "Tap your creature, or draw a loop round it",
             Purpose::Cut => scene.or_empty("Draw a line right across a part to cut it"),
             Purpose::Doodle if scene.document.easel.strokes.is_empty() => {
                 "Draw a whole creature, with as many lines as you like"
@@ -145,7 +148,7 @@ impl Machine for Draw {
         };
         let (hint, mark) = match self.purpose {
             Purpose::Cut => ("Let go to cut", Mark::Blade(points)),
-            Purpose::Doodle => (self.idle_hint(scene), Mark::Ink { points, colour: Colour::INK }),
+            Purpose::Doodle | Purpose::Figure => (self.idle_hint(scene), Mark::Ink { points, colour: Colour::INK }),
             Purpose::Part => {
                 let host = host_at(points[0], scene).and_then(|host| scene.part(host));
                 let is_joined =

@@ -83,6 +83,8 @@ pub enum Tool {
     Borrow,
     /// Takes back the double that a drawn limb was given, or gives it again.
     Double,
+    /// Finds a picture's figure, from a tap on it or a loop round it.
+    Find,
 }
 
 impl Tool {
@@ -93,6 +95,7 @@ impl Tool {
             (Self::Doodle, DoodleMode::Erase) => Box::new(Brush::new(Bristles::Eraser)),
             (Self::Doodle, DoodleMode::Hole) => Box::new(Tap::Hole),
             (Self::Picture, _) => Box::new(Brush::new(Bristles::Cutout)),
+            (Self::Find, _) => Box::new(Draw::new(Purpose::Figure)),
             (Self::Cut, _) => Box::new(Draw::new(Purpose::Cut)),
             (Self::Arrange, _) => Box::<arrange::Arrange>::default(),
             (Self::Brush, _) => Box::new(Brush::new(Bristles::Paint)),

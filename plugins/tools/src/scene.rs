@@ -92,6 +92,15 @@ impl Scene<'_> {
             .collect()
     }
 
+    /// The points under some pixels, on the picture that is being cut out. `None` if there is none, or it is edge on.
+    pub fn on_picture(&self, pixels: &[Vec2]) -> Option<Vec<Vec3>> {
+        let plane = self.document.easel.poster.as_ref().filter(|poster| !poster.is_for_tracing)?.world_from_plane;
+        let (facing, normal) = (plane.rotation * Vec3::z(), self.view.towards_viewer());
+        let slant = Some(facing.dot(&normal)).filter(|slant| slant.abs() > 0.05)?;
+        let onto_picture = |point: Vec3| point + normal * (facing.dot(&(plane.translation.vector - point)) / slant);
+        Some(self.in_world(pixels).into_iter().map(onto_picture).collect())
+    }
+
     /// The same points, in the world.
     pub fn in_world(&self, pixels: &[Vec2]) -> Vec<Vec3> {
         let middle = self.picker.middle();

@@ -63,13 +63,13 @@ impl Chooser {
         match purpose.format() {
             None => {
                 let (title, formats): (_, &[Format]) = match purpose {
-                    Purpose::Picture => ("Open a picture", &Format::PICTURES),
+                    Purpose::Picture => ("Open a picture", Format::ALL_PICTURES),
                     Purpose::Mesh => ("Open a mesh", &Format::MODELS),
                     Purpose::AddParts => ("Add a mesh, or parts from a creature", &Format::MODELS),
                     Purpose::Lender => {
                         ("Add a rigged file to your library", &[Format::Glb, Format::Gltf, Format::Fbx, Format::Saved])
                     }
-                    _ => ("Open a creature, a mesh or a picture", &Format::READABLE),
+                    _ => ("Open a creature, a mesh or a picture", Format::ALL_READABLE),
                 };
                 let is_offered = egui_file_dialog::Filter::new(move |path: &Path| {
                     formats

@@ -6,6 +6,7 @@
 mod action;
 mod chooser;
 mod files;
+mod doubt;
 mod filming;
 mod gallery;
 mod guide;
@@ -82,6 +83,7 @@ impl Plugin for UiPlugin {
                 EguiPrimaryContextPass,
                 (panels::show, guide::show, files::choose, waiting::show, toast::show).chain(),
             )
+            .add_systems(Last, doubt::invite)
             .add_systems(Last, is_popping.pipe(wake::while_working));
         self.file.iter().for_each(|file| gallery::note(file));
         let is_among = |formats: &[Format]| {
@@ -89,7 +91,7 @@ impl Plugin for UiPlugin {
         };
         if is_among(&Format::MODELS) {
             app.insert_resource(tabs::Tab::Rig).insert_resource(Tool::MoveJoint);
-        } else if is_among(&Format::PICTURES) {
+        } else if self.file.as_deref().is_some_and(doodlebone_formats::is_picture) {
             app.insert_resource(Tool::Picture);
         }
         if let Some(path) = self.status.clone() {

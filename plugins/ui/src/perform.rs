@@ -202,7 +202,7 @@ impl Performer<'_, '_> {
     /// A picture joins what is on the stage, with its cut-out showing. Anything else replaces it, and
     /// a mesh opens in Rig.
     fn open(&mut self, file: PathBuf) {
-        if Format::PICTURES.iter().any(|format| format.matches(&file)) {
+        if doodlebone_formats::is_picture(&file) {
             let (view, height) = (&self.view, PICTURE_HEIGHT * self.view.size.y);
             let (origin, normal, up) =
                 (self.at_pixel((view.size + Vec2::y() * height) / 2.0), view.towards_viewer(), view.up());

@@ -60,6 +60,7 @@ pub(crate) fn tile_of(tool: Tool) -> Tool {
     match tool {
         Tool::AddBone | Tool::SplitBone | Tool::DeleteBone | Tool::Align | Tool::Up | Tool::Root => Tool::MoveJoint,
         Tool::Double => Tool::Draw,
+        Tool::Find => Tool::Picture,
         own => own,
     }
 }
@@ -77,6 +78,7 @@ pub(crate) fn tool_face(tool: Tool) -> Face {
         Tool::Double => Face(icon::COPY, "Pairs", "Take away a leg or a wing that was added on the far side"),
         Tool::Doodle => Face(icon::SMILEY, "Doodle", "Draw it all, then bring it to life"),
         Tool::Picture => Face(icon::CAMERA, "Photo", "Make a creature from a picture"),
+        Tool::Find => Face(icon::HAND_TAP, "Find it", "Tap your creature in the picture, or draw a loop round it"),
         Tool::Cut => Face(icon::SCISSORS, "Cut", "Cut a part in two"),
         Tool::Arrange => Face(icon::ARROWS_OUT_CARDINAL, "Pick", "Move, turn, resize and join parts"),
         Tool::Brush => Face(icon::PAINT_BRUSH, "Brush", "Paint on the skin"),

@@ -50,7 +50,7 @@ pub use self::joints::{AddBone, AlignJoints, DeleteJoint, MoveJoint, SetRoot};
 pub use self::keys::{ChangeKey, SetKey};
 pub use self::merge::Merge;
 pub use self::pattern::{Pattern, PatternKind};
-pub use self::picture::{BrushCutout, PictureUse, UsePicture};
+pub use self::picture::{BrushCutout, FindFigure, PictureUse, UsePicture};
 pub use self::posing::{Drag, Handle, Pin, ResetPose, TurnBone};
 pub use self::record::Record;
 pub use self::sketch::Sketch;
@@ -170,6 +170,7 @@ edits! {
     "pen" => PenStroke,
     "kind" => SetKind,
     "doubled" => SetDoubled,
+    "find_figure" => FindFigure,
 }
 
 impl Edit {

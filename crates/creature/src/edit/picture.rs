@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use doodlebone_geometry::{Bounds, Figure, Mask, Vec2, Vec3, moved};
-use doodlebone_paint::{Colour, Cutout, Picture};
+use doodlebone_geometry::{Mask, Vec2, Vec3, moved};
+use doodlebone_paint::{Cutout, Picture};
 use serde::Deserialize;
 
-use super::doodle::{Silhouettes, with_new};
+use super::doodle::{cut_out, with_new};
 use super::stroke::{checked_radius, checked_stroke, plane};
-use super::{on_stage, one, within};
+use super::{Edited, on_stage, one, within};
 use crate::{Document, EditError, Poster};
 
 /// What to do with a picture.
@@ -64,7 +64,7 @@ impl UsePicture {
         }
     }
 
-    pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
+    pub(super) fn apply(&self, document: &Document) -> Result<Edited, EditError> {
         let mut document = document.clone();
         let poster = match &self.picture {
             Some(picture) => Poster {
@@ -75,40 +75,46 @@ impl UsePicture {
             },
             None => document.easel.poster.take().ok_or(EditError::NoPicture)?,
         };
+        let doubt = poster.cutout.doubt().filter(|_| self.picture.is_some() && self.purpose == PictureUse::Creature);
+        let notes = Vec::from_iter(doubt.map(|doubt| format!("{doubt}. Open the picture in the window and tap the figure, or crop it")));
         match self.purpose {
-            PictureUse::Creature => return self.bring_to_life(document, &poster),
+            PictureUse::Creature => document = with_new(document, cut_out(&poster, self.thickness)?, self.name.as_deref())?,
             PictureUse::Cutout | PictureUse::Trace => {
                 document.easel.poster = Some(Poster { is_for_tracing: self.purpose == PictureUse::Trace, ..poster })
             }
             PictureUse::PutAway => {}
         }
-        Ok(document)
+        Ok(Edited { notes, ..document.into() })
+    }
+}
+
+/// Finds the cut-out on the easel again, from a tap on the figure or a loop round it.
+#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct FindFigure {
+    /// Points of the world, on the picture.
+    pub path: Vec<Vec3>,
+}
+
+impl FindFigure {
+    pub fn new(path: Vec<Vec3>) -> Self {
+        Self { path }
     }
 
-    fn bring_to_life(&self, document: Document, poster: &Poster) -> Result<Document, EditError> {
-        let mask = &poster.cutout.mask;
-        let figures: Vec<Figure> = Figure::in_mask(mask)
-            .iter()
-            .map(|figure| figure.mapped(|&pixel| poster.to_plane(pixel), poster.pixel()))
-            .collect();
-        let costume = poster.cutout.costume();
-        let colour_at = |pixel: Vec2| {
-            costume.colour_at((pixel.add_scalar(0.5) * (costume.width() as f64 / mask.width() as f64)).add_scalar(-0.5))
-        };
-        let colour = Colour::mean(mask.points().map(colour_at)).ok_or(EditError::EmptyCutout)?;
-        let size = Bounds::of(mask.points().map(|pixel| pixel.push(0.0)))
-            .map_or(0.0, |bounds| bounds.extent().max() + 1.0)
-            * poster.pixel();
-        let drawing = Silhouettes {
-            patterned: [Vec2::repeat(f64::NEG_INFINITY), Vec2::repeat(f64::INFINITY)],
-            figures: &figures,
-            size,
-            thickness: self.thickness,
-            colour,
-            world_from_plane: poster.world_from_plane,
-        };
-        with_new(document, drawing.parts(Some(|point| colour_at(poster.to_mask(point))))?, self.name.as_deref())
+    pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
+        let mut document = document.clone();
+        let poster = document.easel.poster.as_mut().ok_or(EditError::NoPicture)?;
+        poster.cutout = poster.cutout.pointed_at(&on_mask(poster, &self.path)?).ok_or(EditError::NoFigure)?;
+        Ok(document)
     }
+}
+
+fn on_mask(poster: &Poster, path: &[Vec3]) -> Result<Vec<Vec2>, EditError> {
+    let on_mask = |&point: &Vec3| on_stage("path", point).map(|point| poster.to_mask(moved(&poster.world_from_plane.inverse(), point).xy()));
+    let path = path.iter().map(on_mask).collect::<Result<Vec<_>, _>>()?;
+    checked_stroke(&path)?;
+    Ok(path)
 }
 
 /// Adds to the cut-out on the easel, or erases from it.
@@ -126,12 +132,9 @@ impl BrushCutout {
     pub(super) fn apply(&self, document: &Document) -> Result<Document, EditError> {
         let mut document = document.clone();
         let poster = document.easel.poster.as_mut().ok_or(EditError::NoPicture)?;
-        let on_mask = |&point: &Vec3| {
-            on_stage("path", point).map(|point| poster.to_mask(moved(&poster.world_from_plane.inverse(), point).xy()))
-        };
-        let path = self.path.iter().map(on_mask).collect::<Result<Vec<_>, _>>()?;
+        let path = on_mask(poster, &self.path)?;
         let mut mask = Mask::clone(&poster.cutout.mask);
-        mask.stamp(checked_stroke(&path)?, checked_radius(self.radius)? / poster.pixel(), !self.erase);
+        mask.stamp(&path, checked_radius(self.radius)? / poster.pixel(), !self.erase);
         if mask != *poster.cutout.mask {
             poster.cutout.mask = Arc::new(mask);
         }

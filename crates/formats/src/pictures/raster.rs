@@ -8,12 +8,12 @@ use crate::Cause;
 
 const MOST_PIXELS: usize = 100_000_000;
 
-fn unreadable(error: impl std::fmt::Display) -> Cause {
+pub(super) fn unreadable(error: impl std::fmt::Display) -> Cause {
     Cause::NotAPicture(error.to_string())
 }
 
 /// Checked against the header, before any pixels are unpacked.
-fn check_size(width: usize, height: usize) -> Result<(), Cause> {
+pub(super) fn check_size(width: usize, height: usize) -> Result<(), Cause> {
     match width.saturating_mul(height) {
         0 => Err(unreadable("it has no pixels")),
         1..=MOST_PIXELS => Ok(()),
@@ -77,6 +77,19 @@ pub(super) fn jpeg(bytes: &[u8]) -> Result<Picture, Cause> {
             }
         };
         [red, green, blue, 255]
+    }))
+}
+
+/// Of an animation, the first frame.
+pub(super) fn webp(bytes: &[u8]) -> Result<Picture, Cause> {
+    let mut decoder = image_webp::WebPDecoder::new(Cursor::new(bytes)).map_err(unreadable)?;
+    let [width, height] = <[u32; 2]>::from(decoder.dimensions()).map(|side| side as usize);
+    check_size(width, height)?;
+    let (mut samples, step) = (vec![0; decoder.output_buffer_size().unwrap_or(0)], 3 + usize::from(decoder.has_alpha()));
+    decoder.read_image(&mut samples).map_err(unreadable)?;
+    Ok(upright(bytes, width, height, |x, y| {
+        let pixel = &samples[(y * width + x) * step..][..step];
+        [pixel[0], pixel[1], pixel[2], pixel.get(3).copied().unwrap_or(255)]
     }))
 }
 

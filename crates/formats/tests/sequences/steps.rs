@@ -88,6 +88,7 @@ fn fields(op: &str, document: &Document, part: &Part, chance: &mut Rng) -> Value
         "turn_bone" => json!({"part": name, "bone": bone, "degrees": 120.0 * share, "axis": way}),
         "pin" => json!({"part": name, "joint": at, "pinned": yes}),
         "role" => json!({"part": name, "bone": bone, "role": one_of("leg arm wing head tail ear stiff")}),
+        "find_figure" => json!({"path": [near]}),
         "pen" => json!({"stroke": stroke, "width": 0.5 + share}),
         "kind" => json!({"part": name, "kind": one_of("person four_legs bird fish bug snake octopus free")}),
         "doubled" => json!({"part": name, "bone": bone, "doubled": yes}),

@@ -1,8 +1,9 @@
 //! Tells ink from paper under uneven light.
 
-use doodlebone_geometry::{Mask, Vec2, Vec3};
+use doodlebone_geometry::{Mask, Vec2, Vec3, smoothstep};
 use nalgebra::{SMatrix, SVector};
 
+use super::plane::{Plane, percentile};
 use crate::{Colour, Picture};
 
 /// Lines up to twice this share of the picture wide are found by their contrast with the paper
@@ -17,10 +18,43 @@ const CLEAN: f64 = 0.012;
 
 type Terms = SVector<f64, 6>;
 
-/// The paper's colour, as a quadratic over the picture.
+/// The paper in a picture, and how much each pixel looks like ink on it.
 pub(super) struct Paper {
+    /// Its colour, as a quadratic over the picture.
     fit: SMatrix<f64, 3, 6>,
     pub is_clean: bool,
+    picture: Picture,
+    within: Mask,
+    /// For each pixel: 1 is faint ink, and [`SURE`] is ink beyond doubt.
+    strengths: Vec<f64>,
+}
+
+/// Faint ink counts where it joins ink that is this many times as strong.
+const SURE: f64 = 2.0;
+
+/// The light that falls on a drawing, shadows and all.
+pub(super) struct Light {
+    /// The colour that bare paper would have at each pixel.
+    paper: [Plane; 3],
+    /// From 0 on the figure's bare paper to 1 on its ink, and off the figure.
+    kept: Plane,
+    /// Whether the picture's colours are true as they are.
+    is_even: bool,
+}
+
+impl Light {
+    pub fn paper_at(&self, place: Vec2) -> Colour {
+        Colour(self.paper.each_ref().map(|plane| ((plane.at(place) - 0.05) * 255.0).round() as u8))
+    }
+
+    /// A photographed colour as it would be on white paper in even light.
+    pub fn evened(&self, colour: Colour, place: Vec2) -> Colour {
+        if self.is_even {
+            return colour;
+        }
+        let evened = [0, 1, 2].map(|channel| (f64::from(colour.0[channel]) / (self.paper[channel].at(place) - 0.05).max(0.2)) as u8);
+        Colour::WHITE.mix(Colour(evened), self.kept.at(place))
+    }
 }
 
 /// `place` runs from 0 to 1 across the picture.
@@ -29,15 +63,9 @@ fn terms(place: Vec2) -> Terms {
     Terms::from([1.0, x, y, x * x, x * y, y * y])
 }
 
-fn percentile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
-    let mut values: Vec<f64> = values.collect();
-    let at = (values.len() as f64 * share) as usize;
-    if at < values.len() { *values.select_nth_unstable_by(at, f64::total_cmp).1 } else { 0.0 }
-}
-
 impl Paper {
-    /// The ink on the part of the picture that is `within`, and its paper. `None` if there is no ink.
-    pub fn read(picture: &Picture, within: &Mask) -> Option<(Mask, Self)> {
+    /// Of the part of the picture that is `within`. `None` if that is blank.
+    pub fn read(picture: &Picture, within: &Mask) -> Option<Self> {
         let (width, height) = (picture.width(), picture.height());
         let colours: Vec<Vec3> = picture
             .pixels()
@@ -50,7 +78,7 @@ impl Paper {
         let from_edge =
             |point: Vec2| point.x.min(point.y).min(width as f64 - 1.0 - point.x).min(height as f64 - 1.0 - point.y);
         let margin: Vec<usize> =
-            inside().filter(|&pixel| from_edge(within.point(pixel)).min(depths[pixel].into()) < band).collect();
+            inside().filter(|&pixel| from_edge(within.point(pixel)).min(depths[pixel].into()) < band).step_by(3).collect();
 
         let mut fit = SMatrix::<f64, 3, 6>::zeros();
         fit.set_column(
@@ -63,95 +91,67 @@ impl Paper {
             // Each round fits the pixels that agree with the last, so the ink drops out.
             let tolerance = 2.5 * percentile(margin.iter().map(|&pixel| stray(&fit, pixel)), 0.5) + 0.01;
             let (mut normal, mut sums) = (SMatrix::<f64, 6, 6>::identity() * 1e-3, SMatrix::<f64, 6, 3>::zeros());
-            for pixel in inside().step_by(7).filter(|&pixel| stray(&fit, pixel) < tolerance) {
+            for pixel in inside().step_by(23).filter(|&pixel| stray(&fit, pixel) < tolerance) {
                 normal += terms_at(pixel) * terms_at(pixel).transpose();
                 sums += terms_at(pixel) * colours[pixel].transpose();
             }
             fit = normal.cholesky()?.solve(&sums).transpose();
         }
-        let paper = Self { fit, is_clean };
-
+        let with = |strength: &dyn Fn(usize) -> f64| {
+            let strengths = (0..colours.len()).map(|pixel| if within.get(pixel) { strength(pixel) } else { 0.0 }).collect();
+            Self { fit, is_clean, picture: picture.clone(), within: within.clone(), strengths }
+        };
         if is_clean {
             let strongest = percentile(inside().map(|pixel| stray(&fit, pixel)), 0.9995);
-            let threshold = (0.35 * strongest).min(0.1);
-            return (strongest > FAINTEST)
-                .then(|| (within.like(|pixel| within.get(pixel) && stray(&fit, pixel) > threshold), paper));
+            return (strongest > FAINTEST).then(|| with(&|pixel| stray(&fit, pixel) / (0.35 * strongest).min(0.1)));
         }
         // Large solid areas differ from the fitted paper by more than shadows do.
         let shadows = percentile(margin.iter().map(|&pixel| stray(&fit, pixel)), 0.93);
-        let differs = |pixel: usize| {
+        let difference = |pixel: usize| {
             let own = (fit * terms_at(pixel)).add_scalar(0.08);
             let ratio = colours[pixel].add_scalar(0.08).component_div(&own);
-            (ratio.max() - ratio.min()) / ratio.max() > LEAST_TINT
-                || stray(&fit, pixel) > (3.0 * shadows).clamp(0.25 * own.max(), 0.5)
+            ((ratio.max() - ratio.min()) / ratio.max() / LEAST_TINT).max(stray(&fit, pixel) / (3.0 * shadows).clamp((0.25 * own.max()).min(0.5), 0.5))
         };
-        let darkness = local_darkness(&colours, within);
-        let noise = percentile(inside().map(|pixel| darkness[pixel]), 0.5);
-        let contrast = percentile(inside().map(|pixel| darkness[pixel]), 0.997) - noise;
-        let floor = (1.2 * noise).max(FAINTEST / 2.0);
-        let above = |share: f64, floors: f64| {
-            within.like(|pixel| {
-                within.get(pixel)
-                    && (darkness[pixel] > noise + (share * contrast).max(floors * floor) || differs(pixel))
-            })
-        };
-        // Faint ink counts where it joins ink that is beyond doubt.
-        let (faint, sure) = (above(0.2, 0.9), above(0.45, 1.6));
-        let ink = faint.of_blobs(
-            faint.blobs().iter().filter(|blob| blob.pixels.iter().filter(|&&pixel| sure.get(pixel)).nth(3).is_some()),
-        );
-        (ink.count() > 0).then_some((ink, paper))
+        let darkness = Plane::of(picture, 0..3).blurred(1).darkness((WIDEST_LINE * width.max(height) as f64).ceil() as usize);
+        let darkness = |pixel: usize| f64::from(darkness.values[pixel]);
+        let noise = percentile(inside().step_by(3).map(darkness), 0.5);
+        let contrast = percentile(inside().map(darkness), 0.997) - noise;
+        let faint = (0.21 * contrast).max(0.85 * (1.2 * noise).max(FAINTEST / 2.0));
+        Some(with(&|pixel| ((darkness(pixel) - noise) / faint).max(Some(SURE * difference(pixel)).filter(|&own| own > SURE).unwrap_or(0.0))))
+    }
+
+    /// What is at least `least` times as strong as faint ink.
+    pub fn ink(&self, least: f64) -> Mask {
+        let faint = self.within.like(|pixel| self.strengths[pixel] > least);
+        let is_sure = |&&pixel: &&usize| self.is_clean || self.strengths[pixel] > SURE * least;
+        faint.of_blobs(faint.blobs().iter().filter(|blob| blob.pixels.iter().filter(is_sure).nth(3).is_some()))
     }
 
     pub fn brightness(&self) -> f64 {
         self.fit.column(0).mean()
     }
 
-    pub fn colour_at(&self, place: Vec2) -> Colour {
-        Colour((self.fit * terms(place)).map(|value| (value * 255.0).round() as u8).into())
-    }
-
-    /// A photographed colour as it would be on white paper in even light.
-    pub fn whitened(&self, colour: Colour, place: Vec2) -> Colour {
-        if self.is_clean || self.brightness() < 0.3 {
-            return colour;
-        }
-        let paper = self.fit * terms(place);
-        Colour([0, 1, 2].map(|channel| (f64::from(colour.0[channel]) / paper[channel].max(0.2)) as u8))
-    }
-}
-
-/// How much darker each pixel is than the paper around it, as a share of that paper's brightness.
-fn local_darkness(colours: &[Vec3], within: &Mask) -> Vec<f64> {
-    let radius = (WIDEST_LINE * within.width().max(within.height()) as f64).ceil() as usize;
-    // The picture is continued past its edges, or the tip of a shadow there would pass for a line.
-    let (width, height) = (within.width() + 2 * radius, within.height() + 2 * radius);
-    let inner = |place: usize, length: usize| place.saturating_sub(radius).min(length - 1);
-    let padded: Vec<f64> = (0..width * height)
-        .map(|pixel| inner(pixel / width, within.height()) * within.width() + inner(pixel % width, within.width()))
-        .map(|pixel| colours[pixel].mean() + 0.05)
-        .collect();
-    let filter = |values: &[f64], radius: usize, combine: fn(&[f64]) -> f64| {
-        // Each pass runs along the rows and writes columns, so two passes do both ways.
-        let pass = |values: &[f64], length: usize| -> Vec<f64> {
-            (0..length)
-                .flat_map(|x| {
-                    values
-                        .chunks(length)
-                        .map(move |row| combine(&row[x.saturating_sub(radius)..(x + radius + 1).min(length)]))
-                })
-                .collect()
+    /// Under ink and colour, the light is carried on from the bare paper round them.
+    pub fn light(&self, ink: &Mask, figure: &Mask) -> Light {
+        /// Crayon that is too pale to be ink is still kept, from this tint on.
+        const PALE: [f64; 2] = [0.05, 0.11];
+        let (near_ink, near_figure) = (ink.dilated(2.0), figure.dilated(2.0));
+        let planes = [0, 1, 2].map(|channel| Plane::of(&self.picture, channel..channel + 1).blurred(1));
+        let is_bare: Vec<bool> = (0..self.strengths.len()).map(|pixel| self.within.get(pixel) && !near_ink.get(pixel)).collect();
+        let paper = planes.each_ref().map(|plane| plane.inpainted(&is_bare).blurred(2));
+        let outside: Vec<bool> = (0..is_bare.len()).map(|pixel| is_bare[pixel] && !near_figure.get(pixel)).collect();
+        let beside = planes.each_ref().map(|plane| plane.inpainted(&outside));
+        let tint = |pixel: usize| {
+            let ratio = Vec3::from_fn(|channel, _| f64::from(planes[channel].values[pixel] / beside[channel].values[pixel]));
+            smoothstep(PALE[0], PALE[1], (ratio.max() - ratio.min()) / ratio.max()) as f32
         };
-        pass(&pass(values, width), height)
-    };
-    let brightness = filter(&padded, 1, |run| run.iter().sum::<f64>() / run.len() as f64);
-    let lightest =
-        filter(&brightness, radius, |run| run.iter().fold(0.0, |most, &value| if value > most { value } else { most }));
-    let closed = filter(&lightest, radius, |run| {
-        run.iter().fold(2.0, |least, &value| if value < least { value } else { least })
-    });
-    (0..colours.len())
-        .map(|pixel| (pixel / within.width() + radius) * width + pixel % within.width() + radius)
-        .map(|pixel| 1.0 - brightness[pixel] / closed[pixel])
-        .collect()
+        let tints: Vec<f32> = (0..is_bare.len()).map(|pixel| if near_figure.get(pixel) { tint(pixel) } else { 0.0 }).collect();
+        let kept = (0..is_bare.len()).map(|pixel| if near_ink.get(pixel) || !near_figure.get(pixel) { 1.0 } else { tints[pixel] });
+        // Pale crayon is no measure of the light.
+        let paper = std::array::from_fn(|channel| {
+            let mix = |pixel: usize| paper[channel].values[pixel].max(tints[pixel] * beside[channel].values[pixel]);
+            Plane { width: ink.width(), values: (0..tints.len()).map(mix).collect() }
+        });
+        Light { paper, kept: Plane { width: ink.width(), values: kept.collect() }, is_even: self.is_clean || self.brightness() < 0.3 }
+    }
 }

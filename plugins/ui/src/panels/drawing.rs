@@ -96,6 +96,10 @@ pub(super) fn picture(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     let is_for_tracing = shown.parts.document().easel.poster.map(|poster| poster.is_for_tracing);
     if is_for_tracing == Some(false) {
         controls.button(ui, Form::Row, MAKE_IT_LIVE, State::Chosen, then(using(PictureUse::Creature), Tool::Draw));
+        let is_finding = *shown.tool == Tool::Find;
+        let tool = if is_finding { Tool::Picture } else { Tool::Find };
+        controls.button(ui, Form::Row, tool_face(Tool::Find), State::marked_if(is_finding), Action::Tool(tool));
+        let before = shown.settings.erases;
         controls.choice(
             ui,
             &mut shown.settings.erases,
@@ -104,6 +108,7 @@ pub(super) fn picture(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
                 (true, Face(icon::ERASER, "Erase", "Brush over what does not belong")),
             ],
         );
+        controls.actions.extend((is_finding && shown.settings.erases != before).then_some(Action::Tool(Tool::Picture)));
         brush_size(ui, controls, &mut shown.settings);
         puff(ui, controls, &mut shown.settings);
         controls.button(
@@ -117,7 +122,7 @@ pub(super) fn picture(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         controls.button(
             ui,
             Form::Row,
-            Face(icon::IMAGE, "Open a picture", "A photo of a drawing, a PNG or an SVG"),
+            Face(icon::IMAGE, "Open a picture", "A photo of a drawing, or any other picture"),
             State::Usable,
             Action::Ask(Purpose::Picture),
         );

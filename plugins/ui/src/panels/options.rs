@@ -8,7 +8,7 @@ use crate::tabs::Tab;
 pub(super) fn for_what_is(shown: &Shown) -> Contents {
     match (*shown.tab, *shown.tool) {
         (Tab::Draw, Tool::Doodle) => drawing::doodle,
-        (Tab::Draw, Tool::Picture) => drawing::picture,
+        (Tab::Draw, Tool::Picture | Tool::Find) => drawing::picture,
         (Tab::Draw, Tool::Bump) => drawing::bump,
         (Tab::Draw, Tool::Cut) => drawing::cut,
         (Tab::Draw, Tool::Arrange) => drawing::arrange,

@@ -6,6 +6,7 @@ mod kind;
 mod live;
 mod marks;
 mod pen;
+mod photo;
 mod silhouette;
 
 use doodlebone_geometry::{Bounds, Vec2, Vec3, moved};
@@ -18,7 +19,7 @@ pub use self::kind::{SetDoubled, SetKind};
 pub(super) use self::live::redrawn;
 use self::live::{Maker, drawing_in};
 pub use self::pen::PenStroke;
-pub(super) use self::silhouette::Silhouettes;
+pub(super) use self::photo::cut_out;
 use super::stroke::{checked_stroke, plane};
 use super::{Edited, Sketch, one, within};
 use crate::{Document, EditError, Part};

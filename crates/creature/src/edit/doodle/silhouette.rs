@@ -14,7 +14,7 @@ use crate::{EditError, Part};
 const EDGE: f64 = 0.008;
 
 /// Figures in a plane, ready to become parts.
-pub(in crate::edit) struct Silhouettes<'a> {
+pub(super) struct Silhouettes<'a> {
     pub figures: &'a [Figure],
     pub size: f64,
     pub thickness: f64,

@@ -20,6 +20,8 @@ const EDGE_WORK: f64 = 4.0;
 const LAYER_WORK: f64 = 2.0;
 const FILTER_WORK: f64 = 10.0;
 const SEGMENT_WORK: f64 = 100.0;
+/// An embedded picture is unpacked each time that it is drawn.
+const PICTURE_WORK: f64 = 3e7;
 /// tiny-skia gives up on a line with more dashes.
 const MOST_DASHES: f64 = 1e6;
 /// resvg cuts a layer down to this many canvases each way.
@@ -92,6 +94,7 @@ impl Effort {
             match child {
                 Node::Group(child) => self.group(child, layer)?,
                 Node::Path(path) => self.path(path, layer)?,
+                Node::Image(_) => self.spend(PICTURE_WORK)?,
                 _ => {}
             }
         }

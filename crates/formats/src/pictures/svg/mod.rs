@@ -1,23 +1,27 @@
-//! Draws an SVG. Text and pictures inside it are left out, and nothing that it refers to is read.
+//! Draws an SVG. Text is left out, and nothing that it refers to is read.
 
 mod effort;
 mod links;
 
 use std::borrow::Cow;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use doodlebone_paint::Picture;
 use resvg::usvg::roxmltree;
 use resvg::{tiny_skia, usvg};
 
 use super::LONGEST_SIDE;
+use super::kinds::Kind;
 use crate::{Cause, files, text};
 
 const MOST_ELEMENTS: u32 = 1_000_000;
+/// Each may have as many pixels as a file of its own.
+const MOST_PICTURES: usize = 16;
 /// usvg and resvg recurse for each level of nesting, and a pool's thread has too little stack for that.
 const STACK_BYTES: usize = 64 << 20;
 
 fn unreadable(cause: impl std::fmt::Display) -> Cause {
-    Cause::NotAPicture(format!("it is not a PNG or a JPEG, nor a sound SVG: {cause}"))
+    Cause::NotAPicture(format!("it is not a PNG, a JPEG, a HEIC or a WebP, nor a sound SVG: {cause}"))
 }
 
 pub(super) fn render(bytes: &[u8]) -> Result<Picture, Cause> {
@@ -41,10 +45,29 @@ fn parse(text: &str) -> Result<usvg::Tree, Cause> {
         other => unreadable(other),
     })?;
     links::check(&document)?;
-    let image_href_resolver =
-        usvg::ImageHrefResolver { resolve_data: Box::new(|_, _, _| None), resolve_string: Box::new(|_, _| None) };
-    usvg::Tree::from_xmltree(&document, &usvg::Options { image_href_resolver, ..usvg::Options::default() })
-        .map_err(unreadable)
+    // An embedded picture is read here, within the usual limits, and handed on small and upright.
+    let (read, is_linked) = (Mutex::new(Vec::<Result<(), Cause>>::new()), std::sync::atomic::AtomicBool::new(false));
+    let embedded = |_: &str, bytes: Arc<Vec<u8>>, _: &usvg::Options| {
+        let mut read = read.lock().unwrap_or_else(PoisonError::into_inner);
+        Kind::of(&bytes).filter(|_| read.iter().all(Result::is_ok))?;
+        let picture = if read.len() < MOST_PICTURES { super::decode(&bytes) } else { Err(Cause::Limit("16 pictures in an SVG")) };
+        let mut kind = None;
+        read.push(picture.and_then(|picture| super::png(&picture)).map(|png| kind = Some(usvg::ImageKind::PNG(png.into()))));
+        kind
+    };
+    let linked = |_: &str, _: &usvg::Options| {
+        is_linked.store(true, std::sync::atomic::Ordering::Relaxed);
+        None
+    };
+    let image_href_resolver = usvg::ImageHrefResolver { resolve_data: Box::new(embedded), resolve_string: Box::new(linked) };
+    let tree = usvg::Tree::from_xmltree(&document, &usvg::Options { image_href_resolver, ..usvg::Options::default() });
+    read.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().collect::<Result<(), Cause>>()?;
+    match tree.map_err(unreadable)? {
+        tree if !tree.root().has_children() && is_linked.into_inner() => {
+            Err(Cause::NotAPicture("this SVG only links to a picture; open that picture instead".into()))
+        }
+        tree => Ok(tree),
+    }
 }
 
 fn draw(tree: &usvg::Tree) -> Result<Picture, Cause> {
