@@ -25,8 +25,8 @@ mod weights;
 
 use doodlebone_anatomy::{Kind, View};
 use doodlebone_geometry::{Mask, Surface, Vec2, Vec3};
-use rayon::prelude::*;
 use doodlebone_rig::{Skeleton, SkinWeights};
+use rayon::prelude::*;
 
 use crate::bones::Bones;
 use crate::face::Face;
@@ -90,6 +90,7 @@ pub struct Figure {
     body: Body,
     members: Vec<Member>,
     shapes: Vec<Shape>,
+    silhouette: Option<traced::Silhouette>,
     /// The indices of the strokes that are writing, or the ground that it stands on.
     pub left_out: Vec<usize>,
 }
@@ -107,20 +108,30 @@ impl Figure {
         let widths: Vec<f64> = kept.iter().map(|&own| wishes.widths.get(own).copied().unwrap_or(1.0)).collect();
         let shapes =
             Lifter { body: &body, widths: &widths, thickness: wishes.thickness.unwrap_or(1.0) }.shapes(&members);
-        Some(Self { grid, body, members, shapes, left_out })
+        Some(Self { grid, body, members, shapes, silhouette: None, left_out })
     }
 
     /// From a picture: its silhouette, and the lines on that. The pixel `(x, y)` is at the point `(x, -y)`.
     /// Its face stays as it is drawn, and gets no eyeballs.
     pub fn traced(solid: &Mask, lines: &Mask, wishes: &Wishes) -> Option<Self> {
         let grid = Grid::around(solid.points().map(|point| Vec2::new(point.x, -point.y)).collect::<Vec<_>>().iter())?;
-        let ways = traced::Tracing::new(grid, solid, lines).ways().into_par_iter();
-        let bodies: Vec<Body> = ways.filter_map(|ink| Body::read(ink, wishes.kind.as_ref(), wishes.faces_right)).collect();
+        let middles = solid.centre_lines(4.0 * grid.pixel);
+        let ways = traced::Tracing::new(grid, solid, &middles, lines).ways().into_par_iter();
+        let bodies: Vec<Body> =
+            ways.filter_map(|ink| Body::read(ink, wishes.kind.as_ref(), wishes.faces_right)).collect();
         let mut body = bodies.into_iter().min_by(|a, b| a.reading.cost.total_cmp(&b.reading.cost))?;
         body.ink.marks.clear();
         let members = layout::members(&body, &[]);
-        let shapes = Lifter { body: &body, widths: &[1.0], thickness: wishes.thickness.unwrap_or(1.0) }.shapes(&members);
-        Some(Self { grid, body, members, shapes, left_out: Vec::new() })
+        let shapes =
+            Lifter { body: &body, widths: &[1.0], thickness: wishes.thickness.unwrap_or(1.0) }.shapes(&members);
+        Some(Self {
+            grid,
+            body,
+            members,
+            shapes,
+            silhouette: Some(traced::Silhouette::new(grid, solid, &middles)),
+            left_out: Vec::new(),
+        })
     }
 
     /// Whether no kind of body fits it better than its bare outline does.
@@ -159,7 +170,8 @@ impl Figure {
             .iter()
             .zip(shapes)
             .map(|(member, shape)| (!body.tree.candidates[member.candidates[0]].is_end).then_some(shape));
-        let flesh = Flesh::of_all(&own.collect::<Vec<_>>());
+        let cell = solid::CELLS[usize::from(self.silhouette.is_some())];
+        let flesh = Flesh::of_all(&own.collect::<Vec<_>>(), cell);
         let of_sort = |is_core: bool| -> Vec<&Flesh> {
             members
                 .iter()
@@ -168,7 +180,13 @@ impl Figure {
                 .filter_map(|own| own.1.as_ref())
                 .collect()
         };
-        let surface = solid::skin(&of_sort(true), &of_sort(false), &Face::new(body, members, shapes).eyes)?;
+        let surface = solid::skin(
+            &of_sort(true),
+            &of_sort(false),
+            &Face::new(body, members, shapes).eyes,
+            self.silhouette.as_ref(),
+            cell,
+        )?;
         let owners: Vec<usize> = surface.positions.iter().map(|&position| weights::owner(&flesh, position)).collect();
         let shows_lines = |(position, &owner): (&Vec3, &usize)| {
             body.reading.form.view == View::Side

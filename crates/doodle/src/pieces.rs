@@ -8,7 +8,8 @@ use crate::area::{Area, axis_length};
 use crate::gaps::bridges;
 use crate::ink::{Stroke, blank, distance, extent, mean};
 use crate::regions::{Region, regions};
-use crate::split::split;
+use crate::shape::THINNEST;
+use crate::split::{Section, split};
 
 /// The radius that a line is measured with.
 pub(crate) const LINE: f64 = 2.0;
@@ -65,7 +66,8 @@ impl Piece {
             root,
             stroke,
             is_inner: false,
-            is_seam: false, hinge: None,
+            is_seam: false,
+            hinge: None,
         }
     }
 
@@ -145,9 +147,37 @@ fn sorted(mut regions: Vec<Region>) -> Vec<(Region, bool)> {
 
 pub(crate) fn sections((index, (region, is_inner)): (usize, &(Region, bool))) -> Vec<Piece> {
     let whole = region.area.discs();
-    let piece = |area: Area, link, axis: Vec<Ball>| Piece {
+    // A tiny disc on a larger one's rim would be blown up into a wart.
+    let is_wart = |disc: &Ball| {
+        let is_on =
+            |other: &Ball| other.radius > THINNEST + 1.0 && (other.centre - disc.centre).norm() < other.radius + 1.5;
+        disc.radius < THINNEST && whole.iter().any(is_on)
+    };
+    let is_whole = *is_inner || region.is_open;
+    let sections = if is_whole { vec![Section::whole(&region.area)] } else { split(&region.area) };
+    // The flare at a limb's root goes with the limb, or it would stay behind when that is moved to one side.
+    let owner = |disc: &Ball| {
+        let own = sections.iter().position(|section| section.area.contains(disc.centre.xy()))?;
+        let is_flare_of = |limb: &Section| {
+            limb.link.is_some_and(|link| link.0 == own)
+                && limb.axis.first().is_some_and(|root| {
+                    disc.radius < 2.0 * root.radius && (disc.centre - root.centre).norm() < disc.radius
+                })
+        };
+        let is_small = sections[own].axis.is_empty() && disc.radius < 0.55 * whole[0].radius;
+        sections.iter().position(|limb| is_small && is_flare_of(limb)).or(Some(own))
+    };
+    let owners: Vec<Option<usize>> = whole.iter().map(|disc| owner(disc).filter(|_| !is_wart(disc))).collect();
+    let piece = |(own, Section { area, link, axis }): (usize, Section)| Piece {
         discs: [if area.count == region.area.count { whole.clone() } else { area.discs() }, axis.clone()].concat(),
-        flesh: whole.iter().filter(|disc| area.contains(disc.centre.xy())).chain(&axis).copied().collect(),
+        flesh: whole
+            .iter()
+            .zip(&owners)
+            .filter(|disc| *disc.1 == Some(own))
+            .map(|disc| disc.0)
+            .chain(&axis)
+            .copied()
+            .collect(),
         edge: area.edge().into_iter().step_by(2).collect(),
         area: Some(area),
         region: Some(index),
@@ -156,12 +186,10 @@ pub(crate) fn sections((index, (region, is_inner)): (usize, &(Region, bool))) ->
         root: Vec::new(),
         stroke: region.stroke,
         is_inner: *is_inner,
-        is_seam: false, hinge: None,
+        is_seam: false,
+        hinge: None,
     };
-    if *is_inner || region.is_open {
-        return vec![piece(region.area.clone(), None, Vec::new())];
-    }
-    split(&region.area).into_iter().map(|section| piece(section.area, section.link, section.axis)).collect()
+    sections.into_iter().enumerate().map(piece).collect()
 }
 
 /// Cuts a line where it is attached by its middle, as a V or a T is, and where it turns back on itself.

@@ -24,6 +24,15 @@ pub(crate) struct Section {
     pub axis: Vec<Ball>,
 }
 
+impl Section {
+    pub fn whole(area: &Area) -> Self {
+        Self { area: area.clone(), link: None, axis: Vec::new() }
+    }
+}
+
+/// A section that has no pixels yet: its link, its axis and its radius.
+type Draft = (Option<(usize, Vec2)>, Vec<Ball>, f64);
+
 /// The deepest pixel of each bulge, with the depth at which it meets another. The largest is first.
 fn bulges(area: &Area) -> Vec<(usize, f64)> {
     let mut pixels: Vec<usize> = area.pixels().collect();
@@ -58,8 +67,7 @@ struct Splitter<'a> {
     area: &'a Area,
     routes: Routes,
     owners: Vec<Option<usize>>,
-    /// Of each section: its link, its axis and its radius.
-    sections: Vec<(Option<(usize, Vec2)>, Vec<Ball>, f64)>,
+    sections: Vec<Draft>,
 }
 
 impl Splitter<'_> {
@@ -167,7 +175,7 @@ pub(crate) fn split(area: &Area) -> Vec<Section> {
     }
     let Splitter { routes, mut owners, sections, .. } = splitter;
     if sections.len() == 1 {
-        return vec![Section { area: area.clone(), link: None, axis: Vec::new() }];
+        return vec![Section::whole(area)];
     }
     let mut points = vec![Vec::new(); sections.len()];
     for &pixel in &routes.order {
@@ -175,7 +183,7 @@ pub(crate) fn split(area: &Area) -> Vec<Section> {
         points[owners[pixel].unwrap_or(0)].push(area.point(pixel));
     }
     // A section that others have covered whole keeps a pixel, so that links to it hold.
-    let section = |((link, axis, _), mut points): ((Option<(usize, Vec2)>, Vec<Ball>, f64), Vec<Vec2>)| {
+    let section = |((link, axis, _), mut points): (Draft, Vec<Vec2>)| {
         points.extend(link.filter(|_| points.is_empty()).map(|link| link.1));
         Section { area: Area::new(&points, 0.0).unwrap_or_else(|| area.clone()), link, axis }
     };

@@ -43,7 +43,22 @@ impl Format {
     /// But for HEIC and WebP: see [`Self::ALL_PICTURES`].
     pub const PICTURES: [Self; 3] = [Self::Png, Self::Jpeg, Self::Svg];
     pub const ALL_PICTURES: &[Self] = &[Self::Png, Self::Jpeg, Self::Heic, Self::Webp, Self::Svg];
-    pub const ALL_READABLE: &[Self] = &[Self::Saved, Self::Recipe, Self::Png, Self::Jpeg, Self::Heic, Self::Webp, Self::Svg, Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl, Self::Ply, Self::Off];
+    pub const ALL_READABLE: &[Self] = &[
+        Self::Saved,
+        Self::Recipe,
+        Self::Png,
+        Self::Jpeg,
+        Self::Heic,
+        Self::Webp,
+        Self::Svg,
+        Self::Glb,
+        Self::Gltf,
+        Self::Fbx,
+        Self::Obj,
+        Self::Stl,
+        Self::Ply,
+        Self::Off,
+    ];
     pub const WRITABLE: [Self; 6] = [Self::Saved, Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl];
 
     /// The usual one first.

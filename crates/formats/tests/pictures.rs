@@ -165,9 +165,6 @@ fn the_cutout_can_be_corrected_before_it_comes_alive() {
         brush([[-0.2, 0.4, 0.0], [-0.42, 0.6, 0.0]], false),
         UsePicture::new(None, PictureUse::Creature).into(),
     ]);
-    assert!(
-        document.easel.poster.is_none()
-            && covers(&document.parts[0], [-0.41, 0.59, 0.0])
-            && !covers(&document.parts[0], [0.3, 0.45, 0.0])
-    );
+    let shows = |x: f64, y: f64| document.parts[0].surface.cast(Vec3::new(x, y, 9.0), -Vec3::z()).is_some();
+    assert!(document.easel.poster.is_none() && shows(-0.41, 0.59) && !shows(0.3, 0.45));
 }

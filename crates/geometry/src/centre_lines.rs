@@ -23,17 +23,29 @@ impl Thin {
     fn of(mask: &Mask) -> Self {
         let width = mask.width() + 2;
         let mut pixels = vec![false; width * (mask.height() + 2)];
-        let mut left: Vec<usize> = mask.points().map(|point| (point.y as usize + 1) * width + point.x as usize + 1).collect();
+        let mut left: Vec<usize> =
+            mask.points().map(|point| (point.y as usize + 1) * width + point.x as usize + 1).collect();
         left.iter().for_each(|&pixel| pixels[pixel] = true);
         let (mut round, mut idle) = (0, 0);
         while idle < 2 {
             let goes = |at: &mut usize| {
-                let ring = [*at - width, *at - width + 1, *at + 1, *at + width + 1, *at + width, *at + width - 1, *at - 1, *at - width - 1];
+                let ring = [
+                    *at - width,
+                    *at - width + 1,
+                    *at + 1,
+                    *at + width + 1,
+                    *at + width,
+                    *at + width - 1,
+                    *at - 1,
+                    *at - width - 1,
+                ];
                 let set = |place: usize| pixels[ring[(place + 4 * (round % 2)) % 8]];
                 let count = |test: &dyn Fn(usize) -> bool| [0, 2, 4, 6].into_iter().filter(|&side| test(side)).count();
                 !((set(4) || set(5) || !set(7)) && set(6))
                     && count(&|side| !set(side) && (set(side + 1) || set(side + 2))) == 1
-                    && (2..=3).contains(&count(&|side| set(side + 7) || set(side)).min(count(&|side| set(side) || set(side + 1))))
+                    && (2..=3).contains(
+                        &count(&|side| set(side + 7) || set(side)).min(count(&|side| set(side) || set(side + 1))),
+                    )
             };
             let gone: Vec<usize> = left.extract_if(.., goes).collect();
             gone.iter().for_each(|&pixel| pixels[pixel] = false);
@@ -45,8 +57,14 @@ impl Thin {
     /// A corner counts only if no side leads to it.
     fn neighbours(&self, at: usize) -> Vec<usize> {
         let (across, down) = ([at - 1, at + 1], [at - self.width, at + self.width]);
-        let clear = across.into_iter().flat_map(|a| down.map(|b| (a, b))).filter(|&(a, b)| !self.pixels[a] && !self.pixels[b]);
-        across.into_iter().chain(down).chain(clear.map(|(a, b)| a + b - at)).filter(|&other| self.pixels[other]).collect()
+        let clear =
+            across.into_iter().flat_map(|a| down.map(|b| (a, b))).filter(|&(a, b)| !self.pixels[a] && !self.pixels[b]);
+        across
+            .into_iter()
+            .chain(down)
+            .chain(clear.map(|(a, b)| a + b - at))
+            .filter(|&other| self.pixels[other])
+            .collect()
     }
 
     fn chains(&self) -> Vec<Vec<usize>> {

@@ -16,7 +16,9 @@ pub(crate) fn invite(parts: Parts, mut tool: ResMut<Tool>, mut seen: Local<Seen>
     if !matches!(*tool, Tool::Picture | Tool::Find) {
         return;
     }
-    let Some(cutout) = parts.document().easel.poster.filter(|poster| !poster.is_for_tracing).map(|poster| poster.cutout) else {
+    let Some(cutout) =
+        parts.document().easel.poster.filter(|poster| !poster.is_for_tracing).map(|poster| poster.cutout)
+    else {
         if *tool == Tool::Find {
             *tool = Tool::Picture;
         }

@@ -5,8 +5,8 @@
 
 mod action;
 mod chooser;
-mod files;
 mod doubt;
+mod files;
 mod filming;
 mod gallery;
 mod guide;

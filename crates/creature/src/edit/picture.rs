@@ -76,9 +76,13 @@ impl UsePicture {
             None => document.easel.poster.take().ok_or(EditError::NoPicture)?,
         };
         let doubt = poster.cutout.doubt().filter(|_| self.picture.is_some() && self.purpose == PictureUse::Creature);
-        let notes = Vec::from_iter(doubt.map(|doubt| format!("{doubt}. Open the picture in the window and tap the figure, or crop it")));
+        let notes = Vec::from_iter(
+            doubt.map(|doubt| format!("{doubt}. Open the picture in the window and tap the figure, or crop it")),
+        );
         match self.purpose {
-            PictureUse::Creature => document = with_new(document, cut_out(&poster, self.thickness)?, self.name.as_deref())?,
+            PictureUse::Creature => {
+                document = with_new(document, cut_out(&poster, self.thickness)?, self.name.as_deref())?
+            }
             PictureUse::Cutout | PictureUse::Trace => {
                 document.easel.poster = Some(Poster { is_for_tracing: self.purpose == PictureUse::Trace, ..poster })
             }
@@ -111,7 +115,9 @@ impl FindFigure {
 }
 
 fn on_mask(poster: &Poster, path: &[Vec3]) -> Result<Vec<Vec2>, EditError> {
-    let on_mask = |&point: &Vec3| on_stage("path", point).map(|point| poster.to_mask(moved(&poster.world_from_plane.inverse(), point).xy()));
+    let on_mask = |&point: &Vec3| {
+        on_stage("path", point).map(|point| poster.to_mask(moved(&poster.world_from_plane.inverse(), point).xy()))
+    };
     let path = path.iter().map(on_mask).collect::<Result<Vec<_>, _>>()?;
     checked_stroke(&path)?;
     Ok(path)

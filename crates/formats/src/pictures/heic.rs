@@ -40,15 +40,23 @@ fn frame_pixels(configuration: &[u8]) -> Option<usize> {
     Some(width.saturating_mul(height))
 }
 
+/// The box of all the pictures' properties.
+fn properties(bytes: &[u8]) -> Option<&[u8]> {
+    boxes(boxes(boxes(bytes, b"meta").next()?.get(4..)?, b"iprp").next()?, b"ipco").next()
+}
+
 /// The most pixels that the file claims: for a picture, a frame, or a grid of tiles.
 pub(super) fn claimed_pixels(bytes: &[u8]) -> Option<usize> {
     let meta = boxes(bytes, b"meta").next()?.get(4..)?;
-    let properties = boxes(boxes(meta, b"iprp").next()?, b"ipco").next()?;
+    let properties = properties(bytes)?;
     let number = |bytes: &[u8], at: usize| Some(u32::from_be_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
-    let pictures = boxes(properties, b"ispe").filter_map(|size| Some(number(size, 4)?.saturating_mul(number(size, 8)?)));
+    let pictures =
+        boxes(properties, b"ispe").filter_map(|size| Some(number(size, 4)?.saturating_mul(number(size, 8)?)));
     let frames = || boxes(properties, b"hvcC").filter_map(frame_pixels);
     let references = boxes(meta, b"iref").next().and_then(|all| all.split_at_checked(4));
-    let tiles = references.and_then(|(version, all)| boxes(all, b"dimg").map(|own| own.len() / if version[0] == 0 { 2 } else { 4 }).max());
+    let tiles = references.and_then(|(version, all)| {
+        boxes(all, b"dimg").map(|own| own.len() / if version[0] == 0 { 2 } else { 4 }).max()
+    });
     // Tiles overhang the picture, and another frame may be a larger thumbnail or a gain map.
     let grid = frames().next().zip(tiles).map(|(frame, tiles)| frame.saturating_mul(tiles.saturating_sub(2)) / 5 * 4);
     pictures.chain(frames()).chain(grid).max()
@@ -57,9 +65,12 @@ pub(super) fn claimed_pixels(bytes: &[u8]) -> Option<usize> {
 pub(super) fn decode(bytes: &[u8]) -> Result<Picture, Cause> {
     check_size(claimed_pixels(bytes).ok_or_else(|| unreadable("this HEIC is cut short or damaged"))?, 1)?;
     // The decoder is young, and asserts things that a file can make false.
-    let decoded = std::panic::catch_unwind(|| heif_oxide::decode_bytes(bytes)).map_err(|_| unreadable("this HEIC is damaged"))?;
+    let decoded =
+        std::panic::catch_unwind(|| heif_oxide::decode_bytes(bytes)).map_err(|_| unreadable("this HEIC is damaged"))?;
     let image = decoded.map_err(|error| match error {
-        HeifError::UnsupportedCodec(_) | HeifError::Unsupported(_) | HeifError::Codec(_) => refusal(&format!("a HEIC of a rare sort, or a damaged one ({error})")),
+        HeifError::UnsupportedCodec(_) | HeifError::Unsupported(_) | HeifError::Codec(_) => {
+            refusal(&format!("a HEIC of a rare sort, or a damaged one ({error})"))
+        }
         other => unreadable(other),
     })?;
     let (width, channels) = (image.width as usize, image.channels() as usize);
@@ -68,8 +79,12 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Picture, Cause> {
         Pixels::Rgb8(samples) | Pixels::Rgba8(samples) => samples[at],
         Pixels::Rgb16(samples) | Pixels::Rgba16(samples) => (samples[at] >> 8) as u8,
     };
-    // The decoder has turned it upright. Its EXIF data only repeats that turn.
+    // The decoder has turned it upright, and its EXIF data only repeats that turn. But it mirrors about
+    // the other axis than libheif does, which leaves a mirrored picture half a turn out.
+    let is_mirrored = properties(bytes).is_some_and(|all| boxes(all, b"imir").next().is_some());
+    let last = width * image.height as usize - 1;
     Ok(Picture::shrunk_from(width, image.height as usize, LONGEST_SIDE, |x, y| {
-        [0, 1, 2, 3].map(|channel| if channel < channels { sample((y * width + x) * channels + channel) } else { 255 })
+        let pixel = if is_mirrored { last - (y * width + x) } else { y * width + x };
+        [0, 1, 2, 3].map(|channel| if channel < channels { sample(pixel * channels + channel) } else { 255 })
     }))
 }

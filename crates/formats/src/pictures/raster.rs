@@ -85,7 +85,8 @@ pub(super) fn webp(bytes: &[u8]) -> Result<Picture, Cause> {
     let mut decoder = image_webp::WebPDecoder::new(Cursor::new(bytes)).map_err(unreadable)?;
     let [width, height] = <[u32; 2]>::from(decoder.dimensions()).map(|side| side as usize);
     check_size(width, height)?;
-    let (mut samples, step) = (vec![0; decoder.output_buffer_size().unwrap_or(0)], 3 + usize::from(decoder.has_alpha()));
+    let (mut samples, step) =
+        (vec![0; decoder.output_buffer_size().unwrap_or(0)], 3 + usize::from(decoder.has_alpha()));
     decoder.read_image(&mut samples).map_err(unreadable)?;
     Ok(upright(bytes, width, height, |x, y| {
         let pixel = &samples[(y * width + x) * step..][..step];

@@ -15,27 +15,36 @@ const STRENGTHS: [f64; 5] = [1.0, 1.8, 3.0, 4.2, 0.6];
 /// The radii of the balls that are tried inside an outline, until one is too large to roll out of it.
 const BALLS: [f64; 6] = [0.008, 0.016, 0.028, 0.045, 0.07, 0.1];
 
-/// All that a ball which starts at a pixel can reach, if it cannot get out, with the ink round that.
+/// All that a ball which starts at a pixel can reach, if it cannot get out.
 fn trapped(ink: &Mask, within: &Mask, pixel: usize, radius: f64) -> Option<Mask> {
     let (walls, inner) = (ink.dilated(radius), within.eroded(1.0));
     let rooms = ink.like(|own| !walls.get(own) && within.get(own));
     let (distance, start) = rooms.nearest()[pixel];
-    let room = rooms.blobs().into_iter().find(|room| f64::from(distance) <= radius && room.pixels.contains(&(start as usize)))?;
+    let room = rooms
+        .blobs()
+        .into_iter()
+        .find(|room| f64::from(distance) <= radius && room.pixels.contains(&(start as usize)))?;
     let is_closed = room.on_edge == 0 && room.pixels.iter().all(|&own| inner.get(own));
-    let reached = is_closed.then(|| ink.of_blobs([&room]).dilated(radius + 1.0))?;
-    Some(ink.like(|own| ink.get(own) || reached.get(own)))
+    is_closed.then(|| ink.of_blobs([&room]).dilated(radius + 1.0).filled())
 }
 
 /// The figure at a pixel, if it is beyond doubt.
 fn figure_at(paper: &Paper, within: &Mask, pixel: usize) -> Option<Mask> {
+    let inner = within.eroded(1.0);
+    let is_sure = |own: &Mask| {
+        own.get(pixel) && Doubt::of(own).is_none() && own.points().all(|point| inner.get(own.pixel(point)))
+    };
     let own = |ink: &Mask| {
         let all = figure(ink, within, false)?;
-        let own = all.of_blobs(all.blobs().iter().filter(|blob| blob.pixels.contains(&pixel)));
-        (own.get(pixel) && Doubt::of(&own).is_none()).then_some(own)
+        Some(all.of_blobs(all.blobs().iter().filter(|blob| blob.pixels.contains(&pixel)))).filter(is_sure)
     };
     let inks = STRENGTHS.map(|least| paper.ink(least));
-    let with_balls = |ink: &Mask| BALLS.iter().find_map(|share| trapped(ink, within, pixel, share * longer_side(ink))).and_then(|ink| own(&ink));
-    inks.iter().find_map(|ink| own(ink).or_else(|| with_balls(ink)))
+    // What the ball reaches is taken with the ink that joins it, or failing that by itself.
+    let by_ball = |ink: &Mask| {
+        let reached = BALLS.iter().find_map(|share| trapped(ink, within, pixel, share * longer_side(ink)))?;
+        own(&ink.like(|at| ink.get(at) || reached.get(at))).or_else(|| Some(reached.dilated(2.0)).filter(is_sure))
+    };
+    inks.iter().find_map(own).or_else(|| inks.iter().find_map(by_ball))
 }
 
 impl Cutout {
@@ -45,19 +54,24 @@ impl Cutout {
         let (side, small) = (longer_side(&self.mask), self.picture.shrunk(MASK_SIDE));
         // The picture of a damaged file need not match its mask.
         let whole = Mask::from_fn(small.width(), small.height(), |_| true);
-        let path: Vec<Vec2> = path.iter().map(|point| point * (whole.width() as f64 / self.mask.width() as f64)).collect();
+        let path: Vec<Vec2> =
+            path.iter().map(|point| point * (whole.width() as f64 / self.mask.width() as f64)).collect();
         let span = Bounds::of(path.iter().map(|point| point.push(0.0)))?.extent().max();
         let mask = if span < TAP * side {
             let pixel = whole.pixel(path[0]);
             // Failing a sheet, ever smaller windows round the tap shut out what is not paper.
             let windows = [0.45, 0.3].map(|reach| whole.like(|own| (whole.point(own) - path[0]).amax() < reach * side));
             let sheets = super::sheet::sheets(&small, &whole).into_iter().chain([whole.clone()]).chain(windows);
-            sheets.filter(|sheet| sheet.get(pixel)).find_map(|sheet| figure_at(&Paper::read(&small, &sheet)?, &sheet, pixel))?
+            sheets
+                .filter(|sheet| sheet.get(pixel))
+                .find_map(|sheet| figure_at(&Paper::read(&small, &sheet)?, &sheet, pixel))?
         } else {
             let ring = polyline::resample(&path, polyline::length(&path) / 120.0);
             let within = whole.like(|pixel| polyline::encloses(&ring, whole.point(pixel)));
             let depths = within.depths();
-            let middle = (0..depths.len()).max_by(|&a, &b| depths[a].total_cmp(&depths[b])).filter(|&pixel| within.get(pixel))?;
+            let middle = (0..depths.len())
+                .max_by(|&a, &b| depths[a].total_cmp(&depths[b]))
+                .filter(|&pixel| within.get(pixel))?;
             match Attempt::on_paper(&self.picture, &small, &within) {
                 Some(found) if Doubt::of(&found.mask).is_none() => found.mask,
                 found => found.and_then(|found| figure_at(&found.paper?, &within, middle)).unwrap_or(within),

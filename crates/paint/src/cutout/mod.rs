@@ -63,14 +63,14 @@ impl Doubt {
         let (largest, share) = (blobs.first()?, count / (mask.width() * mask.height()) as f64);
         let (size, depths) = (size_of(mask, largest), mask.depths());
         let deepest = f64::from(depths.iter().copied().fold(0.0, f32::max));
-        let is_page = || share > 0.35 && sheet::polygon(mask, 5).is_some() && mask.eroded(0.1 * side).dilated(0.1 * side).count() as f64 > 0.9 * count;
+        let is_page = || share > 0.35 && sheet::is_polygon(mask);
         if share > 0.85 || largest.on_edge as f64 > side || is_page() {
             Some(Self::FillsTheFrame)
         } else if size < 0.1 * side || (blobs.len() > 4 && (largest.pixels.len() as f64) < 0.35 * count) {
             Some(Self::Crumbs)
         } else {
             // A stick figure has a head.
-            (deepest < 0.035 * size).then_some(Self::Wire)
+            (deepest < 0.035 * size || figure::is_hollow(mask, size)).then_some(Self::Wire)
         }
     }
 }
@@ -87,13 +87,19 @@ struct Attempt {
 impl Attempt {
     fn on_paper(picture: &Picture, small: &Picture, within: &Mask) -> Option<Self> {
         let picture = ruling::erased(picture, small, within);
-        let paper = Paper::read(&picture.as_ref().map_or_else(|| small.clone(), |picture| picture.shrunk(MASK_SIDE)), within)?;
+        let paper =
+            Paper::read(&picture.as_ref().map_or_else(|| small.clone(), |picture| picture.shrunk(MASK_SIDE)), within)?;
         let ink = paper.ink(1.0);
         Some(Self { mask: figure(&ink, within, paper.is_clean)?, picture, ink, paper: Some(paper) })
     }
 
     fn by_transparency(opaque: &Mask) -> Option<Self> {
-        Some(Self { mask: figure(opaque, &opaque.like(|_| true), true)?, picture: None, ink: opaque.clone(), paper: None })
+        Some(Self {
+            mask: figure(opaque, &opaque.like(|_| true), true)?,
+            picture: None,
+            ink: opaque.clone(),
+            paper: None,
+        })
     }
 
     /// The whole frame, and each sheet in it, are tried. A figure that lies clear on a sheet is the best.
@@ -101,26 +107,34 @@ impl Attempt {
         let count = small.pixels().len();
         let opaque = Mask::from_fn(small.width(), small.height(), |pixel| small.pixels()[pixel][3] >= 128);
         let is_clear = (count - opaque.count()) * PIXELS_PER_CLEAR > count;
-        let mut sheets = sheet::sheets(small, &opaque);
-        if is_clear {
-            // Behind a clear margin, only a background that fills the picture is paper.
-            let backdrop = opaque.filled();
-            let is_backdrop = backdrop.count() * 10 > count * 7 && sheet::polygon(&backdrop, 4).is_some();
-            sheets.retain(|sheet| is_backdrop && sheet.count() * 10 < backdrop.count() * 8);
-            sheets.extend(is_backdrop.then(|| backdrop.eroded(0.008 * MASK_SIDE as f64)));
-        }
-        let (whole, on_sheets): (_, Vec<Option<Self>>) = rayon::join(
-            || if is_clear { Self::by_transparency(&opaque) } else { Self::on_paper(picture, small, &opaque) },
-            || sheets.par_iter().map(|sheet| Self::on_paper(picture, small, sheet)).collect(),
+        // Behind a clear margin, only a background that fills the picture is paper.
+        let is_backdrop = |all: &Mask| all.count() * 10 > count * 7 && sheet::is_polygon(all);
+        let page = if is_clear {
+            Some(opaque.filled()).filter(is_backdrop).map(|all| all.eroded(0.008 * MASK_SIDE as f64))
+        } else {
+            Some(opaque.clone())
+        };
+        let Some(page) = page else { return Self::by_transparency(&opaque) };
+        let (whole, (sheets, on_sheets)): (_, (_, Vec<Option<Self>>)) = rayon::join(
+            || Self::on_paper(picture, small, &page).or_else(|| Self::by_transparency(&opaque).filter(|_| is_clear)),
+            || {
+                let mut sheets = sheet::sheets(small, &page);
+                sheets.retain(|sheet| !is_clear || sheet.count() * 10 < page.count() * 9);
+                let attempts = sheets.par_iter().map(|sheet| Self::on_paper(picture, small, sheet)).collect();
+                (sheets, attempts)
+            },
         );
         let outer = whole.as_ref().and_then(|whole| whole.paper.as_ref());
         let rank = |(own, sheet): (Option<Self>, &Mask)| {
             let (own, inner) = (own?, sheet.eroded(2.0));
             // A coloured body with a face on it is no sheet.
-            let is_paper = |outer: &Paper| own.paper.as_ref().is_some_and(|paper| paper.brightness() > outer.brightness()) || (!outer.is_clean && sheet.count() * 3 > count);
+            let is_paper = |outer: &Paper| {
+                own.paper.as_ref().is_some_and(|paper| paper.brightness() > outer.brightness())
+                    || (!outer.is_clean && sheet.count() * 3 > count)
+            };
             let is_figure = own.mask.count() * 100 > sheet.count() && Doubt::of(&own.mask).is_none();
             let is_cut = (0..count).any(|pixel| own.mask.get(pixel) && !inner.get(pixel));
-            (is_clear || (outer.is_none_or(is_paper) && is_figure)).then_some((if is_cut && !is_clear { 2 } else { 0 }, own))
+            (outer.is_none_or(is_paper) && is_figure).then_some((if is_cut { 2 } else { 0 }, own))
         };
         let mut ranked: Vec<(u8, Self)> = on_sheets.into_iter().zip(&sheets).filter_map(rank).collect();
         ranked.extend(whole.map(|whole| (if Doubt::of(&whole.mask).is_some() { 3 } else { 1 }, whole)));
@@ -137,8 +151,10 @@ impl Attempt {
             let place = Vec2::new((at % width) as f64 + 0.5, (at / width) as f64 + 0.5) * scale - Vec2::repeat(0.5);
             let (own, alpha) = (Colour::from(*pixel), f64::from(pixel[3]) / 255.0);
             *pixel = match (stencil, &light) {
-                (Some(stencil), Some(light)) => Colour::CHEERFUL[0]
-                    .mix(Colour::INK, f64::from(own.distance(stencil)) / f64::from(light.paper_at(place).distance(stencil).max(1))),
+                (Some(stencil), Some(light)) => Colour::CHEERFUL[0].mix(
+                    Colour::INK,
+                    f64::from(own.distance(stencil)) / f64::from(light.paper_at(place).distance(stencil).max(1)),
+                ),
                 (Some(_), None) => Colour::INK.mix(Colour::CHEERFUL[0], alpha),
                 (None, Some(light)) => Colour::WHITE.mix(light.evened(own, place), alpha),
                 (None, None) => Colour::WHITE.mix(own, alpha),

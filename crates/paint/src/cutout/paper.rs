@@ -32,6 +32,10 @@ pub(super) struct Paper {
 /// Faint ink counts where it joins ink that is this many times as strong.
 const SURE: f64 = 2.0;
 
+/// A speck has no more pixels than this.
+const SPECK: usize = 24;
+const MANY_SPECKS: usize = 60;
+
 /// The light that falls on a drawing, shadows and all.
 pub(super) struct Light {
     /// The colour that bare paper would have at each pixel.
@@ -52,7 +56,8 @@ impl Light {
         if self.is_even {
             return colour;
         }
-        let evened = [0, 1, 2].map(|channel| (f64::from(colour.0[channel]) / (self.paper[channel].at(place) - 0.05).max(0.2)) as u8);
+        let evened = [0, 1, 2]
+            .map(|channel| (f64::from(colour.0[channel]) / (self.paper[channel].at(place) - 0.05).max(0.2)) as u8);
         Colour::WHITE.mix(Colour(evened), self.kept.at(place))
     }
 }
@@ -77,8 +82,10 @@ impl Paper {
         let (depths, band) = (within.depths(), 0.03 * width.max(height) as f64 + 1.0);
         let from_edge =
             |point: Vec2| point.x.min(point.y).min(width as f64 - 1.0 - point.x).min(height as f64 - 1.0 - point.y);
-        let margin: Vec<usize> =
-            inside().filter(|&pixel| from_edge(within.point(pixel)).min(depths[pixel].into()) < band).step_by(3).collect();
+        let margin: Vec<usize> = inside()
+            .filter(|&pixel| from_edge(within.point(pixel)).min(depths[pixel].into()) < band)
+            .step_by(3)
+            .collect();
 
         let mut fit = SMatrix::<f64, 3, 6>::zeros();
         fit.set_column(
@@ -98,7 +105,8 @@ impl Paper {
             fit = normal.cholesky()?.solve(&sums).transpose();
         }
         let with = |strength: &dyn Fn(usize) -> f64| {
-            let strengths = (0..colours.len()).map(|pixel| if within.get(pixel) { strength(pixel) } else { 0.0 }).collect();
+            let strengths =
+                (0..colours.len()).map(|pixel| if within.get(pixel) { strength(pixel) } else { 0.0 }).collect();
             Self { fit, is_clean, picture: picture.clone(), within: within.clone(), strengths }
         };
         if is_clean {
@@ -110,21 +118,36 @@ impl Paper {
         let difference = |pixel: usize| {
             let own = (fit * terms_at(pixel)).add_scalar(0.08);
             let ratio = colours[pixel].add_scalar(0.08).component_div(&own);
-            ((ratio.max() - ratio.min()) / ratio.max() / LEAST_TINT).max(stray(&fit, pixel) / (3.0 * shadows).clamp((0.25 * own.max()).min(0.5), 0.5))
+            ((ratio.max() - ratio.min()) / ratio.max() / LEAST_TINT)
+                .max(stray(&fit, pixel) / (3.0 * shadows).clamp((0.25 * own.max()).min(0.5), 0.5))
         };
-        let darkness = Plane::of(picture, 0..3).blurred(1).darkness((WIDEST_LINE * width.max(height) as f64).ceil() as usize);
+        let darkness =
+            Plane::of(picture, 0..3).blurred(1).darkness((WIDEST_LINE * width.max(height) as f64).ceil() as usize);
         let darkness = |pixel: usize| f64::from(darkness.values[pixel]);
         let noise = percentile(inside().step_by(3).map(darkness), 0.5);
         let contrast = percentile(inside().map(darkness), 0.997) - noise;
         let faint = (0.21 * contrast).max(0.85 * (1.2 * noise).max(FAINTEST / 2.0));
-        Some(with(&|pixel| ((darkness(pixel) - noise) / faint).max(Some(SURE * difference(pixel)).filter(|&own| own > SURE).unwrap_or(0.0))))
+        Some(with(&|pixel| {
+            ((darkness(pixel) - noise) / faint)
+                .max(Some(SURE * difference(pixel)).filter(|&own| own > SURE).unwrap_or(0.0))
+        }))
     }
 
     /// What is at least `least` times as strong as faint ink.
     pub fn ink(&self, least: f64) -> Mask {
         let faint = self.within.like(|pixel| self.strengths[pixel] > least);
-        let is_sure = |&&pixel: &&usize| self.is_clean || self.strengths[pixel] > SURE * least;
-        faint.of_blobs(faint.blobs().iter().filter(|blob| blob.pixels.iter().filter(is_sure).nth(3).is_some()))
+        let is_sure =
+            |&&pixel: &&usize| self.is_clean || self.strengths[pixel] > (SURE * least.min(1.0)).max(1.1 * least);
+        let mut blobs = faint.blobs();
+        blobs.retain(|blob| blob.pixels.iter().filter(is_sure).nth(3).is_some());
+        // Specks all over the page, far from any line, are printed dots or the paper's grain.
+        let large = blobs.partition_point(|blob| blob.pixels.len() > SPECK);
+        if blobs.len() - large > MANY_SPECKS {
+            let room = faint.of_blobs(&blobs[..large]).nearest();
+            let stray = blobs[large..].iter().filter(|speck| room[speck.pixels[0]].0 > 30.0).count();
+            blobs.truncate(if stray > MANY_SPECKS { large } else { blobs.len() });
+        }
+        faint.of_blobs(&blobs)
     }
 
     pub fn brightness(&self) -> f64 {
@@ -137,21 +160,31 @@ impl Paper {
         const PALE: [f64; 2] = [0.05, 0.11];
         let (near_ink, near_figure) = (ink.dilated(2.0), figure.dilated(2.0));
         let planes = [0, 1, 2].map(|channel| Plane::of(&self.picture, channel..channel + 1).blurred(1));
-        let is_bare: Vec<bool> = (0..self.strengths.len()).map(|pixel| self.within.get(pixel) && !near_ink.get(pixel)).collect();
+        let is_bare: Vec<bool> =
+            (0..self.strengths.len()).map(|pixel| self.within.get(pixel) && !near_ink.get(pixel)).collect();
         let paper = planes.each_ref().map(|plane| plane.inpainted(&is_bare).blurred(2));
         let outside: Vec<bool> = (0..is_bare.len()).map(|pixel| is_bare[pixel] && !near_figure.get(pixel)).collect();
         let beside = planes.each_ref().map(|plane| plane.inpainted(&outside));
+        // It covers an area, which printed dots do not.
+        let wash = planes.each_ref().map(|plane| plane.blurred(3));
         let tint = |pixel: usize| {
-            let ratio = Vec3::from_fn(|channel, _| f64::from(planes[channel].values[pixel] / beside[channel].values[pixel]));
+            let ratio =
+                Vec3::from_fn(|channel, _| f64::from(wash[channel].values[pixel] / beside[channel].values[pixel]));
             smoothstep(PALE[0], PALE[1], (ratio.max() - ratio.min()) / ratio.max()) as f32
         };
-        let tints: Vec<f32> = (0..is_bare.len()).map(|pixel| if near_figure.get(pixel) { tint(pixel) } else { 0.0 }).collect();
-        let kept = (0..is_bare.len()).map(|pixel| if near_ink.get(pixel) || !near_figure.get(pixel) { 1.0 } else { tints[pixel] });
+        let tints: Vec<f32> =
+            (0..is_bare.len()).map(|pixel| if near_figure.get(pixel) { tint(pixel) } else { 0.0 }).collect();
+        let kept = (0..is_bare.len())
+            .map(|pixel| if near_ink.get(pixel) || !near_figure.get(pixel) { 1.0 } else { tints[pixel] });
         // Pale crayon is no measure of the light.
         let paper = std::array::from_fn(|channel| {
             let mix = |pixel: usize| paper[channel].values[pixel].max(tints[pixel] * beside[channel].values[pixel]);
             Plane { width: ink.width(), values: (0..tints.len()).map(mix).collect() }
         });
-        Light { paper, kept: Plane { width: ink.width(), values: kept.collect() }, is_even: self.is_clean || self.brightness() < 0.3 }
+        Light {
+            paper,
+            kept: Plane { width: ink.width(), values: kept.collect() },
+            is_even: self.is_clean || self.brightness() < 0.3,
+        }
     }
 }

@@ -19,8 +19,13 @@ pub(super) fn percentile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
 impl Plane {
     /// The mean of some channels, from just above 0 to just above 1, so that it can be divided by.
     pub fn of(picture: &Picture, channels: std::ops::Range<usize>) -> Self {
-        let mean = |pixel: &[u8; 4]| pixel[channels.clone()].iter().copied().map(f32::from).sum::<f32>() / channels.len() as f32;
-        Self { width: picture.width(), values: picture.pixels().iter().map(|pixel| mean(pixel) / 255.0 + 0.05).collect() }
+        let mean = |pixel: &[u8; 4]| {
+            pixel[channels.clone()].iter().copied().map(f32::from).sum::<f32>() / channels.len() as f32
+        };
+        Self {
+            width: picture.width(),
+            values: picture.pixels().iter().map(|pixel| mean(pixel) / 255.0 + 0.05).collect(),
+        }
     }
 
     pub fn height(&self) -> usize {
@@ -35,13 +40,18 @@ impl Plane {
     }
 
     pub fn zip(&self, other: &Self, combine: impl Fn(f32, f32) -> f32) -> Self {
-        Self { width: self.width, values: self.values.iter().zip(&other.values).map(|(&a, &b)| combine(a, b)).collect() }
+        Self {
+            width: self.width,
+            values: self.values.iter().zip(&other.values).map(|(&a, &b)| combine(a, b)).collect(),
+        }
     }
 
     /// Folds each square of this radius into one value. The result is smaller by the radius on every side.
     fn folded(&self, radius: usize, fold: impl Fn(f32, f32) -> f32) -> Self {
         let (width, height) = (self.width - 2 * radius, self.height() - 2 * radius);
-        let fold_into = |into: &mut [f32], from: &[f32]| into.iter_mut().zip(from).for_each(|(own, &other)| *own = fold(*own, other));
+        let fold_into = |into: &mut [f32], from: &[f32]| {
+            into.iter_mut().zip(from).for_each(|(own, &other)| *own = fold(*own, other))
+        };
         let mut tall = self.values[..height * self.width].to_vec();
         (1..=2 * radius).for_each(|step| fold_into(&mut tall, &self.values[step * self.width..]));
         let mut values = Vec::with_capacity(width * height);
@@ -58,7 +68,11 @@ impl Plane {
         let rows = (0..self.height() + 2 * border).map(|y| y.saturating_sub(border).min(self.height() - 1));
         let mut values = Vec::new();
         for row in rows.map(|y| &self.values[y * self.width..][..self.width]) {
-            values.extend(std::iter::repeat_n(row[0], border).chain(row.iter().copied()).chain(std::iter::repeat_n(row[self.width - 1], border)));
+            values.extend(
+                std::iter::repeat_n(row[0], border)
+                    .chain(row.iter().copied())
+                    .chain(std::iter::repeat_n(row[self.width - 1], border)),
+            );
         }
         Self { width: self.width + 2 * border, values }
     }
@@ -71,7 +85,9 @@ impl Plane {
 
     /// Without whatever is dark and no wider than twice the radius.
     pub fn closed(&self, radius: usize) -> Self {
-        self.padded(2 * radius).folded(radius, |a, b| if b > a { b } else { a }).folded(radius, |a, b| if b < a { b } else { a })
+        self.padded(2 * radius)
+            .folded(radius, |a, b| if b > a { b } else { a })
+            .folded(radius, |a, b| if b < a { b } else { a })
     }
 
     /// How much darker each pixel is than what is round it, as a share of that.
@@ -91,9 +107,17 @@ impl Plane {
             let sum = &mut sums[coarse_of(pixel)];
             *sum = (sum.0 + self.values[pixel], sum.1 + 1.0);
         }
-        let coarse = Self { width, values: sums.iter().map(|&(sum, count)| if count > 0.0 { sum / count } else { 1.0 }).collect() };
+        let coarse = Self {
+            width,
+            values: sums.iter().map(|&(sum, count)| if count > 0.0 { sum / count } else { 1.0 }).collect(),
+        };
         let coarse = coarse.inpainted(&sums.iter().map(|sum| sum.1 > 0.0).collect::<Vec<_>>());
-        let guess = Self { width: self.width, values: (0..known.len()).map(|pixel| coarse.values[coarse_of(pixel)]).collect() }.blurred(1);
-        Self { width: self.width, values: (0..known.len()).map(|pixel| if known[pixel] { self } else { &guess }.values[pixel]).collect() }
+        let guess =
+            Self { width: self.width, values: (0..known.len()).map(|pixel| coarse.values[coarse_of(pixel)]).collect() }
+                .blurred(1);
+        Self {
+            width: self.width,
+            values: (0..known.len()).map(|pixel| if known[pixel] { self } else { &guess }.values[pixel]).collect(),
+        }
     }
 }

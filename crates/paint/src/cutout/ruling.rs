@@ -22,7 +22,7 @@ const ANGLES: usize = 600;
 const MOST_VOTERS: usize = 14_000;
 const MOST_TRIED: usize = 900;
 /// A ruling has this many lines within so many radians of each other.
-const FAMILY: usize = 4;
+const FAMILY: usize = 5;
 const ALIKE: f64 = 0.2;
 
 struct Rule {
@@ -37,8 +37,11 @@ struct Rule {
 fn proposed(dark: &Mask) -> Vec<(Vec2, f64)> {
     let (all, reach) = (dark.count(), Vec2::new(dark.width() as f64, dark.height() as f64).norm());
     // A hash picks the voters, as a stride could fall in step with the ruling.
-    let votes = |&(index, _): &(usize, Vec2)| (index as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32 < (MOST_VOTERS as u64) * (1 << 32) / all as u64;
-    let voters: Vec<[f32; 2]> = dark.points().enumerate().filter(votes).map(|(_, point)| [point.x as f32, point.y as f32]).collect();
+    let votes = |&(index, _): &(usize, Vec2)| {
+        (index as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32 < (MOST_VOTERS as u64) * (1 << 32) / all as u64
+    };
+    let voters: Vec<[f32; 2]> =
+        dark.points().enumerate().filter(votes).map(|(_, point)| [point.x as f32, point.y as f32]).collect();
     let least = 0.12 * longer_side(dark) * voters.len() as f64 / all.max(1) as f64;
     let mut peaks = Vec::new();
     for normal in (0..ANGLES).map(|step| (PI * step as f64 / ANGLES as f64).sin_cos()).map(|(y, x)| Vec2::new(x, y)) {
@@ -56,22 +59,27 @@ fn proposed(dark: &Mask) -> Vec<(Vec2, f64)> {
 /// Follows a straight guess across the sheet, block by block, by dynamic programming.
 fn followed(dark: &Mask, within: &Mask, (normal, offset): (Vec2, f64)) -> Option<Rule> {
     let (along, size) = (Vec2::new(-normal.y, normal.x), Vec2::new(dark.width() as f64, dark.height() as f64));
-    let is_on_sheet = |point: &Vec2| Vec2::zeros() <= *point && point.add_scalar(1.0) <= size && within.get(within.pixel(*point));
+    let is_on_sheet =
+        |point: &Vec2| Vec2::zeros() <= *point && point.add_scalar(1.0) <= size && within.get(within.pixel(*point));
     let reach = size.norm() as i32;
-    let straight: Vec<Vec2> = (-reach..reach).map(|step| normal * offset + along * f64::from(step)).filter(is_on_sheet).collect();
+    let straight: Vec<Vec2> =
+        (-reach..reach).map(|step| normal * offset + along * f64::from(step)).filter(is_on_sheet).collect();
     let shift = |place: usize| place as f64 - STRAY as f64;
     let cover = |block: &[Vec2], place: usize| {
-        block.iter().filter(|&point| dark.get(dark.pixel(point + normal * shift(place)))).count() as f64 / block.len() as f64
+        block.iter().filter(|&point| dark.get(dark.pixel(point + normal * shift(place)))).count() as f64
+            / block.len() as f64
     };
     let blocks: Vec<&[Vec2]> = straight.chunks(BLOCK).collect();
-    if blocks.len() < 4 {
+    if blocks.len() < 3 {
         return None;
     }
     let mut ways: Vec<(f64, Vec<usize>)> = vec![(0.0, Vec::new()); 2 * STRAY + 1];
     for block in &blocks {
         let onwards = |place: usize| {
             let gain = |from: usize| ways[from].0 - 0.25 * f64::from(from != place);
-            let from = (place.saturating_sub(1)..ways.len().min(place + 2)).max_by(|&a, &b| gain(a).total_cmp(&gain(b))).unwrap_or(place);
+            let from = (place.saturating_sub(1)..ways.len().min(place + 2))
+                .max_by(|&a, &b| gain(a).total_cmp(&gain(b)))
+                .unwrap_or(place);
             (gain(from) + cover(block, place) - 0.01 * shift(place).abs(), [&ways[from].1[..], &[place]].concat())
         };
         ways = (0..ways.len()).map(onwards).collect();
@@ -80,7 +88,8 @@ fn followed(dark: &Mask, within: &Mask, (normal, offset): (Vec2, f64)) -> Option
     let shows: Vec<bool> = blocks.iter().zip(&places).map(|(block, &place)| cover(block, place) > 0.42).collect();
     let presence = shows.iter().filter(|&&shows| shows).count() as f64 / shows.len() as f64;
     // A coloured figure may hide its middle.
-    let reaches_both_edges = [&shows[..2], &shows[shows.len() - 3..shows.len() - 1]].iter().all(|end| *end == [true; 2]);
+    let reaches_both_edges =
+        [&shows[..2], &shows[shows.len() - 3..shows.len() - 1]].iter().all(|end| *end == [true; 2]);
     let points = straight.iter().enumerate().map(|(at, point)| point + normal * shift(places[at / BLOCK])).collect();
     (presence > if reaches_both_edges { 0.45 } else { 0.75 }).then_some(Rule { points, normal, presence })
 }
@@ -89,12 +98,19 @@ fn rules(small: &Picture, within: &Mask) -> Vec<Rule> {
     // The darkest channel shows a coloured rule best.
     let [red, green, blue] = [0, 1, 2].map(|channel| Plane::of(small, channel..channel + 1));
     let darkness = red.zip(&green, f32::min).zip(&blue, f32::min).darkness(RADIUS);
-    let noise = percentile((0..darkness.values.len()).step_by(5).filter(|&pixel| within.get(pixel)).map(|pixel| darkness.values[pixel].into()), 0.4);
+    let noise = percentile(
+        (0..darkness.values.len())
+            .step_by(5)
+            .filter(|&pixel| within.get(pixel))
+            .map(|pixel| darkness.values[pixel].into()),
+        0.4,
+    );
     let mut dark = within.like(|pixel| within.get(pixel) && f64::from(darkness.values[pixel]) > 2.2 * noise + FAINTEST);
     let (mut found, mut tries) = (Vec::<Rule>::new(), 0);
     for (normal, offset) in proposed(&dark) {
         let is_known = |rule: &Rule| {
-            rule.normal.perp(&normal).abs() < 0.06 && (rule.points[rule.points.len() / 2].dot(&normal) - offset).abs() < 5.0
+            rule.normal.perp(&normal).abs() < 0.06
+                && (rule.points[rule.points.len() / 2].dot(&normal) - offset).abs() < 5.0
         };
         if tries < MOST_TRIED && !found.iter().any(is_known) {
             tries += 1;
@@ -103,11 +119,17 @@ fn rules(small: &Picture, within: &Mask) -> Vec<Rule> {
             found.extend(rule);
         }
     }
-    let is_long = |rule: &Rule| rule.points.len() as f64 > 0.3 * longer_side(within);
-    let is_ruling = |rule: &Rule| found.iter().filter(|other| is_long(other) && other.normal.perp(&rule.normal).abs() < ALIKE).count() >= FAMILY;
-    // A margin is alone, and so is a crease.
+    let is_clear = |rule: &&Rule| rule.points.len() as f64 > 0.3 * longer_side(within) && rule.presence > 0.8;
+    let is_ruling = |rule: &Rule| {
+        let family = found.iter().filter(is_clear).filter(|other| other.normal.perp(&rule.normal).abs() < ALIKE);
+        let mut places: Vec<f64> = family.map(|other| other.points[other.points.len() / 2].dot(&rule.normal)).collect();
+        places.sort_by(f64::total_cmp);
+        places.dedup_by(|a, b| *a - *b < 2.0 * STRAY as f64);
+        places.len() >= FAMILY && places[places.len() - 1] - places[0] > 0.3 * longer_side(within)
+    };
+    // On a ruled page, a line by itself is the margin.
     let has_ruling = found.iter().any(is_ruling);
-    let kept: Vec<bool> = found.iter().map(|rule| is_ruling(rule) || (is_long(rule) && rule.presence > if has_ruling { 0.8 } else { 0.97 })).collect();
+    let kept: Vec<bool> = found.iter().map(|rule| is_ruling(rule) || (has_ruling && is_clear(&rule))).collect();
     found.into_iter().zip(kept).filter(|own| own.1).map(|own| own.0).collect()
 }
 
@@ -119,21 +141,40 @@ pub(super) fn erased(picture: &Picture, small: &Picture, within: &Mask) -> Optio
         let [x, y] = (point.add_scalar(0.5) * scale).into();
         (y as usize).min(picture.height() - 1) * picture.width() + (x as usize).min(picture.width() - 1)
     };
-    let steps = |reach: f64| (-(1.5 * reach * scale) as i32..=(1.5 * reach * scale) as i32).map(move |step| f64::from(step) / (1.5 * scale));
-    for Rule { points, normal, .. } in rules {
+    let steps = |reach: f64| {
+        (-(1.5 * reach * scale) as i32..=(1.5 * reach * scale) as i32).map(move |step| f64::from(step) / (1.5 * scale))
+    };
+    let value =
+        |picture: &Picture, point: Vec2, channel: usize| f64::from(picture.pixels()[index(point)][channel]) + 1.0;
+    // The share of each channel's light that a rule lets through: where it is darkest, and as a rule.
+    let measured = |Rule { points, normal, .. }: &Rule| {
+        [0, 1, 2].map(|channel| {
+            let value = |point: Vec2| value(picture, point, channel);
+            let darkest = |&point: &Vec2| {
+                steps(1.5).map(|off| value(point + normal * off)).fold(f64::INFINITY, f64::min)
+                    / value(point + normal * 3.5).max(value(point - normal * 3.5))
+            };
+            let shares: Vec<f64> = points.iter().step_by(3).map(darkest).collect();
+            [0.25, 0.6].map(|share| percentile(shares.iter().copied(), share))
+        })
+    };
+    let measures: Vec<[[f64; 2]; 3]> = rules.iter().map(measured).collect();
+    let usual = [0, 1, 2].map(|channel| percentile(measures.iter().map(|own| own[channel][0]), 0.4));
+    for (Rule { points, normal, .. }, own) in rules.into_iter().zip(measures) {
+        // Ink that runs along a rule is no measure of it, and keeps its own darkness.
+        let clarity = [0, 1, 2].map(|channel| 0.98 * own[channel][0].max(usual[channel]).min(own[channel][1]));
         let before = clean.clone();
-        let value = |point: Vec2, channel: usize| f64::from(before.pixels()[index(point)][channel]) + 1.0;
-        let paper = |point: Vec2, channel: usize| value(point + normal * 3.5, channel).max(value(point - normal * 3.5, channel));
-        // The share of each channel's light that the rule lets through. Ink on it keeps its own darkness.
-        let clarity = [0, 1, 2].map(|channel| {
-            let darkest = |&point: &Vec2| steps(1.5).map(|off| value(point + normal * off, channel)).fold(f64::INFINITY, f64::min) / paper(point, channel);
-            0.98 * percentile(points.iter().map(darkest), 0.25)
-        });
-        for point in points.iter().flat_map(|point| steps(0.5).map(move |step| point + Vec2::new(-normal.y, normal.x) * step)) {
-            let papers = [0, 1, 2].map(|channel| (value(point + normal * 3.5, channel) + value(point - normal * 3.5, channel)) / 2.0);
-            for (place, channel) in steps(2.2).flat_map(|off| [0, 1, 2].map(|channel| (point + normal * off, channel))) {
+        let value = |point: Vec2, channel: usize| value(&before, point, channel);
+        for point in
+            points.iter().flat_map(|point| steps(0.5).map(move |step| point + Vec2::new(-normal.y, normal.x) * step))
+        {
+            let papers = [0, 1, 2]
+                .map(|channel| (value(point + normal * 3.5, channel) + value(point - normal * 3.5, channel)) / 2.0);
+            for (place, channel) in steps(2.2).flat_map(|off| [0, 1, 2].map(|channel| (point + normal * off, channel)))
+            {
                 let own = value(place, channel);
-                clean.pixels_mut()[index(place)][channel] = ((own / clarity[channel]).min(papers[channel].max(own)) - 1.0) as u8;
+                clean.pixels_mut()[index(place)][channel] =
+                    ((own / clarity[channel]).min(papers[channel].max(own)) - 1.0) as u8;
             }
         }
     }

@@ -38,7 +38,10 @@ fn as_body(poster: &Poster, outfit: &Outfit, mask: &Mask, thickness: f64, colour
             }
         },
     );
-    Some(Part { paint: Some(Arc::new(paint)), ..Part::unnamed(rigged.surface, rigged.skeleton, rigged.weights, colour) })
+    Some(Part {
+        paint: Some(Arc::new(paint)),
+        ..Part::unnamed(rigged.surface, rigged.skeleton, rigged.weights, colour)
+    })
 }
 
 /// The largest first, with no names or ids of their own yet.
@@ -60,7 +63,10 @@ pub(in crate::edit) fn cut_out(poster: &Poster, thickness: f64) -> Result<Vec<Pa
     let figures = geometry::Figure::in_mask(&rest);
     let silhouettes = Silhouettes {
         patterned: [Vec2::repeat(f64::NEG_INFINITY), Vec2::repeat(f64::INFINITY)],
-        figures: &figures.iter().map(|figure| figure.mapped(|&pixel| poster.to_plane(pixel), poster.pixel())).collect::<Vec<_>>(),
+        figures: &figures
+            .iter()
+            .map(|figure| figure.mapped(|&pixel| poster.to_plane(pixel), poster.pixel()))
+            .collect::<Vec<_>>(),
         size: size * poster.pixel(),
         world_from_plane: poster.world_from_plane,
         thickness,

@@ -50,16 +50,20 @@ fn parse(text: &str) -> Result<usvg::Tree, Cause> {
     let embedded = |_: &str, bytes: Arc<Vec<u8>>, _: &usvg::Options| {
         let mut read = read.lock().unwrap_or_else(PoisonError::into_inner);
         Kind::of(&bytes).filter(|_| read.iter().all(Result::is_ok))?;
-        let picture = if read.len() < MOST_PICTURES { super::decode(&bytes) } else { Err(Cause::Limit("16 pictures in an SVG")) };
+        let picture =
+            if read.len() < MOST_PICTURES { super::decode(&bytes) } else { Err(Cause::Limit("16 pictures in an SVG")) };
         let mut kind = None;
-        read.push(picture.and_then(|picture| super::png(&picture)).map(|png| kind = Some(usvg::ImageKind::PNG(png.into()))));
+        read.push(
+            picture.and_then(|picture| super::png(&picture)).map(|png| kind = Some(usvg::ImageKind::PNG(png.into()))),
+        );
         kind
     };
     let linked = |_: &str, _: &usvg::Options| {
         is_linked.store(true, std::sync::atomic::Ordering::Relaxed);
         None
     };
-    let image_href_resolver = usvg::ImageHrefResolver { resolve_data: Box::new(embedded), resolve_string: Box::new(linked) };
+    let image_href_resolver =
+        usvg::ImageHrefResolver { resolve_data: Box::new(embedded), resolve_string: Box::new(linked) };
     let tree = usvg::Tree::from_xmltree(&document, &usvg::Options { image_href_resolver, ..usvg::Options::default() });
     read.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().collect::<Result<(), Cause>>()?;
     match tree.map_err(unreadable)? {
