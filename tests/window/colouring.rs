@@ -74,3 +74,21 @@ fn a_picture_shows_its_cutout_and_is_corrected_before_it_comes_alive() {
     window.click("Make it live!");
     window.wait("two parts", |status| part_count(status) == 2 && status["picture"] == false);
 }
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn a_doubtful_cutout_invites_a_tap_which_finds_the_figure() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("dashes.svg");
+    let ring = r#"<circle cx="50" cy="50" r="40" fill="none" stroke="blue" stroke-dasharray="1 9"/>"#;
+    std::fs::write(&file, format!(r#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 100 100">{ring}</svg>"#))
+        .unwrap();
+    let window = Window::open(&file);
+    window.wait("the invitation", |status| {
+        status["tool"] == "Find" && status["hint"].as_str().is_some_and(|hint| hint.starts_with("Tap"))
+    });
+    window.drag(&[[620.0, 360.0]]);
+    window.wait("the figure", |status| status["tool"] == "Picture");
+    window.click("Make it live!");
+    window.wait("one part", |status| part_count(status) == 1);
+}

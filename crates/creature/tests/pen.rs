@@ -119,7 +119,7 @@ fn writing_and_the_ground_are_no_limbs() {
     let letters = [
         path(&[[-0.6, 0.75], [-0.6, 0.5], [-0.42, 0.6], [-0.6, 0.75]]),
         ellipse([-0.28, 0.62], [0.08, 0.12]),
-        path(&[[0.05, 0.75], [-0.12, 0.68], [-0.1, 0.5], [0.06, 0.52], [0.0, 0.6]]),
+        path(&[[0.05, 0.75], [-0.12, 0.68], [-0.1, 0.5], [0.06, 0.5]]),
     ];
     let strokes = [dog(), vec![path(&[[-1.4, -0.8], [1.5, -0.78]])], letters.into()].concat();
     let edited = Edit::from(Doodle::new(Some(strokes))).apply(&Document::default()).unwrap();

@@ -131,18 +131,46 @@ impl Mask {
         nearest
     }
 
+    /// The distances of [`Self::nearest`] to the pixels that are `wanted`, which are much quicker alone.
+    fn distances(&self, wanted: bool) -> Vec<f32> {
+        let mut distances: Vec<f32> =
+            self.pixels.iter().map(|&set| if set == wanted { 0.0 } else { f32::INFINITY }).collect();
+        let lower = |own: &mut [f32], others: &[f32], step: f32| {
+            own.iter_mut()
+                .zip(others)
+                .for_each(|(own, other)| *own = if other + step < *own { other + step } else { *own });
+        };
+        for _ in 0..2 {
+            let mut above: &[f32] = &[];
+            for row in distances.chunks_mut(self.width) {
+                lower(row, above, 1.0);
+                lower(row, above.get(1..).unwrap_or_default(), SQRT_2);
+                lower(&mut row[1..], above, SQRT_2);
+                row.iter_mut().fold(f32::INFINITY, |before, own| {
+                    *own = if before + 1.0 < *own { before + 1.0 } else { *own };
+                    *own
+                });
+                above = row;
+            }
+            distances.reverse();
+        }
+        distances
+    }
+
     /// For each pixel, about how far inside it is.
     pub fn depths(&self) -> Vec<f32> {
-        self.inverted().nearest().into_iter().map(|(depth, _)| depth).collect()
+        self.distances(false)
     }
 
     pub fn dilated(&self, radius: f64) -> Self {
-        let nearest = self.nearest();
-        self.like(|pixel| f64::from(nearest[pixel].0) <= radius)
+        Self {
+            width: self.width,
+            pixels: self.distances(true).into_iter().map(|distance| f64::from(distance) <= radius).collect(),
+        }
     }
 
     pub fn eroded(&self, radius: f64) -> Self {
-        self.inverted().dilated(radius).inverted()
+        Self { width: self.width, pixels: self.depths().into_iter().map(|depth| f64::from(depth) > radius).collect() }
     }
 
     /// The largest first. Pixels that only meet at a corner are not connected.

@@ -1,6 +1,7 @@
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
 use doodlebone_geometry::Vec2;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::Colour;
@@ -32,14 +33,21 @@ impl Picture {
         Self { width, pixels }
     }
 
-    /// Averages a larger picture down, so that its longer side is at most `longest`.
-    pub fn shrunk_from(width: usize, height: usize, longest: usize, pixel: impl Fn(usize, usize) -> [u8; 4]) -> Self {
-        let side = |own: usize| (own * longest.min(width.max(height))).div_ceil(width.max(height));
-        let (new_width, new_height) = (side(width), side(height));
-        Self::from_fn(new_width, new_height, |x, y| {
+    /// The size that a picture is shrunk to, and each pixel there.
+    fn averaged<F: Fn(usize, usize) -> [u8; 4]>(
+        width: usize,
+        height: usize,
+        longest: usize,
+        pixel: &F,
+    ) -> ([usize; 2], impl Fn(usize, usize) -> [u8; 4]) {
+        let [new_width, new_height] =
+            [width, height].map(|own| (own * longest.min(width.max(height))).div_ceil(width.max(height)));
+        let starts = |old: usize, new: usize| (0..=new).map(|at| at * old / new.max(1)).collect::<Vec<_>>();
+        let (columns, rows) = (starts(width, new_width), starts(height, new_height));
+        ([new_width, new_height], move |x: usize, y: usize| {
             let (mut sums, mut count) = ([0_u64; 4], 0);
-            for row in y * height / new_height..(y + 1) * height / new_height {
-                for column in x * width / new_width..(x + 1) * width / new_width {
+            for row in rows[y]..rows[y + 1] {
+                for column in columns[x]..columns[x + 1] {
                     let [red, green, blue, alpha] = pixel(column, row).map(u64::from);
                     sums = [sums[0] + red * alpha, sums[1] + green * alpha, sums[2] + blue * alpha, sums[3] + alpha];
                     count += 1;
@@ -50,8 +58,32 @@ impl Picture {
         })
     }
 
+    /// Averages a larger picture down, so that its longer side is at most `longest`.
+    pub fn shrunk_from(width: usize, height: usize, longest: usize, pixel: impl Fn(usize, usize) -> [u8; 4]) -> Self {
+        let ([width, height], mean) = Self::averaged(width, height, longest, &pixel);
+        Self::from_fn(width, height, mean)
+    }
+
+    /// [`Self::shrunk_from`], on every core. No side may be zero.
+    pub fn shrunk_in_parallel(
+        width: usize,
+        height: usize,
+        longest: usize,
+        pixel: impl Fn(usize, usize) -> [u8; 4] + Sync,
+    ) -> Self {
+        let ([width, height], mean) = Self::averaged(width, height, longest, &pixel);
+        let mut picture = Self::from_fn(width, height, |_, _| [0; 4]);
+        let fill =
+            |(y, row): (usize, &mut [[u8; 4]])| row.iter_mut().enumerate().for_each(|(x, own)| *own = mean(x, y));
+        picture.pixels.par_chunks_mut(width).enumerate().for_each(fill);
+        picture
+    }
+
     pub fn shrunk(&self, longest: usize) -> Self {
-        Self::shrunk_from(self.width, self.height(), longest, |x, y| self.get(x, y))
+        if self.width.max(self.height()) <= longest && self.pixels.iter().all(|pixel| pixel[3] > 0) {
+            return self.clone();
+        }
+        Self::shrunk_in_parallel(self.width, self.height(), longest, |x, y| self.get(x, y))
     }
 
     pub fn width(&self) -> usize {

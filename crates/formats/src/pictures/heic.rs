@@ -83,7 +83,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Picture, Cause> {
     // the other axis than libheif does, which leaves a mirrored picture half a turn out.
     let is_mirrored = properties(bytes).is_some_and(|all| boxes(all, b"imir").next().is_some());
     let last = width * image.height as usize - 1;
-    Ok(Picture::shrunk_from(width, image.height as usize, LONGEST_SIDE, |x, y| {
+    Ok(Picture::shrunk_in_parallel(width, image.height as usize, LONGEST_SIDE, |x, y| {
         let pixel = if is_mirrored { last - (y * width + x) } else { y * width + x };
         [0, 1, 2, 3].map(|channel| if channel < channels { sample(pixel * channels + channel) } else { 255 })
     }))

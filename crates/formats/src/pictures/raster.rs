@@ -95,7 +95,7 @@ pub(super) fn webp(bytes: &[u8]) -> Result<Picture, Cause> {
 }
 
 /// Shrinks a picture, and turns it as the EXIF data in its file asks.
-fn upright(file: &[u8], width: usize, height: usize, pixel: impl Fn(usize, usize) -> [u8; 4]) -> Picture {
+fn upright(file: &[u8], width: usize, height: usize, pixel: impl Fn(usize, usize) -> [u8; 4] + Sync) -> Picture {
     let exif = exif::Reader::new()
         .continue_on_error(true)
         .read_from_container(&mut Cursor::new(file))
@@ -105,7 +105,7 @@ fn upright(file: &[u8], width: usize, height: usize, pixel: impl Fn(usize, usize
         exif.and_then(|exif| exif.get_field(exif::Tag::Orientation, exif::In::PRIMARY)?.value.get_uint(0)).unwrap_or(1);
     let (is_transposed, flips_x, flips_y) =
         (matches!(orientation, 5..=8), matches!(orientation, 2 | 3 | 7 | 8), matches!(orientation, 3 | 4 | 6 | 7));
-    let stored = Picture::shrunk_from(width, height, LONGEST_SIDE, pixel);
+    let stored = Picture::shrunk_in_parallel(width, height, LONGEST_SIDE, pixel);
     let (width, height) = (stored.width(), stored.height());
     let (new_width, new_height) = if is_transposed { (height, width) } else { (width, height) };
     Picture::from_fn(new_width, new_height, |x, y| {

@@ -31,6 +31,7 @@ impl Voxels {
             cell,
         };
         surface.faces().for_each(|corners| voxels.draw(corners));
+        voxels.fill_hollows();
         voxels.mended()
     }
 
@@ -44,7 +45,6 @@ impl Voxels {
     }
 
     fn mended(mut self) -> Self {
-        self.fill_hollows();
         self.join_lumps();
         while self.thicken_pinches() {}
         self.fill_hollows();

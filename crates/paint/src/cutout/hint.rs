@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use doodlebone_geometry::{Bounds, Mask, Vec2, polyline};
+use rayon::prelude::*;
 
 use super::figure::figure;
 use super::paper::Paper;
@@ -10,8 +11,8 @@ use super::{Attempt, Cutout, Doubt, MASK_SIDE, longer_side};
 
 /// A path that spans less than this share of the picture is a tap.
 const TAP: f64 = 0.06;
-/// The strengths of ink that are tried in turn: the usual, then without faint clutter, then with faint lines.
-const STRENGTHS: [f64; 5] = [1.0, 1.8, 3.0, 4.2, 0.6];
+/// The strengths of ink that are tried, where 1 is the usual.
+const STRENGTHS: [f64; 5] = [0.6, 1.0, 1.8, 3.0, 4.2];
 /// The radii of the balls that are tried inside an outline, until one is too large to roll out of it.
 const BALLS: [f64; 6] = [0.008, 0.016, 0.028, 0.045, 0.07, 0.1];
 
@@ -31,8 +32,12 @@ fn trapped(ink: &Mask, within: &Mask, pixel: usize, radius: f64) -> Option<Mask>
 /// The figure at a pixel, if it is beyond doubt.
 fn figure_at(paper: &Paper, within: &Mask, pixel: usize) -> Option<Mask> {
     let inner = within.eroded(1.0);
+    let is_clear_of_frame = |own: &Mask| own.blobs().iter().all(|blob| (blob.on_edge as f64) < 0.3 * longer_side(own));
     let is_sure = |own: &Mask| {
-        own.get(pixel) && Doubt::of(own).is_none() && own.points().all(|point| inner.get(own.pixel(point)))
+        own.get(pixel)
+            && is_clear_of_frame(own)
+            && Doubt::of(own).is_none()
+            && own.points().all(|point| inner.get(own.pixel(point)))
     };
     let own = |ink: &Mask| {
         let all = figure(ink, within, false)?;
@@ -44,7 +49,8 @@ fn figure_at(paper: &Paper, within: &Mask, pixel: usize) -> Option<Mask> {
         let reached = BALLS.iter().find_map(|share| trapped(ink, within, pixel, share * longer_side(ink)))?;
         own(&ink.like(|at| ink.get(at) || reached.get(at))).or_else(|| Some(reached.dilated(2.0)).filter(is_sure))
     };
-    inks.iter().find_map(own).or_else(|| inks.iter().find_map(by_ball))
+    // Clutter falls away as fainter ink is left out.
+    inks.par_iter().filter_map(own).min_by_key(Mask::count).or_else(|| inks.iter().find_map(by_ball))
 }
 
 impl Cutout {

@@ -162,9 +162,11 @@ impl Paper {
         let planes = [0, 1, 2].map(|channel| Plane::of(&self.picture, channel..channel + 1).blurred(1));
         let is_bare: Vec<bool> =
             (0..self.strengths.len()).map(|pixel| self.within.get(pixel) && !near_ink.get(pixel)).collect();
-        let paper = planes.each_ref().map(|plane| plane.inpainted(&is_bare).blurred(2));
         let outside: Vec<bool> = (0..is_bare.len()).map(|pixel| is_bare[pixel] && !near_figure.get(pixel)).collect();
-        let beside = planes.each_ref().map(|plane| plane.inpainted(&outside));
+        let (paper, beside) = rayon::join(
+            || planes.each_ref().map(|plane| plane.inpainted(&is_bare).blurred(2)),
+            || planes.each_ref().map(|plane| plane.inpainted(&outside)),
+        );
         // It covers an area, which printed dots do not.
         let wash = planes.each_ref().map(|plane| plane.blurred(3));
         let tint = |pixel: usize| {

@@ -6,6 +6,7 @@
 use std::f64::consts::PI;
 
 use doodlebone_geometry::{Mask, Vec2};
+use rayon::prelude::*;
 
 use super::longer_side;
 use super::plane::{Plane, percentile};
@@ -21,6 +22,8 @@ const ANGLES: usize = 600;
 /// These bound the work.
 const MOST_VOTERS: usize = 14_000;
 const MOST_TRIED: usize = 900;
+/// Rules are the likeliest lines, so a page has none if these many tries find none.
+const FIRST_TRIES: usize = 40;
 /// A ruling has this many lines within so many radians of each other.
 const FAMILY: usize = 5;
 const ALIKE: f64 = 0.2;
@@ -43,15 +46,18 @@ fn proposed(dark: &Mask) -> Vec<(Vec2, f64)> {
     let voters: Vec<[f32; 2]> =
         dark.points().enumerate().filter(votes).map(|(_, point)| [point.x as f32, point.y as f32]).collect();
     let least = 0.12 * longer_side(dark) * voters.len() as f64 / all.max(1) as f64;
-    let mut peaks = Vec::new();
-    for normal in (0..ANGLES).map(|step| (PI * step as f64 / ANGLES as f64).sin_cos()).map(|(y, x)| Vec2::new(x, y)) {
+    let peaks_at = |step: usize| {
+        let ((y, x), mut peaks) = ((PI * step as f64 / ANGLES as f64).sin_cos(), Vec::new());
+        let normal = Vec2::new(x, y);
         let (mut counts, [nx, ny]) = (vec![0_u16; 2 * reach as usize + 8], [normal.x as f32, normal.y as f32]);
         voters.iter().for_each(|[x, y]| counts[(x * nx + y * ny + reach as f32 + 3.5) as usize] += 1);
         for (at, &[a, b, c, d, e, f, g]) in counts.array_windows().enumerate() {
             let excess = f64::from(c + d + e) - 0.75 * f64::from(a + b + f + g);
             peaks.extend((d >= c && d > e && excess > least).then_some((excess, normal, at as f64 - reach)));
         }
-    }
+        peaks
+    };
+    let mut peaks: Vec<_> = (0..ANGLES).into_par_iter().flat_map_iter(peaks_at).collect();
     peaks.sort_by(|a, b| b.0.total_cmp(&a.0));
     peaks.into_iter().map(|(_, normal, offset)| (normal, offset)).collect()
 }
@@ -112,7 +118,9 @@ fn rules(small: &Picture, within: &Mask) -> Vec<Rule> {
             rule.normal.perp(&normal).abs() < 0.06
                 && (rule.points[rule.points.len() / 2].dot(&normal) - offset).abs() < 5.0
         };
-        if tries < MOST_TRIED && !found.iter().any(is_known) {
+        if tries < if found.is_empty() { FIRST_TRIES } else { MOST_TRIED.min(FIRST_TRIES + 25 * found.len()) }
+            && !found.iter().any(is_known)
+        {
             tries += 1;
             let rule = followed(&dark, within, (normal, offset));
             rule.iter().for_each(|rule| dark.stamp(&rule.points, 1.2, false));
@@ -158,23 +166,28 @@ pub(super) fn erased(picture: &Picture, small: &Picture, within: &Mask) -> Optio
             [0.25, 0.6].map(|share| percentile(shares.iter().copied(), share))
         })
     };
-    let measures: Vec<[[f64; 2]; 3]> = rules.iter().map(measured).collect();
+    let measures: Vec<[[f64; 2]; 3]> = rules.par_iter().map(measured).collect();
     let usual = [0, 1, 2].map(|channel| percentile(measures.iter().map(|own| own[channel][0]), 0.4));
-    for (Rule { points, normal, .. }, own) in rules.into_iter().zip(measures) {
+    // For each rule: each pixel that it covers, with the colour of the paper beside it.
+    let covered = |Rule { points, normal, .. }: &Rule| {
+        let across = |point: Vec2| {
+            let [one, other] = [3.5, -3.5].map(|off| picture.pixels()[index(point + normal * off)]);
+            let paper = [0, 1, 2].map(|channel| one[channel].midpoint(other[channel]));
+            steps(2.2).map(move |off| (index(point + normal * off), paper))
+        };
+        let along = |point: &Vec2| {
+            let start = *point;
+            steps(0.5).map(move |step| start + Vec2::new(-normal.y, normal.x) * step)
+        };
+        points.iter().flat_map(along).flat_map(across).collect::<Vec<_>>()
+    };
+    let mut last_rule = vec![u16::MAX; picture.pixels().len()];
+    for (rule, (pixels, own)) in (0..).zip(rules.iter().map(covered).zip(measures)) {
         // Ink that runs along a rule is no measure of it, and keeps its own darkness.
-        let clarity = [0, 1, 2].map(|channel| 0.98 * own[channel][0].max(usual[channel]).min(own[channel][1]));
-        let before = clean.clone();
-        let value = |point: Vec2, channel: usize| value(&before, point, channel);
-        for point in
-            points.iter().flat_map(|point| steps(0.5).map(move |step| point + Vec2::new(-normal.y, normal.x) * step))
-        {
-            let papers = [0, 1, 2]
-                .map(|channel| (value(point + normal * 3.5, channel) + value(point - normal * 3.5, channel)) / 2.0);
-            for (place, channel) in steps(2.2).flat_map(|off| [0, 1, 2].map(|channel| (point + normal * off, channel)))
-            {
-                let own = value(place, channel);
-                clean.pixels_mut()[index(place)][channel] =
-                    ((own / clarity[channel]).min(papers[channel].max(own)) - 1.0) as u8;
+        let gains = [0, 1, 2].map(|channel| 1.02 / own[channel][0].max(usual[channel]).min(own[channel][1]));
+        for (pixel, paper) in pixels.into_iter().filter(|own| std::mem::replace(&mut last_rule[own.0], rule) != rule) {
+            for (value, (gain, paper)) in clean.pixels_mut()[pixel].iter_mut().zip(gains.into_iter().zip(paper)) {
+                *value = ((f64::from(*value) * gain) as u8).min(paper).max(*value);
             }
         }
     }

@@ -89,7 +89,7 @@ pub(super) fn sheets(picture: &Picture, like: &Mask) -> Vec<Mask> {
         };
         // A figure that reaches the sheet's edge takes a bite out of it, so a poor fit comes last.
         let (solid, ring) =
-            [(PATCHES[0], 0.965), (PATCHES[1], 0.965), (PATCHES[0], 0.75)].into_iter().find_map(without_patches)?;
+            [(PATCHES[0], 0.965), (PATCHES[1], 0.965), (PATCHES[0], 0.5)].into_iter().find_map(without_patches)?;
         let inside = even.like(|pixel| solid.get(pixel) || polyline::encloses(&ring, even.point(pixel)));
         let trimmed = SHARES.contains(&(inside.count() as f64 / count as f64)).then(|| inside.eroded(TRIM * side))?;
         Some(like.like(|pixel| {
