@@ -92,9 +92,7 @@ fn doodles_and_paint() {
     let blue =
         |document: &Document| apply(document, Brush::new(path(&[[-0.3, 0.0], [0.3, 0.0]]), 0.1, Colour([0, 0, 255])));
     let coloured: Vec<_> = unfinished[..20].iter().map(|(document, stroke)| (blue(document), stroke.clone())).collect();
-    report("the same, once it has been painted on", coloured.into_iter(), |(document, stroke)| {
-        apply(&document, stroke)
-    });
+    report("the same, once it has been painted on", coloured, |(document, stroke)| apply(&document, stroke));
     let mut painted =
         apply(&large_body(), Fill { part: "body".into(), colour: Colour::WHITE, at: None, mirror: false });
     let dabs = (0..400).map(|step| [f64::from(step % 40) / 40.0 - 0.5, f64::from(step / 40) / 25.0 - 0.2]);
