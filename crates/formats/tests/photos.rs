@@ -260,14 +260,12 @@ fn what_cannot_be_read_is_named_and_the_limits_hold() {
     let size = huge.windows(4).position(|name| name == b"ispe").unwrap() + 8;
     huge[size..size + 8].copy_from_slice(&[0, 0, 99, 0, 0, 0, 99, 0]);
     let huge_webp = [b"RIFF\x1a\0\0\0WEBPVP8L\x0d\0\0\0\x2f\xfe\xbf\xff\x0f".as_slice(), &[0; 9]].concat();
-    let linked = br#"<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9"><image width="9" height="9" href="a.png"/></svg>"#;
     for (name, bytes, cause) in [
         ("a.avif", b"\0\0\0\x14ftypavif\0\0\0\0mif1".as_slice(), "an AVIF; open it in a viewer and export it"),
         ("a.jpg", b"%PDF-1.7", "a PDF"),
         ("a.heic", &HEIC[..200], "cut short"),
         ("a.heic", &huge, "100 megapixels"),
         ("a.webp", &huge_webp, "100 megapixels"),
-        ("a.svg", linked, "only links to a picture"),
     ] {
         let message = read_as(name, bytes).unwrap_err();
         assert!(message.contains(name) && message.contains(cause), "{message}");

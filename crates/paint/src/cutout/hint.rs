@@ -12,7 +12,7 @@ use super::{Attempt, Cutout, Doubt, MASK_SIDE, longer_side};
 /// A path that spans less than this share of the picture is a tap.
 const TAP: f64 = 0.06;
 /// The strengths of ink that are tried, where 1 is the usual.
-const STRENGTHS: [f64; 5] = [0.6, 1.0, 1.8, 3.0, 4.2];
+const STRENGTHS: [f64; 6] = [0.6, 1.0, 1.8, 3.0, 4.2, 6.0];
 /// The radii of the balls that are tried inside an outline, until one is too large to roll out of it.
 const BALLS: [f64; 6] = [0.008, 0.016, 0.028, 0.045, 0.07, 0.1];
 
@@ -79,7 +79,10 @@ impl Cutout {
                 .max_by(|&a, &b| depths[a].total_cmp(&depths[b]))
                 .filter(|&pixel| within.get(pixel))?;
             match Attempt::on_paper(&self.picture, &small, &within) {
-                Some(found) if Doubt::of(&found.mask).is_none() => found.mask,
+                // Clutter fills the loop.
+                Some(found) if Doubt::of(&found.mask).is_none() && found.mask.count() * 10 < within.count() * 7 => {
+                    found.mask
+                }
                 found => found.and_then(|found| figure_at(&found.paper?, &within, middle)).unwrap_or(within),
             }
         };

@@ -46,7 +46,7 @@ fn parse(text: &str) -> Result<usvg::Tree, Cause> {
     })?;
     links::check(&document)?;
     // An embedded picture is read here, within the usual limits, and handed on small and upright.
-    let (read, is_linked) = (Mutex::new(Vec::<Result<(), Cause>>::new()), std::sync::atomic::AtomicBool::new(false));
+    let read = Mutex::new(Vec::<Result<(), Cause>>::new());
     let embedded = |_: &str, bytes: Arc<Vec<u8>>, _: &usvg::Options| {
         let mut read = read.lock().unwrap_or_else(PoisonError::into_inner);
         Kind::of(&bytes).filter(|_| read.iter().all(Result::is_ok))?;
@@ -58,20 +58,11 @@ fn parse(text: &str) -> Result<usvg::Tree, Cause> {
         );
         kind
     };
-    let linked = |_: &str, _: &usvg::Options| {
-        is_linked.store(true, std::sync::atomic::Ordering::Relaxed);
-        None
-    };
     let image_href_resolver =
-        usvg::ImageHrefResolver { resolve_data: Box::new(embedded), resolve_string: Box::new(linked) };
+        usvg::ImageHrefResolver { resolve_data: Box::new(embedded), resolve_string: Box::new(|_, _| None) };
     let tree = usvg::Tree::from_xmltree(&document, &usvg::Options { image_href_resolver, ..usvg::Options::default() });
     read.into_inner().unwrap_or_else(PoisonError::into_inner).into_iter().collect::<Result<(), Cause>>()?;
-    match tree.map_err(unreadable)? {
-        tree if !tree.root().has_children() && is_linked.into_inner() => {
-            Err(Cause::NotAPicture("this SVG only links to a picture; open that picture instead".into()))
-        }
-        tree => Ok(tree),
-    }
+    tree.map_err(unreadable)
 }
 
 fn draw(tree: &usvg::Tree) -> Result<Picture, Cause> {
