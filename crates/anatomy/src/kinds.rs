@@ -10,6 +10,8 @@ use crate::measures::{Measure, Measures, SLACK};
 
 static FORMS: LazyLock<Vec<Form>> =
     LazyLock::new(|| Form::parse(include_str!("../../../assets/kinds.json")).expect("the built-in kinds are valid"));
+static SOLIDS: LazyLock<Vec<Form>> =
+    LazyLock::new(|| Form::parse(include_str!("../../../assets/bodies.json")).expect("the built-in bodies are valid"));
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -61,13 +63,27 @@ impl std::str::FromStr for Kind {
     }
 }
 
-/// From where a form is usually drawn.
+/// From where a form is usually drawn. A solid that is seen from the front has an upright spine.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum View {
     Side,
     Front,
+}
+
+/// Where in a solid a limb has its first joint.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Socket {
+    /// Where it comes out of the body.
+    #[default]
+    Skin,
+    /// Within the trunk, above the limb.
+    Hip,
+    /// Within the trunk, in line with the limb.
+    Shoulder,
 }
 
 /// One way in which a kind of body appears. A bug may be an ant, a spider or a butterfly.
@@ -84,6 +100,9 @@ pub struct Form {
     /// Whether it stands for anything that is no creature.
     #[serde(default)]
     pub is_shapeless: bool,
+    /// For a solid with no legs to show them: where its chest and hips are, as shares of the way from nose to tail.
+    #[serde(default)]
+    pub trunk: Option<[f64; 2]>,
     /// The trunk is the first.
     pub slots: Vec<Slot>,
 }
@@ -99,6 +118,13 @@ pub struct Slot {
     pub role: Option<Role>,
     /// The names of its bones from the base outwards, where they are not just numbered.
     pub joints: Vec<String>,
+    /// In a solid: the usual places of the joints between those bones, as shares of the limb's length.
+    pub shares: Vec<f64>,
+    /// In a solid: the most bones that it has, where they are just numbered.
+    pub bones: usize,
+    pub socket: Socket,
+    /// In a solid: whether it is only more of what it is attached to, as a finger is of an arm.
+    pub carries_on: bool,
     /// How many the whole body has, if they come in pairs. Drawn ones are doubled to make that up.
     pub paired: usize,
     /// Its depth, as a share of its width in a drawing. Without it, it is round.
@@ -136,13 +162,23 @@ impl Slot {
 }
 
 impl Form {
-    /// The built-in forms.
+    /// The built-in forms of solids, whose skeletons can be fitted.
+    pub fn solids() -> &'static [Self] {
+        &SOLIDS
+    }
+
+    /// The built-in forms of drawings and of skeletons.
     pub fn all() -> &'static [Self] {
         &FORMS
     }
 
     pub fn kind(&self) -> Kind {
         Kind(self.kind.clone())
+    }
+
+    /// Whether it stands on legs that start within its trunk.
+    pub fn has_hips(&self) -> bool {
+        self.slots.iter().any(|slot| slot.socket == Socket::Hip)
     }
 
     /// Reads a file like `assets/kinds.json`. A slot is the name of one in the file's `slots`, or an

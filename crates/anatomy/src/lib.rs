@@ -2,8 +2,8 @@
 //!
 //! Any input is first cut into a tree of [`Candidate`]s, which carry measurements and no verdicts.
 //! A [`Form`] is one way in which a [`Kind`] of body appears: the [`Slot`]s that it has, and what is
-//! usual of each. The forms are data, in `assets/kinds.json`. [`read`] assigns the candidates to each
-//! form's slots, and gives the cheapest [`Reading`].
+//! usual of each. The forms are data, in `assets/kinds.json` and `assets/bodies.json`. [`read`] assigns
+//! the candidates to each form's slots, and gives the cheapest [`Reading`].
 
 mod candidate;
 mod kinds;
@@ -11,5 +11,5 @@ mod measures;
 mod search;
 
 pub use crate::candidate::{Ball, Candidate, Frame};
-pub use crate::kinds::{Form, Kind, Role, Slot, View};
+pub use crate::kinds::{Form, Kind, Role, Slot, Socket, View};
 pub use crate::search::{Hypothesis, MOST_CANDIDATES, Reading, read};

@@ -35,6 +35,9 @@ measures! {
     /// Where it is attached, from -1 at its parent's underside to 1 at the top; and from back to front.
     SeatUp 0.35,
     SeatAhead 0.4,
+    /// Where it is attached, on the scales of `Height` and `Ahead`.
+    Mount 0.1,
+    MountAhead 0.22,
     /// The height of its centre, and of the limb's lowest and highest points, from 0 to 1.
     Height 0.13,
     Low 0.1,
@@ -56,6 +59,10 @@ measures! {
     Curl 0.2,
     /// The radius of its outer half, as a share of that of its inner half.
     Taper 0.25,
+    /// The radius of the limb's outer tenth, as a share of its greatest.
+    Blunt 0.15,
+    /// The base-2 logarithm of its reach over that of the longest other limb on its parent.
+    Lead 0.4,
     /// How many candidates are attached to it.
     Branches 0.4,
     Gap 0.04,
@@ -69,6 +76,8 @@ measures! {
     Upright 0.45,
     /// The same, of the whole body.
     Tall 0.35,
+    /// The base-2 logarithm of the whole body's length, from front to back, over its height.
+    Long 0.35,
     /// How far the whole body is from being its own mirror image.
     Lopsided 0.025,
     /// The angle in radians by which the body leans.
@@ -191,6 +200,8 @@ pub(crate) fn measure(candidates: &[Candidate], frame: Frame) -> Vec<Measures> {
             across.map(of_other).fold(0.0, f64::max)
         };
         let chord = (furthest(&balls[index], limb.base) - limb.base).norm();
+        let outer = carried[index].iter().filter(|ball| (ball.centre - limb.base).norm() + ball.radius > 0.9 * reach);
+        let siblings = (1..limbs.len()).filter(|&other| other != index && candidates[other].parent == own.parent);
         let mut values = [f64::NAN; SLACK.len()];
         for (measure, value) in [
             (Measure::Reach, reach / size),
@@ -203,6 +214,8 @@ pub(crate) fn measure(candidates: &[Candidate], frame: Frame) -> Vec<Measures> {
             (Measure::Outward, direction.x * limb.tip.x.signum()),
             (Measure::SeatUp, seat.y.clamp(-1.0, 1.0)),
             (Measure::SeatAhead, seat.z.clamp(-1.0, 1.0)),
+            (Measure::Mount, height(limb.base.y)),
+            (Measure::MountAhead, ahead(limb.base.z)),
             (Measure::Height, height(centre.y)),
             (Measure::Low, height(limb.bounds.min.y)),
             (Measure::Top, height(limb.bounds.max.y)),
@@ -218,6 +231,8 @@ pub(crate) fn measure(candidates: &[Candidate], frame: Frame) -> Vec<Measures> {
             ),
             (Measure::Curl, (1.0 - chord / own.length).max(0.0)),
             (Measure::Taper, taper(&carried[index], limb.base)),
+            (Measure::Blunt, outer.map(|ball| ball.radius).fold(0.0, f64::max) / limb.radius),
+            (Measure::Lead, (reach / siblings.map(|other| limbs[other].span().norm()).fold(0.0, f64::max)).log2()),
             (Measure::Branches, candidates[1..].iter().filter(|other| other.parent == index).count() as f64),
             (Measure::Gap, own.gap / size),
             (Measure::Covered, own.covered),
@@ -228,6 +243,7 @@ pub(crate) fn measure(candidates: &[Candidate], frame: Frame) -> Vec<Measures> {
             (Measure::Parted, own.is_parted.map_or(f64::NAN, f64::from)),
             (Measure::Upright, upright(&boxes[index])),
             (Measure::Tall, upright(&whole)),
+            (Measure::Long, (whole.extent().z / whole.extent().y).log2()),
             (Measure::Lopsided, lopsided),
             (Measure::Tilt, frame.up.angle(&Vec3::y())),
         ] {

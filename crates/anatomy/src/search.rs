@@ -106,6 +106,7 @@ struct Choice {
 #[derive(Clone)]
 struct Partial {
     choices: [Choice; MOST_CANDIDATES],
+    /// Each only as far as it matters.
     counts: [u8; MOST_SLOTS],
     /// With the least that the other candidates can cost.
     cost: f64,
@@ -179,13 +180,46 @@ impl<'a> Costs<'a> {
         self.options(index, above).map(|option| option.1).fold(f64::INFINITY, f64::min)
     }
 
+    /// For each candidate and slot, the least that it adds to the whole reading to have it there.
+    fn regrets(&self) -> Vec<[f64; MOST_SLOTS]> {
+        let mut regrets = vec![[f64::INFINITY; MOST_SLOTS]; self.candidates.len()];
+        regrets[0][0] = 0.0;
+        for index in 1..regrets.len() {
+            for (above, before) in regrets[self.candidates[index].parent].into_iter().enumerate() {
+                if before < FORBIDDEN {
+                    let least = self.least(index, above);
+                    for (choice, cost) in self.options(index, above) {
+                        let own = &mut regrets[index][usize::from(choice.slot)];
+                        *own = own.min(before + cost - least);
+                    }
+                }
+            }
+        }
+        regrets
+    }
+
+    /// For each slot and each count in it, what the `later` candidates may yet save by filling it up.
+    /// Without this, the beam would give every empty slot to the first candidate that came.
+    fn savings(&self, later: &[[f64; MOST_SLOTS]], absence: f64) -> Vec<(usize, Vec<f64>)> {
+        let of_slot = |(index, slot): (usize, &crate::Slot)| {
+            let mut regrets: Vec<f64> = later.iter().map(|own| own[index]).collect();
+            regrets.sort_by(f64::total_cmp);
+            let saved = |(missing, regret): (&f64, &f64)| (missing + absence - regret).max(0.0);
+            (index, (0..slot.missing.len()).map(|count| slot.missing[count..].iter().zip(&regrets).map(saved).sum()).collect())
+        };
+        self.form.slots.iter().enumerate().filter(|own| !own.1.missing.is_empty()).map(of_slot).collect()
+    }
+
     fn search(&self, absence: f64) -> Partial {
-        let slots = &self.form.slots;
+        let (slots, regrets) = (&self.form.slots, self.regrets());
         let cost = self.filling[0][0]
             + slots.iter().flat_map(|slot| &slot.missing).map(|missing| missing + absence).sum::<f64>();
         let mut beam = vec![Partial { choices: [Choice::default(); MOST_CANDIDATES], counts: [0; MOST_SLOTS], cost }];
+        let mut last_children = [0; MOST_CANDIDATES];
+        self.candidates.iter().enumerate().for_each(|(index, own)| last_children[own.parent] = index);
         for index in 1..self.candidates.len() {
-            let mut steps: Vec<(f64, usize, Choice)> = Vec::new();
+            let savings = self.savings(&regrets[index + 1..], absence);
+            let mut steps: Vec<(f64, f64, usize, Choice)> = Vec::new();
             for (from, partial) in beam.iter().enumerate() {
                 let above = usize::from(partial.choices[self.candidates[index].parent].slot);
                 let least = self.least(index, above);
@@ -198,20 +232,41 @@ impl<'a> Costs<'a> {
                     } else {
                         surplus - slot.missing.get(count).map_or(0.0, |missing| missing + absence)
                     };
-                    steps.push((partial.cost + cost - least + by_count, from, choice));
+                    let saved = |(slot, by_count): &(usize, Vec<f64>)| {
+                        let is_filled = *slot == usize::from(choice.slot) && !choice.continues;
+                        by_count.get(usize::from(partial.counts[*slot]) + usize::from(is_filled)).copied()
+                    };
+                    let cost = partial.cost + cost - least + by_count;
+                    steps.push((cost - savings.iter().filter_map(saved).sum::<f64>(), cost, from, choice));
                 }
             }
             steps.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let next = |&(cost, from, choice): &(f64, usize, Choice)| {
+            let next = |&(_, cost, from, choice): &(f64, f64, usize, Choice)| {
                 let mut partial = Partial { cost, ..beam[from].clone() };
                 partial.choices[index] = choice;
-                partial.counts[usize::from(choice.slot)] += u8::from(!choice.continues);
+                let (slot, count) = (&slots[usize::from(choice.slot)], &mut partial.counts[usize::from(choice.slot)]);
+                *count += u8::from(!choice.continues && usize::from(*count) < slot.missing.len().max(slot.most.unwrap_or(0)));
                 partial
             };
             if steps.is_empty() {
                 return Partial { cost: f64::INFINITY, ..beam.swap_remove(0) };
             }
-            beam = steps.iter().take(BEAM).map(next).collect();
+            // Of those that have the same future, only the cheapest is worth a place.
+            let open: Vec<usize> = (1..=index).filter(|&own| last_children[own] > index).collect();
+            let mut kept: Vec<Partial> = Vec::with_capacity(BEAM);
+            for partial in steps.iter().map(next) {
+                let is_alike = |other: &Partial| {
+                    other.counts == partial.counts
+                        && open.iter().all(|&own| other.choices[own].slot == partial.choices[own].slot)
+                };
+                if !kept.iter().any(is_alike) {
+                    kept.push(partial);
+                }
+                if kept.len() == BEAM {
+                    break;
+                }
+            }
+            beam = kept;
         }
         beam.swap_remove(0)
     }

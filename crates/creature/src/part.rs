@@ -212,7 +212,7 @@ impl Part {
             casting: Casting { facing: self.acting.casting.facing, ..Casting::default() },
             ..Acting::default()
         };
-        let skeleton = match self.chosen_kind() {
+        let skeleton = match self.chosen_kind().filter(|_| skeleton.anatomy().is_none()) {
             Some(kind) => skeleton.with_anatomy(Anatomy::chosen(kind.clone())),
             None => skeleton,
         };

@@ -105,6 +105,13 @@ impl Surface {
         centre + moments.sum::<Vec3>() / (24.0 * self.volume())
     }
 
+    /// The middle of the skin's area. Unlike that of the mass, it needs no closed surface.
+    pub fn area_centroid(&self) -> Vec3 {
+        let areas = self.faces().map(|[a, b, c]| ((a + b + c) / 3.0).push(1.0) * (b - a).cross(&(c - a)).norm());
+        let moment = areas.sum::<nalgebra::Vector4<f64>>();
+        if moment.w > 0.0 { moment.xyz() / moment.w } else { self.bounds().centre() }
+    }
+
     pub fn volume(&self) -> f64 {
         let centre = self.bounds().centre();
         self.faces().map(|[a, b, c]| (a - centre).dot(&(b - a).cross(&(c - a)))).sum::<f64>() / 6.0
@@ -131,6 +138,25 @@ impl Surface {
         let mut groups = Groups::new(self.positions.len());
         self.triangles.iter().for_each(|&triangle| groups.join_corners(triangle));
         groups.labels()
+    }
+
+    /// Each connected piece, and its vertices' numbers in the whole, which rise.
+    pub fn split(&self) -> Vec<(Self, Vec<usize>)> {
+        let (labels, count) = self.pieces();
+        if count == 1 {
+            return vec![(self.clone(), (0..labels.len()).collect())];
+        }
+        let (mut shapes, mut numbers) = (vec![(Self::default(), Vec::new()); count], Vec::with_capacity(labels.len()));
+        for (vertex, &label) in labels.iter().enumerate() {
+            let (shape, vertices) = &mut shapes[label];
+            numbers.push(vertices.len() as u32);
+            shape.positions.push(self.positions[vertex]);
+            vertices.push(vertex);
+        }
+        for triangle in &self.triangles {
+            shapes[labels[triangle[0] as usize]].0.triangles.push(triangle.map(|vertex| numbers[vertex as usize]));
+        }
+        shapes
     }
 
     /// For each face, the faces across its three sides. Side `i` runs from corner `i` to the next.

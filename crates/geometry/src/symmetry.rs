@@ -27,7 +27,7 @@ impl MirrorPlane {
     }
 
     fn best(surface: &Surface, index: &SurfaceIndex) -> (f64, Self) {
-        let (point, size) = (middle_of_skin(surface), surface.bounds().size());
+        let (point, size) = (surface.area_centroid(), surface.bounds().size());
         let samples = || surface.positions.iter().step_by(surface.positions.len() / SAMPLES + 1);
         // The principal axes, seen from above, are for a body that stands at an angle.
         let (xx, xz, zz) = samples()
@@ -66,11 +66,4 @@ impl MirrorPlane {
     pub fn reflect(&self, point: Vec3) -> Vec3 {
         point - self.normal * (2.0 * self.normal.dot(&(point - self.point)))
     }
-}
-
-/// The centre of the skin's area. Unlike that of the volume, it needs no closed surface.
-fn middle_of_skin(surface: &Surface) -> Vec3 {
-    let areas = surface.faces().map(|[a, b, c]| ((a + b + c) / 3.0).push(1.0) * (b - a).cross(&(c - a)).norm());
-    let moment = areas.sum::<nalgebra::Vector4<f64>>();
-    if moment.w > 0.0 { moment.xyz() / moment.w } else { surface.bounds().centre() }
 }

@@ -1,5 +1,5 @@
-use doodlebone_geometry::Vec3;
-use doodlebone_rig::{Pose, Skeleton};
+use doodlebone_geometry::{Vec3, moved};
+use doodlebone_rig::{BonePose, Pose, Skeleton};
 
 use crate::moves::Mover;
 use crate::{Body, BodyPlan, Clip, Springs, Track};
@@ -54,6 +54,19 @@ impl Performance {
 
     /// `phase` runs from 0 to 1.
     pub fn pose_at(&self, phase: f64) -> Pose {
+        let mut pose = self.swung_at(phase);
+        // A figure walks on its base, and does not carry it.
+        let base = self.mover.as_ref().and_then(|_| self.skeleton.bone_index(self.skeleton.anatomy()?.base?));
+        if let Some(base) = base {
+            let carrier = self.skeleton.parent(base).map_or(pose.root, |parent| pose.transforms(&self.skeleton)[parent]);
+            let (back, head) = (carrier.inverse(), self.skeleton.segment(base)[0]);
+            let own = BonePose { turn: back.rotation, shift: moved(&back, head) - head, ..BonePose::default() };
+            pose.bones.insert(self.skeleton.bones()[base].id, own);
+        }
+        pose
+    }
+
+    fn swung_at(&self, phase: f64) -> Pose {
         let mut pose = self
             .mover
             .as_ref()

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use doodlebone_anatomy::{Kind, Role};
-use doodlebone_geometry::Vec3;
+use doodlebone_geometry::{Surface, Vec3};
 use serde::{Deserialize, Serialize};
 
 use crate::{BoneId, Joint};
@@ -23,11 +23,57 @@ pub struct Anatomy {
     pub margin: Option<f64>,
     /// A unit vector.
     pub facing: Option<Vec3>,
+    /// A unit vector, if the body's own up was looked for. It may lie on its back.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub up: Option<Vec3>,
+    /// Whether the skeleton was found in a mesh, so that another kind calls for another skeleton.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_automatic: bool,
+    /// From the hips forwards, if the skeleton is automatic.
     pub spine: Vec<BoneId>,
     pub limbs: Vec<Member>,
+    /// The bone of what the body stands on. Motions leave it where it is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub base: Option<BoneId>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub attachments: Vec<Attachment>,
     /// What the part was made from. Any edit of the joints drops it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub drawing: Option<Arc<Drawing>>,
+}
+
+/// How a separate piece of a mesh follows the skeleton.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Hold {
+    /// Wholly with one bone.
+    Rigid(BoneId),
+    /// As cloth: with the trunk and the head, and only those limbs that it goes round.
+    Draped,
+    /// As skin, however hard it looks.
+    Flexible,
+}
+
+/// A [`Hold`] for one piece. It lapses when that piece changes shape.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Attachment {
+    /// The piece is known by the middle of its area, and by the square root of that area.
+    centre: Vec3,
+    size: f64,
+    pub hold: Hold,
+}
+
+impl Attachment {
+    pub fn new(piece: &Surface, hold: Hold) -> Self {
+        Self { centre: piece.area_centroid(), size: piece.area().sqrt(), hold }
+    }
+
+    /// Whether the two are of one piece.
+    pub fn shares_piece(&self, other: &Self) -> bool {
+        (self.centre - other.centre).norm() + (self.size - other.size).abs() <= 1e-4 * self.size
+    }
 }
 
 /// A limb of an [`Anatomy`].
@@ -93,7 +139,12 @@ impl Anatomy {
     pub(crate) fn renumbered(&self, new_id: impl Fn(BoneId) -> BoneId) -> Self {
         let mut anatomy = self.clone();
         let of_limbs = anatomy.limbs.iter_mut().flat_map(|limb| &mut limb.bones).map(|own| &mut own.0);
-        of_limbs.chain(&mut anatomy.spine).for_each(|bone| *bone = new_id(*bone));
+        of_limbs.chain(&mut anatomy.spine).chain(&mut anatomy.base).for_each(|bone| *bone = new_id(*bone));
+        for attachment in &mut anatomy.attachments {
+            if let Hold::Rigid(bone) = &mut attachment.hold {
+                *bone = new_id(*bone);
+            }
+        }
         anatomy
     }
 
@@ -102,7 +153,7 @@ impl Anatomy {
     }
 
     /// Directions are carried as they would be at the `root`.
-    pub(crate) fn mapped(&self, root: Joint, map: &impl Fn(Vec3) -> Vec3) -> Self {
+    pub(crate) fn mapped(&self, root: Joint, map: &impl Fn(Vec3) -> Vec3, scale: f64) -> Self {
         let turn = |direction: Vec3| {
             (map(root.position + direction * root.radius) - map(root.position)).try_normalize(0.0).unwrap_or(direction)
         };
@@ -114,7 +165,14 @@ impl Anatomy {
             single: all(&drawing.single),
             ..*drawing
         });
-        Self { facing: self.facing.map(turn), drawing: drawing.map(Arc::new), ..self.clone() }
+        let attachment = |own: &Attachment| Attachment { centre: map(own.centre), size: own.size * scale, ..*own };
+        Self {
+            facing: self.facing.map(turn),
+            up: self.up.map(turn),
+            attachments: self.attachments.iter().map(attachment).collect(),
+            drawing: drawing.map(Arc::new),
+            ..self.clone()
+        }
     }
 
     pub(crate) fn is_valid(&self) -> bool {
@@ -135,7 +193,8 @@ impl Anatomy {
                 && is_unit(&own.up)
                 && is_factor(own.thickness)
         };
-        self.facing.iter().all(is_unit)
+        self.facing.iter().chain(&self.up).all(is_unit)
+            && self.attachments.iter().all(|own| is_near(&own.centre) && own.size.is_finite())
             && self.limbs.iter().enumerate().all(is_limb)
             && self.drawing.as_deref().is_none_or(is_drawing)
     }

@@ -23,7 +23,7 @@ mod split;
 mod traits;
 mod weights;
 
-pub use anatomy::{Anatomy, Drawing, Member, Stroke};
+pub use anatomy::{Anatomy, Attachment, Drawing, Hold, Member, Stroke};
 pub use difference::weight_difference;
 pub use envelope::Envelope;
 pub use extract::extract_skeleton;

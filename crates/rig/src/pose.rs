@@ -15,7 +15,7 @@ pub struct BonePose {
     /// Multiplies the bone's length. The bone slides along itself rather than scaling, so that
     /// every transform stays rigid, as dual quaternions and game engines need.
     pub stretch: f64,
-    /// Moves the head, in the axes of the rest pose. Only clips from files have this and the next.
+    /// Moves the head, in the axes of the rest pose. Only clips from files have the next.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub shift: Vec3,
     /// Along the axes of the bone's [frame](Skeleton::frame). The bones beyond it are scaled too.

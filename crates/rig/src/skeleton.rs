@@ -208,7 +208,7 @@ impl Skeleton {
             let Joint { position, radius, .. } = self.joints[bone.head];
             bone.traits.up = bone.traits.up.and_then(|up| carry(position, up * radius).try_normalize(0.0));
         }
-        mapped.anatomy = self.anatomy().map(|anatomy| Arc::new(anatomy.mapped(self.joints[0], &map)));
+        mapped.anatomy = self.anatomy().map(|anatomy| Arc::new(anatomy.mapped(self.joints[0], &map, scale)));
         mapped
     }
 

@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
 
+use doodlebone_autorig::{Hints, fit_skeleton};
 use doodlebone_geometry::{Progress, Rigid, Vec3, turn_between};
-use doodlebone_rig::{OldWeights, extract_skeleton};
+use doodlebone_motion::Kind;
+use doodlebone_rig::OldWeights;
 use serde::Deserialize;
 
 use super::{Edited, direction, on_stage, one, within};
@@ -60,6 +62,11 @@ impl Import {
         }
     }
 
+    /// Whether its format says which way is up.
+    fn has_standard_axes(&self) -> bool {
+        self.file.extension().is_some_and(|own| ["glb", "gltf", "fbx"].iter().any(|known| own.eq_ignore_ascii_case(known)))
+    }
+
     pub(super) fn apply(&self, document: &Document, progress: &Progress) -> Result<Edited, EditError> {
         let upright = turn_between(direction("up", self.up)?, Vec3::y());
         let (placement, scale) = (
@@ -81,7 +88,7 @@ impl Import {
         PartFlaw::of_surface(&surface)?;
         progress.reach(0.1)?;
         let (surface, start) = (Arc::new(surface), Instant::now());
-        let (mut document, mut acting) = (document.clone(), Acting::default());
+        let (mut document, mut acting, mut notes) = (document.clone(), Acting::default(), self.model.warnings.clone());
         let (skeleton, pose) = match file_rig.map(|rig| KeptRig::new(rig, &surface, &weights, !keeps_weights)) {
             Some(kept) => {
                 let mut taken: BTreeSet<String> = document.clips.iter().map(|clip| clip.name.clone()).collect();
@@ -96,10 +103,12 @@ impl Import {
                 let pose = kept.stored_pose();
                 (kept.skeleton, pose)
             }
-            // Symmetry is looked for in upright planes.
             None => {
-                let skeleton = extract_skeleton(&surface.mapped(|point| upright * point), &progress.stage(0.1, 0.55))?;
-                (skeleton.mapped(|point| upright.inverse() * point, 1.0), Default::default())
+                let mut hints = Hints::default();
+                hints.is_upright = self.up != Vec3::y() || self.has_standard_axes();
+                let fitted = fit_skeleton(&surface.mapped(|point| upright * point), &hints, &progress.stage(0.1, 0.55))?;
+                notes.extend(fitted.warnings);
+                (fitted.skeleton.mapped(|point| upright.inverse() * point, 1.0), Default::default())
             }
         };
         let skeleton_time = start.elapsed();
@@ -140,7 +149,7 @@ impl Import {
         Ok(Edited {
             document: document.with(part)?,
             figures: vec![("skeleton_microseconds", skeleton_time.as_micros() as usize)],
-            notes: self.model.warnings.clone(),
+            notes,
         })
     }
 }
@@ -155,24 +164,34 @@ pub struct AutoRig {
 
 impl AutoRig {
     pub(super) fn apply(&self, document: &Document, progress: &Progress) -> Result<Edited, EditError> {
-        let (parts, mut result, mut skeleton_time) = (document.part_or_all(self.part.as_ref())?, document.clone(), 0);
+        let parts = document.part_or_all(self.part.as_ref())?;
+        let (mut result, mut skeleton_time, mut notes) = (document.clone(), 0, Vec::new());
         for (done, part) in parts.iter().enumerate() {
-            let (progress, start) = (
-                progress.stage(done as f64 / parts.len() as f64, (done + 1) as f64 / parts.len() as f64),
-                Instant::now(),
-            );
-            if part.skeleton.bones().iter().any(|bone| bone.traits.is_frozen) {
-                return Err(EditError::Frozen);
-            }
-            let skeleton = extract_skeleton(&part.surface, &progress.stage(0.0, 0.5))?;
-            skeleton_time += start.elapsed().as_micros() as usize;
-            let weights =
-                recall(&part.surface).fabric(&part.surface).heat_weights(&skeleton, &progress.stage(0.5, 1.0))?;
-            result = result.with(part.rigged_afresh(skeleton, weights))?;
+            let progress = progress.stage(done as f64 / parts.len() as f64, (done + 1) as f64 / parts.len() as f64);
+            let edited = refitted(&result, part, part.chosen_kind(), &progress)?;
+            skeleton_time += edited.figures[0].1;
+            notes.extend(edited.notes);
+            result = edited.document;
         }
-        Ok(Edited {
-            figures: vec![("skeleton_microseconds", skeleton_time)],
-            ..result.without_idle_clips(document).into()
-        })
+        Ok(Edited { figures: vec![("skeleton_microseconds", skeleton_time)], notes, document: result })
     }
+}
+
+/// Puts a part in the document with the skeleton of a kind, or of the kind that fits best.
+pub(super) fn refitted(
+    document: &Document,
+    part: &Part,
+    kind: Option<&Kind>,
+    progress: &Progress,
+) -> Result<Edited, EditError> {
+    if part.skeleton.bones().iter().any(|bone| bone.traits.is_frozen) {
+        return Err(EditError::Frozen);
+    }
+    let (mut hints, start) = (Hints::default(), Instant::now());
+    (hints.kind, hints.is_upright, hints.facing) = (kind.cloned(), true, part.acting.casting.facing);
+    let fitted = fit_skeleton(&part.surface, &hints, &progress.stage(0.0, 0.5))?;
+    let figures = vec![("skeleton_microseconds", start.elapsed().as_micros() as usize)];
+    let weights = recall(&part.surface).fabric(&part.surface).heat_weights(&fitted.skeleton, &progress.stage(0.5, 1.0))?;
+    let result = document.clone().with(part.rigged_afresh(fitted.skeleton, weights))?;
+    Ok(Edited { document: result.without_idle_clips(document), figures, notes: fitted.warnings })
 }

@@ -168,7 +168,7 @@ edits! {
     "skinning" => SetSkinning,
     "share" => Delivery,
     "pen" => PenStroke,
-    "kind" => SetKind,
+    "kind" => SetKind(progress),
     "doubled" => SetDoubled,
     "find_figure" => FindFigure,
 }

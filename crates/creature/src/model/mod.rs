@@ -3,6 +3,7 @@
 mod clips;
 mod joints;
 mod rig;
+mod solids;
 mod weld;
 
 use std::sync::Arc;

@@ -7,6 +7,7 @@ use doodlebone_paint::{Channel, Look, Patch};
 use doodlebone_rig::{Influence, SkinWeights};
 
 use super::Model;
+use super::solids::touching_solids;
 use crate::EditError;
 
 /// Copies of a point stay apart if their weights differ by more than this, as the lips of a shut mouth do.
@@ -29,7 +30,11 @@ impl Welded {
                 |own: &Influence| weights[b].iter().find(|other| other.0 == own.0).map_or(0.0, |other| other.1);
             weights[a].iter().all(|own| (own.1 - theirs(own)).abs() < SAME_WEIGHT)
         };
-        let (numbers, firsts) = weld(&points, |a, b| !keeps_weights || is_within(a, b) && is_within(b, a));
+        let is_alike = |a: usize, b: usize| !keeps_weights || is_within(a, b) && is_within(b, a);
+        let (mut numbers, mut firsts) = weld(&points, is_alike);
+        if let Some(solids) = touching_solids(model, &numbers, &firsts) {
+            (numbers, firsts) = weld(&points, |a, b| solids[a] == solids[b] && is_alike(a, b));
+        }
 
         let mut whole =
             Surface { positions: firsts.iter().map(|&first| points[first]).collect(), triangles: Vec::new() };

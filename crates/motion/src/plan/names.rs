@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use doodlebone_rig::Skeleton;
+use doodlebone_rig::{BoneKind, Skeleton};
 
 use super::{BodyPlan, Limb, Role};
 
@@ -41,6 +41,15 @@ impl BodyPlan {
                 limb.bones[skull..].iter().for_each(|&bone| names[bone] = "Head".into());
             }
         }
+        // A link is no joint of a file, and must not use up a name.
+        for (bone, name) in names.iter_mut().enumerate().filter(|own| skeleton.bones()[own.0].traits.kind == BoneKind::Link) {
+            *name = format!("Link{bone}");
+        }
+        let fitted = skeleton.anatomy().filter(|anatomy| anatomy.is_automatic).map_or(&[][..], |anatomy| &anatomy.spine);
+        for (bone, name) in fitted.iter().zip(["Hips", "Spine", "Chest"]) {
+            skeleton.bone_index(*bone).into_iter().for_each(|bone| names[bone] = name.into());
+        }
+        skeleton.anatomy().and_then(|anatomy| skeleton.bone_index(anatomy.base?)).into_iter().for_each(|bone| names[bone] = "Base".into());
         let mut spine: Vec<usize> = (0..names.len()).filter(|&bone| names[bone].is_empty()).collect();
         let forwards = if self.is_face_on { doodlebone_geometry::Vec3::y() } else { self.facing };
         spine.sort_by(|&a, &b| {
@@ -51,7 +60,7 @@ impl BodyPlan {
                 .total_cmp(&skeleton.joint_along(b, 0.5).position.dot(&forwards))
         });
         for (place, bone) in spine.into_iter().enumerate() {
-            names[bone] = if place == 0 { "Hips" } else { "Spine" }.into();
+            names[bone] = if place == 0 && fitted.is_empty() { "Hips" } else { "Spine" }.into();
         }
         let mut counts = BTreeMap::<String, usize>::new();
         for name in &mut names {
@@ -68,7 +77,8 @@ impl BodyPlan {
         if limb.twin.is_none() {
             return String::new();
         }
-        let same_side = || self.with_role(limb.role).filter(|other| other.side == limb.side);
+        let is_alike = |other: &Limb| limb.role != Role::Stiff || other.names.first() == limb.names.first();
+        let same_side = || self.with_role(limb.role).filter(|other| other.side == limb.side && is_alike(other));
         let ahead = same_side().filter(|other| other.end.dot(&self.facing) > limb.end.dot(&self.facing)).count();
         let row = match (ahead, same_side().count()) {
             (_, 1) => String::new(),

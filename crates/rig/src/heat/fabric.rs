@@ -5,6 +5,8 @@ use std::sync::OnceLock;
 use doodlebone_geometry::{Bounds, Error, Laplacian, Sparsity, Surface, SurfaceIndex, SurfacePoint, Vec3};
 use rayon::prelude::*;
 
+use crate::Attachment;
+
 /// A vertex lies on a larger piece that is within this share of the whole's size.
 const LIES_ON: f64 = 0.03;
 /// Only this many of the largest pieces carry others, which bounds the search.
@@ -37,6 +39,8 @@ pub(super) struct Piece {
     pub rank: usize,
     bounds: Bounds,
     pub index: SurfaceIndex,
+    /// Only to know it by.
+    pub attachment: OnceLock<Attachment>,
     sparsity: OnceLock<Result<Sparsity, Error>>,
     supports: OnceLock<Vec<Option<Support>>>,
 }
@@ -51,7 +55,7 @@ pub(super) struct Support {
 
 impl Fabric {
     pub fn new(surface: &Surface) -> Self {
-        let (count, shapes) = (surface.positions.len(), pieces_of(surface));
+        let (count, shapes) = (surface.positions.len(), surface.split());
         let piece = |(surface, vertices): (Surface, Vec<usize>)| {
             let tied = || {
                 let laplacian = Laplacian::new(&surface);
@@ -70,6 +74,7 @@ impl Fabric {
                 normals,
                 lookouts,
                 index,
+                attachment: OnceLock::new(),
                 sparsity: OnceLock::new(),
                 supports: OnceLock::new(),
             }
@@ -128,25 +133,6 @@ impl Fabric {
     }
 }
 
-/// Each connected piece, and its vertices' numbers in the whole.
-fn pieces_of(surface: &Surface) -> Vec<(Surface, Vec<usize>)> {
-    let (labels, count) = surface.pieces();
-    if count == 1 {
-        return vec![(surface.clone(), (0..labels.len()).collect())];
-    }
-    let (mut shapes, mut numbers) = (vec![(Surface::default(), Vec::new()); count], Vec::with_capacity(labels.len()));
-    for (vertex, &label) in labels.iter().enumerate() {
-        let (shape, vertices) = &mut shapes[label];
-        numbers.push(vertices.len() as u32);
-        shape.positions.push(surface.positions[vertex]);
-        vertices.push(vertex);
-    }
-    for triangle in &surface.triangles {
-        shapes[labels[triangle[0] as usize]].0.triangles.push(triangle.map(|vertex| numbers[vertex as usize]));
-    }
-    shapes
-}
-
 fn support(carriers: &[Piece], point: Vec3, mut reach: f64) -> Option<Support> {
     let mut best: Option<(&Piece, SurfacePoint)> = None;
     for carrier in carriers {
@@ -164,6 +150,11 @@ fn support(carriers: &[Piece], point: Vec3, mut reach: f64) -> Option<Support> {
 }
 
 impl Piece {
+    /// Whether its edges have two faces each.
+    pub fn is_closed(&self) -> bool {
+        self.laplacian.stiffness.nnz() - self.vertices.len() == 3 * self.surface.triangles.len()
+    }
+
     /// Of the heat equation for all its vertices.
     pub fn sparsity(&self) -> Result<&Sparsity, Error> {
         self.sparsity.get_or_init(|| Sparsity::new(&self.laplacian.stiffness, |_| false)).as_ref().map_err(Error::clone)

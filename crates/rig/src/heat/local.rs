@@ -103,6 +103,12 @@ impl Fabric {
         };
 
         let mut ring: Vec<usize> = (0..count).filter(|&vertex| is_disturbed(vertex)).collect();
+        // A piece that moved as one is looked at again as one.
+        let mut kept = (0..count).filter_map(old);
+        let first = kept.next().filter(|first| first.len() == 1);
+        if !ring.is_empty() && self.pieces.len() > 1 && first.is_some_and(|first| kept.all(|own| own == first)) {
+            return sources_of((0..count).collect(), find);
+        }
         let (mut is_tried, mut is_wrong, mut tried) = (vec![false; count], vec![false; count], Plan::new());
         ring.iter().for_each(|&vertex| (is_tried[vertex], is_wrong[vertex]) = (true, true));
         // Breadth first, one ring of vertices at a time.

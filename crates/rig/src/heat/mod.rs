@@ -6,8 +6,10 @@
 //!
 //! A mesh in several pieces is solved piece by piece, the largest first. A piece is also warmed by
 //! the weights of the larger ones that it lies on, so clothes, eyes and buttons follow the body.
+//! A piece that looks hard moves wholly with one bone.
 
 mod fabric;
+mod holds;
 mod local;
 mod multigrid;
 mod sources;
@@ -21,7 +23,7 @@ use self::fabric::Piece;
 pub use self::local::{fill_weights, reskin_locally, reskin_piece};
 use self::sources::{Embers, Source};
 use self::system::{Method, System};
-use crate::{Influence, Skeleton, SkinWeights};
+use crate::{Hold, Influence, Skeleton, SkinWeights};
 
 /// The paper has 1, at which a bone's weight takes two or three radii to fade. At 4 it has faded
 /// within the band that local reskinning solves for, and limbs bend at their joints rather than
@@ -117,12 +119,21 @@ impl Fabric {
             }
             progress.reach(0.3)?;
             let first = solved.fresh.vertex_count() as u32;
-            System::new(self, piece, embers, &plan, &solved).solve(
-                method,
-                old,
-                &progress.stage(0.3, 1.0),
-                &mut solved.fresh,
-            )?;
+            let (hold, mut weights) = (holds::stated(piece, embers.skeleton), SkinWeights::default());
+            let bone = if let Some(Hold::Rigid(bone)) = hold {
+                Some(bone)
+            } else {
+                let is_loose = holds::is_loose(piece, embers);
+                let system = System::new(self, piece, embers, &plan, &solved, is_loose);
+                system.solve(method, old, &progress.stage(0.3, 1.0), &mut weights)?;
+                let is_open = hold.is_none() && plan.len() == piece.vertices.len();
+                is_open.then(|| holds::hard_on(self, piece, embers.skeleton, is_loose, &weights)).flatten()
+            };
+            match bone {
+                Some(bone) => plan.iter().for_each(|_| solved.fresh.push_exact(&[Influence(bone, 1.0)])),
+                None if first == 0 => solved.fresh = weights,
+                None => weights.vertices().for_each(|own| solved.fresh.push_exact(own)),
+            }
             (first..).zip(&plan).for_each(|(place, free)| solved.places[piece.vertices[free.0]] = Some(place));
         }
         Ok((0..old.len()).map(|vertex| solved.of(vertex)).collect())

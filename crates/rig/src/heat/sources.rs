@@ -8,15 +8,18 @@ use doodlebone_geometry::Vec3;
 use wide::f32x4;
 
 use super::fabric::{Fabric, Piece};
-use crate::{BoneKind, Skeleton};
+use super::holds;
+use crate::{Hold, Skeleton};
 
 /// Bones whose distances differ by less than this share are equally near, as at a joint.
 const TIE: f32 = 1e-4;
 const MOST_TIED: usize = 7;
-/// A vertex tries this many bones, and none that is this many times as far as the nearest. A far
-/// bone that happens to be in sight has no claim on it.
+/// A vertex tries this many bones, and none that is this many times as far as the nearest. A
+/// further bone that happens to be in sight has no claim on it, and its neighbours decide.
 const MOST_TRIES: usize = 8;
-const TOO_FAR: f64 = 4.0;
+const TOO_FAR: f64 = 1.1;
+/// A limb is slim if it is less than this share as thick as the bone that it is set into.
+const SLIM: f64 = 0.7;
 
 /// The lines that give off heat: the bones, between their range handles.
 pub(super) struct Embers<'a> {
@@ -29,6 +32,8 @@ pub(super) struct Embers<'a> {
     /// For each piece and each lookout, the first few bones that it has looked for: one more than
     /// twice the bone's index if it is hidden, and two more if it is seen.
     sightings: Vec<Vec<[AtomicU32; 3]>>,
+    /// For each piece that is draped, whether it follows each bone.
+    followed: Vec<Option<Vec<bool>>>,
     /// Keeps the heat finite where a bone touches the skin.
     pub least_distance: f64,
 }
@@ -39,6 +44,9 @@ struct Ember {
     span: Vec3,
     /// The span over its squared length.
     gauge: Vec3,
+    /// Whether it is the first bone of a slim limb. Skin behind its start then counts as further away,
+    /// so a thigh does not claim the waist, nor an ear the cheek.
+    is_set_in: bool,
 }
 
 impl Ember {
@@ -48,21 +56,23 @@ impl Ember {
     }
 }
 
-/// The starts, spans and gauges of four embers, by axis.
-struct Quartet([[f32x4; 3]; 3]);
+/// The starts, spans and gauges of four embers, by axis; and the length of each that is set in.
+struct Quartet([[f32x4; 3]; 3], f32x4);
 
 impl Quartet {
     /// The square of each ember's [`Source::distance`].
     #[inline]
     fn costs(&self, position: &[f32x4; 3], normal: &[f32x4; 3]) -> f32x4 {
-        let Self([start, span, gauge]) = self;
+        let Self([start, span, gauge], set_in) = self;
         let dot = |a: &[f32x4; 3], b: &[f32x4; 3]| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
         let offset = from_fn(|axis| position[axis] - start[axis]);
-        let share = dot(&offset, gauge).fast_max(f32x4::ZERO).fast_min(f32x4::ONE);
+        let along = dot(&offset, gauge);
+        let share = along.fast_max(f32x4::ZERO).fast_min(f32x4::ONE);
         let away = from_fn(|axis| offset[axis] - span[axis] * share);
         let squared = dot(&away, &away).fast_max(f32x4::splat(1e-16));
         let distance = squared.sqrt();
         let cost = 2.0 * squared / (distance + dot(normal, &away)).fast_max(1e-3 * distance);
+        let cost = cost - along.fast_min(f32x4::ZERO) * set_in;
         cost * cost
     }
 }
@@ -101,13 +111,17 @@ impl<'a> Embers<'a> {
         let ember = |bone: usize| {
             let [start, end] = skeleton.ends(bone).map(|joint| skeleton.joints()[joint].range());
             let span = end - start;
-            Ember { bone, start, span, gauge: span / span.norm_squared().max(f64::MIN_POSITIVE) }
+            let is_set_in = skeleton.ancestors(bone).find(|&host| skeleton.deforms(host)).is_some_and(|host| {
+                let [head, tail] = skeleton.ends(host).map(|joint| skeleton.joints()[joint]);
+                tail.position != skeleton.segment(bone)[0] && skeleton.joints()[bone + 1].radius < SLIM * head.radius.max(tail.radius)
+            });
+            Ember { bone, start, span, gauge: span / span.norm_squared().max(f64::MIN_POSITIVE), is_set_in }
         };
-        let all = 0..skeleton.bones().len();
+        let base = skeleton.anatomy().and_then(|anatomy| anatomy.base);
         let mut embers: Vec<Ember> =
-            all.clone().filter(|&bone| skeleton.bones()[bone].traits.kind == BoneKind::Deform).map(ember).collect();
+            skeleton.deforming_bones().filter(|&bone| Some(skeleton.bones()[bone].id) != base).map(ember).collect();
         if embers.is_empty() {
-            embers.extend(all.take(1).map(ember));
+            embers.extend((0..skeleton.bones().len()).take(1).map(ember));
         }
         let sightings =
             fabric.pieces.iter().map(|piece| piece.lookouts.1.iter().map(|_| Default::default()).collect()).collect();
@@ -118,10 +132,19 @@ impl<'a> Embers<'a> {
                 let Ember { start, span, gauge, .. } = four[lane.min(four.len() - 1)];
                 [(start - centre) / size, span / size, gauge * size].map(|own| own.map(|value| value.clamp(-1e9, 1e9)))
             });
-            Quartet(from_fn(|kind| from_fn(|axis| lanes.map(|lane| lane[kind][axis] as f32).into())))
+            let set_in: [f32; 4] =
+                from_fn(|lane| (f64::from(four[lane.min(four.len() - 1)].is_set_in) * lanes[lane][1].norm()) as f32);
+            Quartet(from_fn(|kind| from_fn(|axis| lanes.map(|lane| lane[kind][axis] as f32).into())), set_in.into())
         };
         let quartets = embers.chunks(4).map(quartet).collect();
-        Self { skeleton, embers, quartets, centre, size, sightings, least_distance: 1e-4 * fabric.size }
+        let followed = |piece| (holds::stated(piece, skeleton) == Some(Hold::Draped)).then(|| holds::followed(piece, skeleton));
+        let followed = fabric.pieces.iter().map(followed).collect();
+        Self { skeleton, embers, quartets, centre, size, sightings, followed, least_distance: 1e-4 * fabric.size }
+    }
+
+    /// If a piece is draped, whether it follows each bone.
+    pub fn followed(&self, piece: &Piece) -> Option<&[bool]> {
+        self.followed[piece.rank].as_deref()
     }
 
     /// Only going into the body hides a bone, so one that strays out of a thin wing still counts.
@@ -149,6 +172,12 @@ impl<'a> Embers<'a> {
         let [position, normal] = [(piece.surface.positions[vertex] - self.centre) / self.size, piece.normals[vertex]]
             .map(|own| from_fn(|axis| f32x4::splat(own[axis] as f32)));
         let mut costs: Vec<f32x4> = self.quartets.iter().map(|four| four.costs(&position, &normal)).collect();
+        if let Some(followed) = self.followed(piece) {
+            for (costs, four) in costs.iter_mut().zip(self.embers.chunks(4)) {
+                let is_followed = |lane: usize| four.get(lane).is_some_and(|ember| followed[ember.bone]);
+                *costs += f32x4::from(from_fn::<_, 4, _>(|lane| if is_followed(lane) { 0.0 } else { f32::INFINITY }));
+            }
+        }
         let sees = |ember: &Ember| is_in_sight(ember.bone) || self.sees(piece, vertex, ember);
         let (tried, mut blind) = (f32x4::splat(f32::INFINITY), None::<Source>);
         for _ in 0..MOST_TRIES {

@@ -9,18 +9,15 @@ use super::fabric::{Fabric, Piece};
 use super::multigrid::{LANES, Lanes, Multigrid};
 use super::sources::{Embers, Source};
 use super::{HEAT, OldWeights, Solved, WORTH_SHARING};
-use crate::weights::NEGLIGIBLE;
 use crate::{Influence, SkinWeights};
 
 /// A vertex that sees no bone is warmed by the nearest one, this weakly. Its neighbours then
 /// decide its weights, yet a whole piece that sees no bone still has a solution.
 const BLIND_HEAT: f64 = 1e-3;
-/// A piece is loose if less than this share of it has a bone within it: an eye, a belt, a hat.
-const LOOSE: f64 = 0.25;
 /// A loose piece with this share of all the area is a thick garment, and is warmed by the bones too.
-const GARMENT: f64 = 0.08;
+const GARMENT: f64 = 0.2;
 /// A piece with bones of its own, like a sleeve, is tied this much less firmly to what it lies on.
-const CLING: f64 = 0.1;
+const CLING: f64 = 0.03;
 /// A vertex counts as no nearer to what it lies on than this share of the whole's size.
 const TOUCHING: f64 = 0.004;
 /// At full smoothness, the bi-Laplacian acts over this multiple of the distance to the bone, and
@@ -28,6 +25,8 @@ const TOUCHING: f64 = 0.004;
 const SMOOTH_REACH: f64 = 2.5;
 const LEAST_TENSION: f64 = 0.1;
 
+/// Every weight is lowered by this much, so that a bone's pull ends, and ends with no step.
+const FAINT: f32 = 0.02;
 /// Where all the bones of a group have faded to this, the solve for that group goes no further.
 const FADED: f64 = 1e-4;
 
@@ -64,6 +63,7 @@ impl<'a> System<'a> {
         embers: &'a Embers,
         plan: &[(usize, Source)],
         solved: &Solved,
+        is_loose: bool,
     ) -> Self {
         let mut system = Self {
             piece,
@@ -93,7 +93,7 @@ impl<'a> System<'a> {
                 index_of(bone).into_iter().for_each(|bone| system.load(row, bone, weight));
             }
         }
-        system.warm(fabric, plan, solved);
+        system.warm(fabric, plan, solved, is_loose);
         system
     }
 
@@ -121,11 +121,11 @@ impl<'a> System<'a> {
     }
 
     /// Warms each free vertex by its bones, and by the skin that it lies on.
-    fn warm(&mut self, fabric: &Fabric, plan: &[(usize, Source)], solved: &Solved) {
+    fn warm(&mut self, fabric: &Fabric, plan: &[(usize, Source)], solved: &Solved, is_loose: bool) {
         let (piece, skeleton, supports) = (self.piece, self.embers.skeleton, fabric.supports(self.piece));
         let index_of = skeleton.bone_lookup();
-        let is_garment = piece.area > GARMENT * fabric.area;
-        let is_loose = !supports.is_empty() && is_loose(piece, self.embers);
+        let followed = self.embers.followed(piece);
+        let is_garment = followed.is_some() || piece.area > GARMENT * fabric.area;
         for (row, &(vertex, source)) in plan.iter().enumerate() {
             let area = HEAT * piece.laplacian.mass[vertex].max(self.embers.least_distance.powi(2) * 1e-4);
             let is_warmed = source.is_seen && (!is_loose || is_garment);
@@ -150,8 +150,8 @@ impl<'a> System<'a> {
                 CLING * smoothstep(0.1, 0.4, kinship) * smoothstep(0.4, 0.0, support.distance / source.distance)
             };
             let tie = grip * area / support.distance.max(TOUCHING * fabric.size).powi(2);
-            for (bone, weight) in below().filter(|_| tie > 0.0).filter_map(|(id, weight)| Some((index_of(id)?, weight)))
-            {
+            let below = below().filter(|_| tie > 0.0).filter_map(|(id, weight)| Some((index_of(id)?, weight)));
+            for (bone, weight) in below.filter(|own| followed.is_none_or(|followed| followed[own.0])) {
                 self.heats[row] += tie * weight;
                 self.load(row, bone, tie * weight);
             }
@@ -177,14 +177,14 @@ impl<'a> System<'a> {
         let mut found = Vec::new();
         for row in 0..self.heats.len() {
             for (group, ids) in groups.iter().zip(ids.chunks(LANES)) {
-                let mut lanes = f32x8::from(group[row]).simd_gt(f32x8::splat(NEGLIGIBLE as f32)).to_bitmask();
+                let mut lanes = f32x8::from(group[row]).simd_gt(f32x8::splat(FAINT)).to_bitmask();
                 while lanes != 0 {
                     let lane = lanes.trailing_zeros() as usize;
-                    found.push(Influence(ids[lane], group[row][lane].into()));
+                    found.push(Influence(ids[lane], (group[row][lane] - FAINT).into()));
                     lanes &= lanes - 1;
                 }
             }
-            weights.push_normalised(found.drain(..));
+            weights.push_scaled(found.drain(..));
         }
         Ok(())
     }
@@ -272,11 +272,4 @@ impl<'a> System<'a> {
         let (columns, values) = entries.into_iter().unzip();
         CsMat::new((count, count), starts, columns, values)
     }
-}
-
-fn is_loose(piece: &Piece, embers: &Embers) -> bool {
-    const SAMPLES: usize = 48;
-    let samples = (0..piece.vertices.len()).step_by(piece.vertices.len() / SAMPLES + 1);
-    let seeing = samples.clone().filter(|&vertex| embers.is_housed(piece, vertex)).count();
-    (seeing as f64) < LOOSE * samples.len() as f64
 }

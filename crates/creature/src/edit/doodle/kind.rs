@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use doodlebone_geometry::Vec3;
+use doodlebone_geometry::{Progress, Vec3};
 use doodlebone_motion::Kind;
 use doodlebone_rig::{Anatomy, BoneId, Drawing, Skeleton};
 use serde::Deserialize;
 
 use super::live::redrawn;
 use crate::edit::Edited;
+use crate::edit::import::refitted;
 use crate::{Acting, Document, EditError, Part, PartRef, Pick};
 
-/// Says what kind of body a part is. A drawing is read afresh as that kind. Any other part keeps its
-/// shape, and only its limbs' roles and names change.
+/// Says what kind of body a part is. A drawing is read afresh as that kind, and a mesh that was
+/// rigged automatically gets that kind's skeleton. In any other part, only the limbs' roles and names change.
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -28,7 +29,7 @@ impl SetKind {
         Self { part, kind }
     }
 
-    pub(in crate::edit) fn apply(&self, document: &Document) -> Result<Edited, EditError> {
+    pub(in crate::edit) fn apply(&self, document: &Document, progress: &Progress) -> Result<Edited, EditError> {
         let part = self
             .part
             .as_ref()
@@ -40,6 +41,9 @@ impl SetKind {
         };
         if let Some(drawing) = part.drawing() {
             return redrawn(document, &[&recast], drawing.clone(), self.kind.as_ref());
+        }
+        if part.skeleton.anatomy().is_some_and(|anatomy| anatomy.is_automatic) {
+            return refitted(document, &recast, self.kind.as_ref(), progress);
         }
         let anatomy = self.kind.clone().map(Anatomy::chosen).unwrap_or_default();
         let skeleton = Arc::new(Skeleton::clone(&part.skeleton).with_anatomy(anatomy));
