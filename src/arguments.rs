@@ -90,7 +90,7 @@ pub struct Conversion {
     /// What body it is: person, four_legs, bird, fish, bug, snake, octopus or free. Without it, the one that fits best
     #[arg(long, value_name = "KIND")]
     pub kind: Option<Kind>,
-    /// Add a one-click motion as a clip: idle, walk, run, jump, dance, wave, swim or fly
+    /// Add a one-click motion as a clip: idle, walk, run, jump, dance, wave, swim or fly; or test, which bends every joint
     #[arg(long, value_name = "NAME")]
     pub motion: Vec<MotionKind>,
     /// Also write the time that each step took

@@ -4,7 +4,7 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use doodlebone_creature::{
-    AutoRig, Delivery, Document, Edit, EditError, Engine, Import, Reskin, Rigging, SetKind, SetMotion, Tag, Transfer,
+    AutoRig, Delivery, Document, Edit, EditError, Engine, Import, Reskin, Rigging, SetKind, SetMotion, Tag, Transfer, Transform,
 };
 use doodlebone_formats::{
     Format, Lender, Parcel, StepReport, clip_names, read_library, read_tags, user_folder, write_atomically,
@@ -21,10 +21,13 @@ type Loaded = Result<(Document, Vec<StepReport>), Failure>;
 
 fn load(job: &Conversion, input: &Path, rig: Rigging, progress: &Progress) -> Loaded {
     if Format::MODELS.iter().any(|format| format.matches(input)) && !doodlebone_formats::is_picture(input) {
-        return Ok(doodlebone_formats::import(
-            Import { rig, up: job.up.unwrap_or_default().direction(), ..Import::new(input.into()) },
-            progress,
-        )?);
+        let import = Import { rig, up: job.up.unwrap_or_default().direction(), ..Import::new(input.into()) };
+        let (document, steps) = doodlebone_formats::import(import, progress)?;
+        // To an import, y is only the likeliest way up. Here it is the user's word.
+        if job.up.is_some() && document.parts.iter().any(|part| Transform::standing_up(part).is_some()) {
+            return Ok((Edit::from(AutoRig { part: None }).apply(&document)?.document, steps));
+        }
+        return Ok((document, steps));
     }
     if job.up.is_some() {
         return Err(format!("{}: --up is only for a mesh", input.display()).into());

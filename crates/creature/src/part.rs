@@ -2,7 +2,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use doodlebone_geometry::{
-    Error, InflateSettings, MirrorPlane, Outline, Rigid, Surface, SurfacePoint, Vec3, inflate, moved,
+    Error, InflateSettings, MirrorPlane, Outline, Rigid, Rotation, Surface, SurfacePoint, Vec3, inflate, moved,
 };
 use doodlebone_motion::{Body, BodyPlan, Casting, Kind, Track};
 use doodlebone_paint::{Colour, Look, Paint};
@@ -158,6 +158,13 @@ impl Part {
     /// [`BodyPlan::read`], remembered for as long as the part stays the same.
     pub fn plan(&self) -> Arc<BodyPlan> {
         recall(&self.surface).plan(self)
+    }
+
+    /// The turn that would stand it on its feet, facing +z, if its anatomy says that it lies.
+    pub(crate) fn standing_turn(&self) -> Option<Rotation> {
+        let anatomy = self.skeleton.anatomy()?;
+        let (up, facing) = (anatomy.up.filter(|up| up.y < 0.7)?, anatomy.facing?);
+        Some(Rotation::face_towards(&facing, &up).inverse()).filter(|turn| turn.angle().is_finite())
     }
 
     /// The kind of body that the user has said it is.

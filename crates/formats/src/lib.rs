@@ -30,7 +30,7 @@ mod thumbnail;
 use std::path::Path;
 use std::time::Instant;
 
-use doodlebone_creature::{Document, Edit, Import, PictureUse, UsePicture};
+use doodlebone_creature::{Document, Edit, Import, PictureUse, Transform, UsePicture};
 use doodlebone_geometry::Progress;
 use doodlebone_paint::Picture;
 
@@ -52,6 +52,7 @@ pub use crate::tags::read_tags;
 pub use crate::thumbnail::{portrait, thumbnail};
 
 /// Opens a saved creature, or builds one from a recipe, a picture or a mesh. Also tells what each step took.
+/// A mesh that lies on its back is stood up, which [`import`] does not do.
 pub fn read(path: &Path) -> Result<(Document, Vec<StepReport>), Error> {
     read_watched(path, &Progress::default())
 }
@@ -60,7 +61,9 @@ pub fn read(path: &Path) -> Result<(Document, Vec<StepReport>), Error> {
 pub fn read_watched(path: &Path, progress: &Progress) -> Result<(Document, Vec<StepReport>), Error> {
     let format = if is_picture(path) { Format::Png } else { Format::among(Format::ALL_READABLE, path)? };
     if Format::MODELS.contains(&format) {
-        return import(Import::new(path.into()), progress);
+        let (document, steps) = import(Import::new(path.into()), progress)?;
+        let Some(turn) = document.parts.first().and_then(Transform::standing_up) else { return Ok((document, steps)) };
+        return Ok((Edit::from(turn).apply(&document).map_err(|error| Cause::from(error).at(path))?.document, steps));
     }
     let from_bytes = |bytes: Vec<u8>| match format {
         Format::Recipe => {

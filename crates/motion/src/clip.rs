@@ -13,6 +13,8 @@ pub enum MotionKind {
     Wave,
     Swim,
     Fly,
+    /// Bends every joint in turn. It is for checking a rig, and is not among [`Self::ALL`].
+    Test,
 }
 
 impl MotionKind {
@@ -20,12 +22,12 @@ impl MotionKind {
         [Self::Idle, Self::Walk, Self::Run, Self::Jump, Self::Dance, Self::Wave, Self::Swim, Self::Fly];
 
     pub fn name(self) -> &'static str {
-        ["idle", "walk", "run", "jump", "dance", "wave", "swim", "fly"][self as usize]
+        ["idle", "walk", "run", "jump", "dance", "wave", "swim", "fly", "test"][self as usize]
     }
 
     /// The length of one loop at the usual speed.
     pub fn seconds(self) -> f64 {
-        [2.8, 1.1, 0.6, 1.3, 2.0, 1.8, 1.5, 0.9][self as usize]
+        [2.8, 1.1, 0.6, 1.3, 2.0, 1.8, 1.5, 0.9, 8.0][self as usize]
     }
 }
 
@@ -72,9 +74,9 @@ impl std::str::FromStr for MotionKind {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        Self::ALL
-            .into_iter()
+        let kinds = || Self::ALL.into_iter().chain([Self::Test]);
+        kinds()
             .find(|kind| kind.name().eq_ignore_ascii_case(name))
-            .ok_or_else(|| format!("the motions are {}", Self::ALL.map(Self::name).join(", ")))
+            .ok_or_else(|| format!("the motions are {}", kinds().map(Self::name).collect::<Vec<_>>().join(", ")))
     }
 }

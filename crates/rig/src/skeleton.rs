@@ -62,6 +62,11 @@ impl Skeleton {
         self.anatomy.as_deref()
     }
 
+    /// Whether it is a kind's own skeleton, fitted to a mesh, so that its joints are a body's hips, knees and so on.
+    pub fn is_fitted(&self) -> bool {
+        self.anatomy().is_some_and(|anatomy| anatomy.is_automatic && !anatomy.spine.is_empty())
+    }
+
     pub fn with_anatomy(self, anatomy: Anatomy) -> Self {
         Self { anatomy: Some(Arc::new(anatomy)), ..self }
     }

@@ -85,6 +85,8 @@ pub enum Tool {
     Double,
     /// Finds a picture's figure, from a tap on it or a loop round it.
     Find,
+    /// Makes a piece of a mesh move wholly with one bone, or lets it bend again.
+    Rigid,
 }
 
 impl Tool {
@@ -107,6 +109,7 @@ impl Tool {
             (Self::Twist, _) => Box::new(turn::Turn::Idle(turn::Way::Twist)),
             (Self::Pin, _) => Box::new(Tap::Pin),
             (Self::Double, _) => Box::new(Tap::Double),
+            (Self::Rigid, _) => Box::new(Tap::Rigid),
             (Self::Role, _) => Box::new(Tap::Role),
             (Self::MoveJoint, _) => Box::new(joints::Joints::Idle(joints::Deed::Move)),
             (Self::AddBone, _) => Box::new(joints::Joints::Idle(joints::Deed::Grow)),

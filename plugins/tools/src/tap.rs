@@ -1,7 +1,7 @@
 //! The tools that act on one tap, and so have no state.
 
 use doodlebone_creature::{
-    DeleteBone, DeleteJoint, Edit, Eyes, Fill, Ink, Part, Pick, Pin, SetDoubled, SetRole, SetRoot, SplitBone,
+    DeleteBone, DeleteJoint, Edit, Eyes, Fill, Ink, Part, Pick, Pin, SetDoubled, SetRigid, SetRole, SetRoot, SplitBone,
 };
 use doodlebone_geometry::{Vec2, polyline};
 use doodlebone_stage::StageEvent;
@@ -17,6 +17,7 @@ pub(crate) enum Tap {
     Pin,
     Role,
     Double,
+    Rigid,
     SplitBone,
     DeleteBone,
     Root,
@@ -75,6 +76,13 @@ impl Tap {
                 let (part, bone) = scene.bone_at(pixel)?;
                 let is_doubled = SetDoubled::state(part, bone)?;
                 Some(SetDoubled::new(part.id.into(), pick(part, bone), !is_doubled).into())
+            }
+            Self::Rigid => {
+                let hit = hit()?;
+                let holder = SetRigid::holder(scene.part(hit.part)?, hit.place.face);
+                let chosen = scene.chosen.0.filter(|chosen| chosen.0 == hit.part).map(|chosen| chosen.1);
+                let is_rigid = holder.is_some_and(|holder| chosen.is_none_or(|chosen| chosen == holder));
+                Some(SetRigid::new(hit.part.into(), hit.position, chosen.map(Pick::Id), !is_rigid).into())
             }
             Self::Hole => Some(Ink { path: scene.in_world(&[pixel]), hole: true }.into()),
             Self::Fill => hit().map(|hit| {
@@ -173,6 +181,14 @@ impl Machine for Tap {
                 scene.rigs(|part, own| bone == Some((part, own)), |part, own| joint == Some((part, own)))
             }
             Self::Role => body_plans(scene),
+            Self::Rigid => {
+                let hit = scene.pointer.and_then(|at| scene.picker.hit(scene.view, at));
+                let holder = hit.and_then(|hit| {
+                    let part = scene.part(hit.part)?;
+                    Some((hit.part, part.skeleton.bone_index(SetRigid::holder(part, hit.place.face)?)?))
+                });
+                scene.skeletons(|part, bone| holder == Some((part, bone)), |_, _| false)
+            }
             Self::Double => {
                 let is_lit = |part: &Part| {
                     (0..part.skeleton.bones().len()).map(|bone| SetDoubled::state(part, bone).is_some()).collect()
@@ -192,6 +208,11 @@ impl Machine for Tap {
             Self::Hole => return Overlay { hint: "Tap inside a loop to leave a hole there", marks },
             Self::Role => "Tap a limb that has the wrong label",
             Self::Double => "Tap a yellow limb to take its double away, or to bring it back",
+            Self::Rigid => match scene.pointer.and_then(|at| self.edit(at, scene)) {
+                Some(Edit::SetRigid(edit)) if !edit.rigid => "This piece is rigid. Tap to let it bend",
+                _ if scene.chosen.0.is_some() => "Tap a piece, and it moves only with the chosen bone",
+                _ => "Tap a piece to make it rigid, like a sword or a helmet",
+            },
             Self::Fill => "Tap a patch to fill it with colour",
             Self::Eyes => "Tap to stick eyes on",
             Self::Dropper => "Tap a colour to use it",

@@ -59,6 +59,7 @@ impl Tab {
 pub(crate) fn tile_of(tool: Tool) -> Tool {
     match tool {
         Tool::AddBone | Tool::SplitBone | Tool::DeleteBone | Tool::Align | Tool::Up | Tool::Root => Tool::MoveJoint,
+        Tool::Rigid => Tool::Skin,
         Tool::Double => Tool::Draw,
         Tool::Find => Tool::Picture,
         own => own,
@@ -96,6 +97,7 @@ pub(crate) fn tool_face(tool: Tool) -> Face {
         Tool::Up => Face(icon::COMPASS, "Up", "Set which way up a bone is in the exported file"),
         Tool::Root => Face(icon::ANCHOR_SIMPLE, "Root", "Choose the joint that all the others hang from"),
         Tool::Skin => Face(icon::DROP_HALF, "Skin", "See and set which skin each bone moves"),
+        Tool::Rigid => Face(icon::SWORD, "Rigid", "Make a piece move with one bone only, or let it bend again"),
         Tool::Curve => Face(icon::BEZIER_CURVE, "Curves", "Draw where a bone's hold on the skin fades"),
         Tool::Dab => Face(icon::PAINT_BRUSH_HOUSEHOLD, "Dab", "Brush a bone's weight on or off"),
         Tool::Blend => Face(icon::RAINBOW, "Blend", "Coloured lines that melt into each other"),

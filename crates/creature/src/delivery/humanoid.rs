@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use doodlebone_geometry::{Rigid, Rotation, Vec3, polyline, turn_between};
+use doodlebone_motion::{Limb, Role};
 use doodlebone_rig::{BoneId, BoneKind, Parentage, Pose, Skeleton, Skinning};
 use doodlebone_transfer::Tags;
 
@@ -47,6 +48,29 @@ pub(super) fn humanoid(
     document.with(done)
 }
 
+/// Names the bones that a humanoid needs and an upright biped lacks, if there are any.
+pub(super) fn lacking(part: &Part) -> Option<String> {
+    let (plan, names) = (part.plan(), part.bone_names());
+    let is_person = plan.kind().is_some_and(|kind| kind.name() == "person") && plan.is_upright();
+    // An artist's bones go by any names, and their tags show that they are there.
+    let is_named = part.skeleton.deforming_bones().all(|bone| part.skeleton.bones()[bone].traits.is_named);
+    if !is_person || is_named && part.humanoid_tags().is_some() {
+        return None;
+    }
+    let count = |role: Role, side: f64| {
+        let is_on_side = |limb: &&Limb| (part.skeleton.joints()[limb.tip()].position - plan.centre).dot(&plan.left()) * side > 0.0;
+        plan.with_role(role).filter(is_on_side).map(|limb| limb.bones.len()).max().unwrap_or(0)
+    };
+    let mut lacking: Vec<String> = plan.with_role(Role::Head).next().is_none().then(|| "Head".into()).into_iter().collect();
+    for (bones, role) in LIMBS.into_iter().zip([Role::Arm, Role::Leg]) {
+        for (side, sign) in SIDES.into_iter().zip([1.0, -1.0]) {
+            lacking.extend(bones.iter().skip(count(role, sign)).map(|bone| format!("{side}{bone}")));
+        }
+    }
+    lacking.retain(|name| !names.contains(name));
+    (!lacking.is_empty()).then(|| format!("{} has no {}, so an engine cannot use it as a humanoid", part.name, lacking.join(", ")))
+}
+
 /// The arms, left and right, and then the legs.
 type Limbs = [[BoneId; 3]; 4];
 
@@ -82,7 +106,7 @@ impl Work {
     /// Finds or makes a bone that starts at each tag of each limb. A drawn rig is rooted between its legs first.
     fn limbs(&mut self, tags: &Tags) -> Option<Limbs> {
         let (skeleton, mut limbs) = (self.skeleton(), [[BoneId(0); 3]; 4]);
-        if skeleton.deforming_bones().any(|bone| !skeleton.bones()[bone].traits.is_named) {
+        if !skeleton.is_fitted() && skeleton.deforming_bones().any(|bone| !skeleton.bones()[bone].traits.is_named) {
             let knees_and_neck = [tags.limb(2)[1], tags.limb(3)[1], tags.neck()];
             let [left, right, neck] = knees_and_neck.map(|tag| skeleton.nearest_bone(tag).unwrap_or(0) + 1);
             let fork =

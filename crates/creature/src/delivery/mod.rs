@@ -22,7 +22,10 @@ impl Document {
         let Some(main) = self.largest(|_| true).filter(|_| engine.is_some() || delivery.height.is_some()) else {
             return Ok(document);
         };
-        let facing = BodyPlan::read(main.body()).facing;
+        if let Some(turn) = main.standing_turn().filter(|_| engine.is_some()) {
+            document.parts.iter_mut().for_each(|part| *part = part.placed(&Rigid::from_parts(Default::default(), turn), 1.0));
+        }
+        let facing = BodyPlan::read(document.part(&main.id.into())?.body()).facing;
         for part in &mut document.parts {
             // It would be read afresh from a shape that has been turned.
             Arc::make_mut(&mut part.acting).casting.facing = Some(BodyPlan::read(part.body()).facing);
@@ -31,6 +34,9 @@ impl Document {
             document = humanoid::humanoid(document, main.id, engine == Some(Engine::Unity), notes)?;
         }
         let is_print = engine == Some(Engine::Print);
+        if engine.is_some() && !is_print {
+            notes.extend(humanoid::lacking(document.part(&main.id.into())?));
+        }
         let yaw = engine
             .map_or(0.0, |engine| f64::from(engine == Engine::Bevy) * std::f64::consts::PI - facing.x.atan2(facing.z));
         let turn = Rotation::from_scaled_axis(Vec3::y() * yaw);

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use doodlebone_geometry::{MirrorPlane, Rigid, Vec3};
+use doodlebone_rig::Skeleton;
 use serde::Deserialize;
 
 use super::merge::merge_if_touching;
@@ -42,13 +43,25 @@ impl Transform {
         }
     }
 
+    /// Turns a mesh that was made with another axis up on to its feet, facing +z. `None` if it is on them.
+    pub fn standing_up(part: &Part) -> Option<Self> {
+        let turn = part.standing_turn()?;
+        Some(Self { axis: *turn.axis()?, degrees: turn.angle().to_degrees(), about: Some(Vec3::zeros()), ..Self::new(part.id) })
+    }
+
     pub(super) fn apply(&self, document: &Document) -> Result<Edited, EditError> {
         let part = document.part(&self.part)?;
         let (turn, scale) = (rotation(self.axis, self.degrees)?, within("scale", self.scale, 1e-6..=1e6)?);
         let about =
             on_stage("about", self.about.unwrap_or_else(|| part.posed_surface(document.skinning).bounds().centre()))?;
         let motion = Rigid::from_parts((on_stage("move", self.shift)? + (about - turn * about * scale)).into(), turn);
-        then_merged(document.clone().with(part.placed(&motion, scale))?, part.id, self.merge)
+        let mut placed = part.placed(&motion, scale);
+        // However it now lies, that is the user's choice.
+        if let Some(mut anatomy) = placed.standing_turn().filter(|_| self.degrees != 0.0).and(placed.skeleton.anatomy().cloned()) {
+            anatomy.up = None;
+            placed.skeleton = Skeleton::clone(&placed.skeleton).with_anatomy(anatomy).into();
+        }
+        then_merged(document.clone().with(placed)?, part.id, self.merge)
     }
 }
 

@@ -16,6 +16,9 @@ use crate::model::{KeptRig, Welded};
 use crate::recall::recall;
 use crate::{Acting, Document, EditError, Model, Part, PartFlaw, PartRef};
 
+/// In metres: from a beetle to the longest dinosaur.
+const USUAL_SIZE: std::ops::Range<f64> = 0.01..50.0;
+
 /// What becomes of the rig that a file has. One that has none always gets a new one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -142,6 +145,7 @@ impl Import {
             part.cast_arms();
         }
         let skeleton_time = skeleton_time + start.elapsed();
+        notes.extend(doubts(&part));
         if keeps_weights && document.parts.is_empty() {
             // The artist weighted it for this.
             document.skinning = doodlebone_rig::Skinning::Linear;
@@ -152,6 +156,21 @@ impl Import {
             notes,
         })
     }
+}
+
+/// What may be wrong with a mesh's axes or its units.
+fn doubts(part: &Part) -> impl Iterator<Item = String> {
+    let lying = part.standing_turn().map(|turn| {
+        let up = turn.inverse() * Vec3::y();
+        let axis = format!("{}{}", if up[up.iamax()] < 0.0 { "-" } else { "" }, ["x", "y", "z"][up.iamax()]);
+        format!("it seems to be made with {axis} up; the window and --for stand it up, and so does --up {axis}")
+    });
+    let size = part.surface.bounds().extent().max();
+    let absurd = (!USUAL_SIZE.contains(&size)).then(|| {
+        let size = if size > 1.0 { format!("{size:.0} m") } else { format!("{:.2} mm", 1e3 * size) };
+        format!("it is {size} across, so the file may not be in metres; set its height in Share, or with --height")
+    });
+    lying.into_iter().chain(absurd)
 }
 
 /// Gives a part a new skeleton and new weights, from its shape alone. Its pose and its keys go.

@@ -21,6 +21,7 @@ mod pattern;
 mod picture;
 mod posing;
 mod record;
+mod rigid;
 mod sketch;
 mod skin;
 mod spline;
@@ -53,6 +54,7 @@ pub use self::pattern::{Pattern, PatternKind};
 pub use self::picture::{BrushCutout, FindFigure, PictureUse, UsePicture};
 pub use self::posing::{Drag, Handle, Pin, ResetPose, TurnBone};
 pub use self::record::Record;
+pub use self::rigid::SetRigid;
 pub use self::sketch::Sketch;
 pub use self::skin::{Reskin, SetSkinning};
 pub use self::spline::{FitSplines, WeightSpline};
@@ -171,6 +173,7 @@ edits! {
     "kind" => SetKind(progress),
     "doubled" => SetDoubled,
     "find_figure" => FindFigure,
+    "rigid" => SetRigid,
 }
 
 impl Edit {

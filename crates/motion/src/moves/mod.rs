@@ -5,6 +5,7 @@ mod acts;
 mod gaits;
 mod goals;
 mod legs;
+mod test;
 
 use doodlebone_geometry::{Rigid, Rotation, Vec3};
 use doodlebone_rig::{Pose, Skeleton};
@@ -86,6 +87,7 @@ impl Mover {
             MotionKind::Wave => acts::wave(&mut goals),
             MotionKind::Swim => acts::swim(&mut goals),
             MotionKind::Fly => acts::fly(&mut goals),
+            MotionKind::Test => test::test(&mut goals),
         }
         goals
     }

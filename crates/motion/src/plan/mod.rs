@@ -19,6 +19,8 @@ use crate::Body;
 
 /// A reading is in doubt if that of another kind costs less than this much more.
 const SURE: f64 = 1.0;
+/// The cosine of the furthest that an upright spine leans.
+const UPRIGHT: f64 = 0.8;
 
 /// The user's corrections to what is read from the shape.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -73,7 +75,7 @@ pub struct BodyPlan {
     pub height: f64,
     /// From nose to tail.
     pub(crate) length: f64,
-    /// Whether it is widest from left to right, as a drawing from the front is.
+    /// Whether it is widest from left to right, as a drawing from the front is; or has an upright spine.
     pub(crate) is_face_on: bool,
     kind: Option<Kind>,
     margin: Option<f64>,
@@ -122,7 +124,12 @@ impl BodyPlan {
                 (limb.role, limb.names) = (given, Vec::new());
             }
         }
-        plan.is_face_on = plan.facing.dot(&facing::level_axes(body, centre).0).abs() < 0.7;
+        // Spread wings and a held spear do not change which way a fitted spine runs.
+        let spine = anatomy.spine.iter().filter_map(|&bone| body.skeleton.bone_index(bone)).map(|bone| body.skeleton.span(bone));
+        plan.is_face_on = match spine.sum::<Vec3>().try_normalize(0.0).filter(|_| body.skeleton.is_fitted()) {
+            Some(spine) => spine.y > UPRIGHT,
+            None => plan.facing.dot(&facing::level_axes(body, centre).0).abs() < 0.7,
+        };
         plan.length = facing::span(body, plan.facing);
         twins::pair(&mut plan);
         plan
@@ -148,6 +155,11 @@ impl BodyPlan {
     /// Whether another kind of body fits nearly as well.
     pub fn is_in_doubt(&self) -> bool {
         self.margin.is_some_and(|margin| margin < SURE)
+    }
+
+    /// Whether it stands as a person does, or was drawn from the front.
+    pub fn is_upright(&self) -> bool {
+        self.is_face_on
     }
 
     pub fn left(&self) -> Vec3 {

@@ -92,6 +92,12 @@ impl Fabric {
         }
     }
 
+    /// The connected piece that a vertex is in, and its vertices' numbers in the whole.
+    pub fn piece_with(&self, vertex: usize) -> Option<(&Surface, &[usize])> {
+        let piece = self.pieces.iter().find(|piece| piece.vertices.binary_search(&vertex).is_ok())?;
+        Some((&piece.surface, &piece.vertices))
+    }
+
     /// Pairs of vertices that tie each piece to what it lies on, with how firmly.
     pub fn stitches(&self) -> Vec<(usize, usize, f64)> {
         /// A tie has half its strength across this share of the whole's size, beyond the piece's narrowest gap.

@@ -47,7 +47,9 @@ pub(super) fn by_shape(set: &TagSet, skeleton: &Skeleton, plan: &BodyPlan) -> Op
         taken.push(own.tip());
         let (points, fork) =
             (line(own), skeleton.joints()[skeleton.bones()[*own.buried.first().unwrap_or(&own.bones[0])].head]);
-        if pair.stands {
+        if let (true, [first, second, third, ..]) = (skeleton.is_fitted(), &own.bones[..]) {
+            places.extend([first, second, third].map(|&bone| skeleton.segment(bone)[0]));
+        } else if pair.stands {
             // A hip is nearly as high as the fork, but above its own leg.
             let at_height = |height: f64| {
                 let crossing = points.array_windows().find(|[a, b]| b.y <= height && a.y > b.y);
@@ -82,5 +84,8 @@ pub(super) fn by_shape(set: &TagSet, skeleton: &Skeleton, plan: &BodyPlan) -> Op
     };
     (places[PELVIS], places[NECK]) =
         (on_spine(hips.lerp(&chest, 0.04)), on_spine(hips.lerp(&chest, if set.is_upright { 1.08 } else { 1.2 })));
+    if let Some(head) = plan.with_role(Role::Head).next().filter(|_| skeleton.is_fitted()) {
+        (places[PELVIS], places[NECK]) = (skeleton.joints()[0].position, skeleton.segment(head.bones[0])[0]);
+    }
     Some(Tags::new(set, places))
 }

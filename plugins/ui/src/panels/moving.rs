@@ -12,7 +12,7 @@ use crate::action::Action;
 use crate::tabs::Face;
 use crate::widgets::{Controls, Form, State, heading};
 
-fn motion_face(kind: MotionKind) -> Face {
+pub(super) fn motion_face(kind: MotionKind) -> Face {
     match kind {
         MotionKind::Idle => Face(icon::SMILEY, "Idle", "Stand and look about"),
         MotionKind::Walk => Face(icon::PERSON_SIMPLE_WALK, "Walk", "Walk, hop or slither"),
@@ -22,11 +22,12 @@ fn motion_face(kind: MotionKind) -> Face {
         MotionKind::Wave => Face(icon::HAND_WAVING, "Wave", "Wave hello"),
         MotionKind::Swim => Face(icon::FISH, "Swim", "Swim"),
         MotionKind::Fly => Face(icon::BIRD, "Fly", "Fly"),
+        MotionKind::Test => Face(icon::PERSON_SIMPLE_TAI_CHI, "Test", "Bend every joint in turn. Tap again to stop"),
     }
 }
 
 /// `stem`, or else `stem` with the first free number.
-fn free_name(document: &Document, stem: &str) -> String {
+pub(super) fn free_name(document: &Document, stem: &str) -> String {
     std::iter::once(stem.to_owned())
         .chain((2..).map(|number| format!("{stem}{number}")))
         .find(|name| document.clip(name).is_err())

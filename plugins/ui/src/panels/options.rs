@@ -16,7 +16,7 @@ pub(super) fn for_what_is(shown: &Shown) -> Contents {
         (Tab::Colour, _) => colouring::palette,
         (Tab::Move, Tool::Role) => moving::casting,
         (Tab::Move, _) => moving::motions,
-        (Tab::Rig, Tool::Skin) => rigging::skin,
+        (Tab::Rig, Tool::Skin | Tool::Rigid) => rigging::skin,
         (Tab::Rig, Tool::Curve) => weighting::curves,
         (Tab::Rig, Tool::Dab) => weighting::brush,
         (Tab::Rig, Tool::Borrow) => borrowing::card,

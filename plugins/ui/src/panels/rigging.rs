@@ -1,14 +1,16 @@
 //! The Rig tab's cards.
 
 use bevy_egui::egui::{self, Align2, Sense, Ui, vec2};
-use doodlebone_creature::{AutoRig, Document, Edit, Part, Pick, Reskin, SetBone, SetRange, SetSkinning, Transform};
+use doodlebone_creature::{AutoRig, DeleteClip, Document, Edit, Part, Pick, Reskin, SetBone, SetMotion, SetRange, SetSkinning, Transform};
 use doodlebone_geometry::Vec3;
+use doodlebone_motion::MotionKind;
 use doodlebone_rig::{BoneKind, Skinning, Traits};
 use doodlebone_stage::{ViewCommand, weight_colour};
 use doodlebone_tools::Tool;
 use egui_phosphor::bold as icon;
 
-use super::Shown;
+use super::moving::{free_name, motion_face};
+use super::{Shown, kinds};
 use crate::action::Action;
 use crate::chooser::Purpose;
 use crate::tabs::{Face, tool_face};
@@ -126,8 +128,28 @@ pub(super) fn joints(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
                 state,
                 Action::edit(AutoRig { part: part.map(|part| part.id.into()) }),
             ),
+            joint_test(&document),
         ],
     );
+    if let Some(part) = part.filter(|part| part.skeleton.anatomy().is_some_and(|anatomy| anatomy.is_automatic)) {
+        kinds::pictures(ui, controls, part);
+    }
+}
+
+/// Its clip lasts only as long as the test, so that it is not exported by mistake.
+fn joint_test(document: &Document) -> (Face, State, Action) {
+    let kind = MotionKind::Test;
+    match document.clips.iter().find(|clip| clip.motion.is_some_and(|motion| motion.kind == kind)) {
+        Some(clip) => {
+            let stop = vec![Action::Play(None, false), Action::edit(DeleteClip { name: clip.name.clone() })];
+            (motion_face(kind), State::marked_if(true), Action::Several(stop))
+        }
+        None => {
+            let clip = Some(free_name(document, kind.name()));
+            let start = vec![Action::edit(SetMotion { clip: clip.clone(), ..SetMotion::new(kind) }), Action::Play(clip, true)];
+            (motion_face(kind), State::usable_if(!document.parts.is_empty()), Action::Several(start))
+        }
+    }
 }
 
 pub(super) fn skin(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
@@ -176,6 +198,9 @@ pub(super) fn skin(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
             ],
         );
     }
+    let is_rigid = *shown.tool == Tool::Rigid;
+    let other_tool = Action::Tool(if is_rigid { Tool::Skin } else { Tool::Rigid });
+    controls.chips(ui, [(tool_face(Tool::Rigid), State::marked_if(is_rigid), other_tool), joint_test(&document)]);
     controls.toggle(ui, BOTH_SIDES, &mut shown.settings.rig.mirrors);
     bending(ui, controls, shown);
 }

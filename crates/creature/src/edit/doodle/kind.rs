@@ -45,7 +45,8 @@ impl SetKind {
         if part.skeleton.anatomy().is_some_and(|anatomy| anatomy.is_automatic) {
             return refitted(document, &recast, self.kind.as_ref(), progress);
         }
-        let anatomy = self.kind.clone().map(Anatomy::chosen).unwrap_or_default();
+        let mut anatomy = self.kind.clone().map(Anatomy::chosen).unwrap_or_default();
+        anatomy.attachments.extend(part.skeleton.anatomy().into_iter().flat_map(|own| &own.attachments));
         let skeleton = Arc::new(Skeleton::clone(&part.skeleton).with_anatomy(anatomy));
         Ok(document.clone().with(Part { skeleton, ..recast })?.into())
     }
