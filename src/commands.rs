@@ -4,7 +4,8 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use doodlebone_creature::{
-    AutoRig, Delivery, Document, Edit, EditError, Engine, Import, Reskin, Rigging, SetKind, SetMotion, Tag, Transfer, Transform,
+    AutoRig, Delivery, Document, Edit, EditError, Engine, Import, Reskin, Rigging, SetKind, SetMotion, Tag, Transfer,
+    Transform,
 };
 use doodlebone_formats::{
     Format, Lender, Parcel, StepReport, clip_names, read_library, read_tags, user_folder, write_atomically,

@@ -205,7 +205,12 @@ impl<'a> Costs<'a> {
             let mut regrets: Vec<f64> = later.iter().map(|own| own[index]).collect();
             regrets.sort_by(f64::total_cmp);
             let saved = |(missing, regret): (&f64, &f64)| (missing + absence - regret).max(0.0);
-            (index, (0..slot.missing.len()).map(|count| slot.missing[count..].iter().zip(&regrets).map(saved).sum()).collect())
+            (
+                index,
+                (0..slot.missing.len())
+                    .map(|count| slot.missing[count..].iter().zip(&regrets).map(saved).sum())
+                    .collect(),
+            )
         };
         self.form.slots.iter().enumerate().filter(|own| !own.1.missing.is_empty()).map(of_slot).collect()
     }
@@ -245,7 +250,8 @@ impl<'a> Costs<'a> {
                 let mut partial = Partial { cost, ..beam[from].clone() };
                 partial.choices[index] = choice;
                 let (slot, count) = (&slots[usize::from(choice.slot)], &mut partial.counts[usize::from(choice.slot)]);
-                *count += u8::from(!choice.continues && usize::from(*count) < slot.missing.len().max(slot.most.unwrap_or(0)));
+                *count +=
+                    u8::from(!choice.continues && usize::from(*count) < slot.missing.len().max(slot.most.unwrap_or(0)));
                 partial
             };
             if steps.is_empty() {

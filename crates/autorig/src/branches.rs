@@ -68,7 +68,8 @@ impl Branches {
         let forking = (1..self.all.len()).filter(|&index| self.children(index).next().is_some());
         let mut bulks: Vec<&[usize]> = forking.map(|index| &self.all[index].nodes[..]).collect();
         bulks.sort_by_key(|nodes| std::cmp::Reverse(nodes.len()));
-        let deepest = |nodes: &[usize]| nodes.iter().copied().max_by(|&a, &b| volume.depths[a].total_cmp(&volume.depths[b]));
+        let deepest =
+            |nodes: &[usize]| nodes.iter().copied().max_by(|&a, &b| volume.depths[a].total_cmp(&volume.depths[b]));
         bulks.into_iter().filter_map(deepest)
     }
 
@@ -91,7 +92,8 @@ impl Branches {
                     (candidate.base, candidate.length) = (line.first().centre, line.length() + volume.cell());
                     candidate.area = 2.0 * line.typical(|slice| slice.radius) * candidate.length;
                     // The cubes of a thin limb all lie on its skin, so it is deeper than they say.
-                    candidate.flatness = Some(line.typical(|own| own.radius / (own.depth + 0.4 * volume.cell())).powi(2));
+                    candidate.flatness =
+                        Some(line.typical(|own| own.radius / (own.depth + 0.4 * volume.cell())).powi(2));
                 }
                 None => {
                     let (centre, depth): (Vec3, f64) = (volume.centres[root], volume.depths[root]);

@@ -76,14 +76,16 @@ fn fit_form(surface: &Surface, hints: &Hints, progress: &Progress) -> Result<Opt
     let straightened = |surface: &Surface| surface.mapped(|point| axes.turn.inverse() * point);
     let frames = frames(&axes, hints.is_upright, hints.facing.map(|facing| axes.turn.inverse() * facing));
     let read = |surface: Surface| Some((Body::read(&surface, &frames, &forms)?, surface));
-    let (dressed, bare) =
-        rayon::join(|| read(straightened(&unit)), || read(straightened(&outfit.as_ref()?.body())));
+    let (dressed, bare) = rayon::join(|| read(straightened(&unit)), || read(straightened(&outfit.as_ref()?.body())));
     let is_better = |own: &(Body, Surface)| {
-        !own.0.reading.form.is_shapeless && dressed.as_ref().is_none_or(|dressed| own.0.reading.cost < dressed.0.reading.cost + DRESSED)
+        !own.0.reading.form.is_shapeless
+            && dressed.as_ref().is_none_or(|dressed| own.0.reading.cost < dressed.0.reading.cost + DRESSED)
     };
     let bare = bare.filter(is_better);
     let outfit = outfit.filter(|_| bare.is_some());
-    let Some((mut body, skin)) = bare.or(dressed).filter(|own| !own.0.reading.form.is_shapeless) else { return Ok(None) };
+    let Some((mut body, skin)) = bare.or(dressed).filter(|own| !own.0.reading.form.is_shapeless) else {
+        return Ok(None);
+    };
     progress.reach(0.8)?;
 
     // In the body's own frame x is left, y is up, z is forwards, and the mirror is at x = 0.

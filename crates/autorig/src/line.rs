@@ -167,7 +167,9 @@ impl Line {
         // A bend shows once it takes the line this far from a straight bone.
         let slack = 0.015 * self.length() + f64::MIN_POSITIVE;
         let misfit = |from: usize, to: usize| {
-            let off = |own: &Slice| own.centre - polyline::nearest_on_segment(own.centre, places[from].centre, places[to].centre);
+            let off = |own: &Slice| {
+                own.centre - polyline::nearest_on_segment(own.centre, places[from].centre, places[to].centre)
+            };
             places[from..to].iter().map(|own| (off(own) / slack).norm_squared()).sum::<f64>() / PLACES as f64
         };
         // The cheapest way to have the latest joint at each place.
@@ -181,7 +183,8 @@ impl Line {
             };
             ways = (1..PLACES).filter_map(way_to).collect();
         }
-        ways.pop().map_or_else(|| vec![self.first(), self.last()], |way| way.1.iter().map(|&place| places[place]).collect())
+        ways.pop()
+            .map_or_else(|| vec![self.first(), self.last()], |way| way.1.iter().map(|&place| places[place]).collect())
     }
 
     /// [`Self::joints`] for a number of bones of about one length.

@@ -11,7 +11,7 @@ const SYMMETRIC: f64 = 0.55;
 /// Cloth is thinner than this share of the size, and hangs further than that from what it covers.
 const CLEAR: f64 = 0.015;
 /// A piece with less than this share of all the area hides nothing.
-const SMALL: f64 = 0.01;
+const SMALL: f64 = 0.005;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Use {
@@ -33,15 +33,15 @@ impl Outfit {
         let use_of = |(piece, vertices): &(Surface, Vec<usize>)| {
             let is_large = piece.area() > SMALL * area;
             let points: Vec<(usize, Vec3)> = samples(piece, if is_large { 48 } else { 8 }).collect();
-            let has_twin = |own: &&(usize, Vec3)| index.nearest_within(symmetry.plane.reflect(own.1), MATCHED).is_some();
+            let has_twin =
+                |own: &&(usize, Vec3)| index.nearest_within(symmetry.plane.reflect(own.1), MATCHED).is_some();
+            let is_odd = 2 * points.iter().filter(has_twin).count() < points.len();
             let is_own = |vertex: usize| vertices.binary_search(&vertex).is_ok();
             if is_large && ups.iter().any(|&up| is_base(piece, surface, up)) {
                 Use::Base
             } else if is_large && is_cloth(piece, &points, surface, index, is_own) {
                 Use::Cloth
-            } else if symmetry.share > SYMMETRIC && 2 * points.iter().filter(has_twin).count() < points.len()
-                || is_large && is_gripped(piece, surface, is_own)
-            {
+            } else if is_odd && symmetry.share > SYMMETRIC || is_large && is_gripped(piece, surface, is_odd, is_own) {
                 Use::Prop
             } else {
                 Use::Body
@@ -79,7 +79,13 @@ fn is_base(piece: &Surface, whole: &Surface, up: Vec3) -> bool {
 }
 
 /// Behind a body's skin is its own far side. Behind cloth is air, and then another piece.
-fn is_cloth(piece: &Surface, points: &[(usize, Vec3)], whole: &Surface, index: &SurfaceIndex, is_own: impl Fn(usize) -> bool) -> bool {
+fn is_cloth(
+    piece: &Surface,
+    points: &[(usize, Vec3)],
+    whole: &Surface,
+    index: &SurfaceIndex,
+    is_own: impl Fn(usize) -> bool,
+) -> bool {
     let normal = |[a, b, c]: [Vec3; 3]| (b - a).cross(&(c - a)).normalize();
     let (mut covers, mut free) = (0, 0);
     for &(face, point) in points {
@@ -95,10 +101,16 @@ fn is_cloth(piece: &Surface, points: &[(usize, Vec3)], whole: &Surface, index: &
     4 * covers > points.len() && 2 * (covers + free) > points.len()
 }
 
-/// A long piece that the rest meets only along a short stretch, short of its ends, and from the side.
-fn is_gripped(piece: &Surface, whole: &Surface, is_own: impl Fn(usize) -> bool) -> bool {
+/// A long piece that the rest meets only along a short stretch, short of its ends. One that `is_odd`,
+/// with no twin, and is slimmer than any limb may be held by its very end.
+fn is_gripped(piece: &Surface, whole: &Surface, is_odd: bool, is_own: impl Fn(usize) -> bool) -> bool {
     let furthest = |from: Vec3| {
-        piece.positions.iter().copied().max_by(|a, b| (a - from).norm_squared().total_cmp(&(b - from).norm_squared())).unwrap_or(from)
+        piece
+            .positions
+            .iter()
+            .copied()
+            .max_by(|a, b| (a - from).norm_squared().total_cmp(&(b - from).norm_squared()))
+            .unwrap_or(from)
     };
     let start = furthest(piece.area_centroid());
     let span = furthest(start) - start;
@@ -110,8 +122,9 @@ fn is_gripped(piece: &Surface, whole: &Surface, is_own: impl Fn(usize) -> bool) 
     if span.norm() < 6.0 * width {
         return false;
     }
-    let others = (0..whole.positions.len()).filter(|&vertex| !is_own(vertex)).map(|vertex| place(&whole.positions[vertex]));
+    let others =
+        (0..whole.positions.len()).filter(|&vertex| !is_own(vertex)).map(|vertex| place(&whole.positions[vertex]));
     let near = others.filter(|own| own.1 < width + CLEAR && (-0.1..1.1).contains(&own.0));
     let [from, to] = near.fold([f64::INFINITY, f64::NEG_INFINITY], |[from, to], own| [from.min(own.0), to.max(own.0)]);
-    from > 0.01 && to < 0.99 && (0.0..0.3).contains(&(to - from))
+    (from > 0.01 && to < 0.99 || is_odd && span.norm() > 12.0 * width) && (0.0..0.45).contains(&(to - from))
 }

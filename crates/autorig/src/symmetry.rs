@@ -36,7 +36,8 @@ impl Axes {
             normal * places.get(places.len() / 2).copied().unwrap_or(0.0)
         };
         let across = |normal: Vec3| {
-            let [first, others @ ..] = [origin, Vec3::zeros(), median(normal)].map(|point| search.score(MirrorPlane { point, normal }));
+            let [first, others @ ..] =
+                [origin, Vec3::zeros(), median(normal)].map(|point| search.score(MirrorPlane { point, normal }));
             search.refined(others.into_iter().fold(first, better), false)
         };
         let along = |turn: Rotation| {
@@ -78,7 +79,8 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn score(&self, plane: MirrorPlane) -> Symmetry {
-        let twins = self.points.iter().filter_map(|&point| self.index.nearest_within(plane.reflect(point), 2.0 * MATCHED));
+        let twins =
+            self.points.iter().filter_map(|&point| self.index.nearest_within(plane.reflect(point), 2.0 * MATCHED));
         let matched: f64 = twins.map(|twin| 1.0 - twin.1 / (2.0 * MATCHED)).sum();
         Symmetry { plane, share: matched / self.points.len().max(1) as f64 }
     }

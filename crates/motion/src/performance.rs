@@ -58,7 +58,8 @@ impl Performance {
         // A figure walks on its base, and does not carry it.
         let base = self.mover.as_ref().and_then(|_| self.skeleton.bone_index(self.skeleton.anatomy()?.base?));
         if let Some(base) = base {
-            let carrier = self.skeleton.parent(base).map_or(pose.root, |parent| pose.transforms(&self.skeleton)[parent]);
+            let carrier =
+                self.skeleton.parent(base).map_or(pose.root, |parent| pose.transforms(&self.skeleton)[parent]);
             let (back, head) = (carrier.inverse(), self.skeleton.segment(base)[0]);
             let own = BonePose { turn: back.rotation, shift: moved(&back, head) - head, ..BonePose::default() };
             pose.bones.insert(self.skeleton.bones()[base].id, own);

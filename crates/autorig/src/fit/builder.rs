@@ -43,8 +43,14 @@ pub(super) struct Builder {
 impl Builder {
     pub fn new(spine: &Spine) -> Self {
         let (trunk, axial) = (spine.trunk.len() - 1, spine.trunk.len() + spine.head.len() - 1);
-        let mut builder =
-            Self { graph: SkeletonGraph::default(), anatomy: Anatomy::default(), tips: Vec::new(), trunk, axial, seats: Vec::new() };
+        let mut builder = Self {
+            graph: SkeletonGraph::default(),
+            anatomy: Anatomy::default(),
+            tips: Vec::new(),
+            trunk,
+            axial,
+            seats: Vec::new(),
+        };
         let root = builder.graph.add_joint(spine.trunk[0].joint());
         builder.anatomy.spine = builder.add_bones(root, &spine.trunk[1..]);
         let bones = builder.add_bones(trunk, &spine.head);
@@ -61,7 +67,8 @@ impl Builder {
     fn add_bone(&mut self, from: usize, to: Slice, traits: Traits) -> BoneId {
         let start = self.graph.joints[from].position;
         let along = (to.centre - start).try_normalize(SHORTEST);
-        let end = self.graph.add_joint(to.at(if along.is_some() { to.centre } else { start + Vec3::y() * SHORTEST }).joint());
+        let end =
+            self.graph.add_joint(to.at(if along.is_some() { to.centre } else { start + Vec3::y() * SHORTEST }).joint());
         // Every bone bends about an axis across the body, unless it lies along that axis itself.
         let up = if along.is_some_and(|along| along.z.abs() > 0.7) { Vec3::y() } else { Vec3::z() };
         self.graph.add_bone_with([from, end], None, Traits { up: Some(up), ..traits })
@@ -92,7 +99,9 @@ impl Builder {
     fn host(&self, chain: &Chain) -> usize {
         let nearest = |seats: &[[usize; 2]]| {
             let (point, joints) = (chain.joints[0].centre, &self.graph.joints);
-            let gap = |[a, b]: &[usize; 2]| (polyline::nearest_on_segment(point, joints[*a].position, joints[*b].position) - point).norm();
+            let gap = |[a, b]: &[usize; 2]| {
+                (polyline::nearest_on_segment(point, joints[*a].position, joints[*b].position) - point).norm()
+            };
             seats.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))).map_or(1, |seat| seat[1])
         };
         match chain.role {
@@ -128,7 +137,11 @@ impl Builder {
     pub fn add_base(&mut self, bounds: Bounds) -> BoneId {
         let (centre, radius) = (bounds.centre(), (bounds.extent().y / 2.0).max(SHORTEST));
         let start = self.add_link(0, Slice::round(centre - Vec3::y() * radius, radius));
-        let bone = self.add_bone(start, Slice::round(centre, radius), Traits { parentage: Parentage::Top, ..Traits::default() });
+        let bone = self.add_bone(
+            start,
+            Slice::round(centre, radius),
+            Traits { parentage: Parentage::Top, ..Traits::default() },
+        );
         self.add_member(Role::Stiff, vec![(bone, "Base".into())]);
         self.anatomy.base = Some(bone);
         bone

@@ -25,7 +25,8 @@ pub(super) fn of(skin: &Surface, body: &Volume, limb: &Limb, arm: &mut Chain) ->
     let (span, mut lines) = (tip.centre - wrist.centre, digits(skin, body, limb, wrist, tip).unwrap_or_default());
     let along = |line: &Line| (line.last().centre - wrist.centre).dot(&span);
     lines.sort_by(|a, b| along(a).total_cmp(&along(b)));
-    let has_thumb = lines.len() > FINGERS.len() || lines.len() > 1 && along(&lines[0]) < THUMB * along(&lines[lines.len() - 1]);
+    let has_thumb =
+        lines.len() > FINGERS.len() || lines.len() > 1 && along(&lines[0]) < THUMB * along(&lines[lines.len() - 1]);
     if !(2..=FINGERS.len() + 1).contains(&lines.len()) {
         return Vec::new();
     }
@@ -45,7 +46,11 @@ pub(super) fn of(skin: &Surface, body: &Volume, limb: &Limb, arm: &mut Chain) ->
     let names = thumb.into_iter().chain(FINGERS.map(|finger| (finger, ["Proximal", "Intermediate", "Distal"])));
     let chain = |(line, (finger, bones)): (&Line, (&str, [&str; 3]))| {
         let is_thumb = finger == "Thumb";
-        let line = if is_thumb { line.after(line.first().at(line.first().centre.lerp(&wrist.centre, 0.5))) } else { line.clone() };
+        let line = if is_thumb {
+            line.after(line.first().at(line.first().centre.lerp(&wrist.centre, 0.5)))
+        } else {
+            line.clone()
+        };
         let names = bones.map(|bone| format!("{finger}{bone}")).to_vec();
         Chain { role: Role::Stiff, socket: Socket::Skin, joints: line.joints(&[0.42, 0.73], 0.03), names, collar: None }
     };
@@ -60,16 +65,19 @@ fn digits(skin: &Surface, body: &Volume, limb: &Limb, wrist: Slice, tip: Slice) 
     let is_of_hand = |face: usize| {
         let middle = skin.corners(face).iter().sum::<Vec3>() / 3.0;
         let is_elsewhere = || !limb.is_mirrored && body.node_at(middle).is_some_and(|node| !is_arm[node]);
-        (middle - wrist.centre).dot(&span) > -0.1 * length * length && (middle - tip.centre.lerp(&wrist.centre, 0.4)).norm() < length && !is_elsewhere()
+        (middle - wrist.centre).dot(&span) > -0.1 * length * length
+            && (middle - tip.centre.lerp(&wrist.centre, 0.4)).norm() < length
+            && !is_elsewhere()
     };
     let volume = Volume::new(&skin.subset(is_of_hand).0, NODES)?;
     let branches = Branches::new(&volume, volume.core_near(wrist.centre), PROMINENCE * length);
     let leaves = (1..branches.all.len()).filter(|&index| branches.children(index).next().is_none());
     let digit = |line: Line| {
         let line = line.beyond(line.find(|slice| slice.radius < 1.4 * line.typical(|own| own.radius))?);
-        let (root, is_slender) = (line.first(), line.length() > SLENDER * line.typical(|own| own.depth));
+        let (root, is_slender) = (line.first(), line.length() > SLENDER * line.typical(|own| own.radius));
         let is_outwards = (line.last().centre - wrist.centre).dot(&span) > 0.15 * length * length;
-        (is_slender && is_outwards).then(|| line.after(root.at(root.centre + (root.centre - line.at_share(0.5).centre) * (2.0 * KNUCKLE))))
+        (is_slender && is_outwards)
+            .then(|| line.after(root.at(root.centre + (root.centre - line.at_share(0.5).centre) * (2.0 * KNUCKLE))))
     };
     Some(leaves.filter_map(|index| digit(branches.line(&volume, &branches.all[index].nodes)?)).collect())
 }

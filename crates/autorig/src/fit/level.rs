@@ -17,8 +17,7 @@ const NECK: f64 = 0.8;
 const NECK_BONE: f64 = 2.0;
 const MOST_NECK_BONES: usize = 5;
 /// A tail starts within these multiples of the body's radius behind the hips.
-const RUMP: [f64; 2] = [0.6, 1.0];
-const STOUT: f64 = 0.55;
+const RUMP: [f64; 2] = [0.55, 1.15];
 
 pub(super) fn fit(parts: &mut Parts, warnings: &mut Vec<String>) -> Option<Spine> {
     let (volume, form) = (parts.volume, parts.form);
@@ -27,9 +26,11 @@ pub(super) fn fit(parts: &mut Parts, warnings: &mut Vec<String>) -> Option<Spine
     let (nodes, forwards) = (parts.axial_nodes(), if form.view == View::Front { Vec3::y() } else { Vec3::z() });
     let lead = |&node: &usize| {
         let centre = volume.centres[node];
-        centre.dot(&forwards) + if parts.head.is_empty() { 0.0 } else { 1.5 * parts.distances[node] } - 0.5 * centre.x.abs()
+        centre.dot(&forwards) + if parts.head.is_empty() { 0.0 } else { 1.5 * parts.distances[node] }
+            - 0.5 * centre.x.abs()
     };
-    let nose = *if parts.head.is_empty() { &nodes } else { &parts.head }.iter().max_by(|a, b| lead(a).total_cmp(&lead(b)))?;
+    let nose =
+        *if parts.head.is_empty() { &nodes } else { &parts.head }.iter().max_by(|a, b| lead(a).total_cmp(&lead(b)))?;
     let from_nose = volume.march([nose], |node| parts.is_axial[node]).distances;
     let line = Line::through(volume, &nodes, |node| from_nose[node])?.mapped(centred);
 
@@ -90,23 +91,18 @@ fn nape(spine: &Line, chest: f64) -> f64 {
             narrowest = (skull.1 - slice.depth, Some(station.min(skull.0 + skull.1)));
         }
     }
-    let in_proportion = || spine.stations().rfind(|own| own.0 <= (HEAD_LENGTH * own.1.radius).min(MOST_HEAD * chest)).map(|own| own.0);
+    let in_proportion =
+        || spine.stations().rfind(|own| own.0 <= (HEAD_LENGTH * own.1.radius).min(MOST_HEAD * chest)).map(|own| own.0);
     narrowest.1.or_else(in_proportion).unwrap_or(0.0).max(0.12 * chest)
 }
 
-/// A tail's line, without what is still rump.
+/// A tail's line, from within the rump. A stout tail carries the trunk on, and starts sooner.
 fn from_rump(tail: &Line, hips: Slice) -> Line {
-    let is_clear = |slice: Slice| {
-        let behind = (slice.centre - hips.centre).norm() / hips.depth;
-        behind > RUMP[1] || behind > RUMP[0] && slice.depth < 0.85 * hips.depth
-    };
-    let root = tail.first();
-    let way = (root.centre - hips.centre).cap_magnitude(RUMP[0] * hips.depth);
-    // A stout tail carries the trunk on, and has no root of its own.
-    if is_clear(root) && root.depth > STOUT * hips.depth {
-        return tail.after(hips.at(hips.centre + way));
-    }
-    tail.beyond(tail.find(is_clear).unwrap_or(0.0).min(0.5 * tail.length()))
+    let clear = tail.find(|slice| (slice.centre - hips.centre).norm() > RUMP[1] * hips.depth).unwrap_or(0.0);
+    let tail = tail.beyond(clear.min(0.25 * tail.length()));
+    let (root, stoutness) = (tail.first(), (tail.first().depth / hips.depth).min(1.0));
+    let way = (root.centre - hips.centre).cap_magnitude(hips.depth * (RUMP[1] + (RUMP[0] - RUMP[1]) * stoutness));
+    tail.after(root.at(hips.centre + way))
 }
 
 /// A leg's line, carried up into the trunk. The more that it sprawls, the lower it starts.

@@ -47,11 +47,13 @@ fn standing_leg(line: &Line) -> Vec<Slice> {
     let sole = line.slices.iter().map(|slice| slice.centre.y - slice.depth).fold(f64::INFINITY, f64::min);
     let level = sole + ANKLE * (line.first().centre.y - sole);
     // Lower down, the slices already lean towards the toes.
-    let shin = line.find(|slice| slice.centre.y - slice.depth < level).unwrap_or(line.length()).max(0.6 * line.length());
+    let shin =
+        line.find(|slice| slice.centre.y - slice.depth < level).unwrap_or(line.length()).max(0.6 * line.length());
     let above = line.at(shin);
     let ankle = above.at(Vec3::new(above.centre.x, level.min(above.centre.y), above.centre.z));
     let leg = line.between(0.0, shin);
-    let mut joints = Line::new(leg.first(), leg.slices[1..].iter().copied().chain([ankle])).joints(&[KNEE], FREEDOM / 2.0);
+    let mut joints =
+        Line::new(leg.first(), leg.slices[1..].iter().copied().chain([ankle])).joints(&[KNEE], FREEDOM / 2.0);
     let tip = line.last().centre;
     let reach = if tip.z - ankle.centre.z > FOOT * ankle.depth { tip - ankle.centre } else { Vec3::z() * ankle.radius };
     let toes = |share: f64| {

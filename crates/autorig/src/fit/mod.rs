@@ -48,7 +48,8 @@ pub(crate) fn fit(body: &Body, skin: &Surface, outfit: Option<&Outfit>) -> Optio
             }
         };
         let first = builder.add_limb(&own[0], None);
-        let added: Vec<usize> = [first].into_iter().chain(own[1..].iter().map(|chain| builder.add_limb(chain, Some(first)))).collect();
+        let added: Vec<usize> =
+            [first].into_iter().chain(own[1..].iter().map(|chain| builder.add_limb(chain, Some(first)))).collect();
         for (&one, &other) in added.iter().zip(twin.map_or(&[][..], |twin| &members[twin])) {
             builder.pair(one, other);
         }
@@ -57,7 +58,10 @@ pub(crate) fn fit(body: &Body, skin: &Surface, outfit: Option<&Outfit>) -> Optio
     }
 
     let worn = |wanted: Use| outfit.into_iter().flat_map(move |outfit| outfit.with_use(wanted));
-    let mut attachments: Vec<Attachment> = worn(Use::Cloth).map(|piece| Attachment::new(piece, Hold::Draped)).collect();
+    let mut attachments: Vec<Attachment> = worn(Use::Cloth)
+        .filter(|piece| parts.hangs_from_trunk(piece))
+        .map(|piece| Attachment::new(piece, Hold::Draped))
+        .collect();
     if let Some(bounds) = worn(Use::Base).map(Surface::bounds).reduce(|a, b| a.union(b)) {
         let bone = builder.add_base(bounds);
         attachments.extend(worn(Use::Base).map(|piece| Attachment::new(piece, Hold::Rigid(bone))));

@@ -1,7 +1,7 @@
 //! Gathers a reading's branches into a trunk, a head and limbs, and pairs the limbs.
 
-use doodlebone_anatomy::{Form, Role, Slot};
-use doodlebone_geometry::Vec3;
+use doodlebone_anatomy::{Form, Role, Slot, Socket};
+use doodlebone_geometry::{Bounds, Surface, Vec3};
 
 use crate::line::{Line, Slice};
 use crate::reading::Body;
@@ -65,12 +65,16 @@ impl<'b, 'f> Parts<'b, 'f> {
         };
         for (index, nodes) in nodes.into_iter().enumerate() {
             let (slot, fork) = (slot_of(index), volume.centres[branches.all[index].fork]);
-            if index == 0 || slot.role == Some(Role::Head) {
+            let line = branches.line(volume, &nodes).filter(|line| line.length() > volume.cell());
+            // A lone leg in the middle is a robe, or two legs that are pressed together.
+            let is_lone = || reading.slots.iter().filter(|&&other| other == reading.slots[index]).count() == 1;
+            let is_central = |line: &Line| line.typical(|slice| slice.centre.x.abs() / slice.radius) < 0.4;
+            if index == 0 || slot.socket == Socket::Hip && is_lone() && line.as_ref().is_some_and(is_central) {
                 nodes.iter().for_each(|&node| parts.is_axial[node] = true);
-                parts.head.extend(nodes.iter().filter(|_| index > 0));
-            } else if let Some(line) = branches.line(volume, &nodes).filter(|line| line.length() > volume.cell())
-                && slot.role.is_some()
-            {
+            } else if slot.role == Some(Role::Head) {
+                nodes.iter().for_each(|&node| parts.is_axial[node] = true);
+                parts.head.extend(nodes);
+            } else if let Some(line) = line.filter(|_| slot.role.is_some()) {
                 parts.limbs.push(Limb { slot, nodes, line, fork, twin: None, is_mirrored: false });
             }
         }
@@ -80,6 +84,15 @@ impl<'b, 'f> Parts<'b, 'f> {
 
     pub fn axial_nodes(&self) -> Vec<usize> {
         (0..self.is_axial.len()).filter(|&node| self.is_axial[node]).collect()
+    }
+
+    /// Whether the top of a piece of cloth is nearer to the trunk or the head than to any limb.
+    pub fn hangs_from_trunk(&self, cloth: &Surface) -> bool {
+        let bounds = cloth.bounds();
+        let top = cloth.positions.iter().copied().filter(|point| point.y >= bounds.max.y - 0.1 * bounds.extent().y);
+        let middle = Bounds::of(top).unwrap_or(bounds).centre();
+        let gap = |node: &usize| (self.volume.centres[*node] - middle).norm_squared();
+        (0..self.volume.len()).min_by(|a, b| gap(a).total_cmp(&gap(b))).is_some_and(|node| self.is_axial[node])
     }
 
     /// Adds a limb's mirror image as its twin.
@@ -125,7 +138,8 @@ impl<'b, 'f> Parts<'b, 'f> {
                 (self.limbs[own].twin, self.limbs[own].is_mirrored) = (Some(twin), model.is_some());
                 if model == Some(twin) {
                     let Limb { line, fork, .. } = &self.limbs[twin];
-                    (self.limbs[own].line, self.limbs[own].fork) = (line.mapped(Slice::mirrored), Vec3::new(-fork.x, fork.y, fork.z));
+                    (self.limbs[own].line, self.limbs[own].fork) =
+                        (line.mapped(Slice::mirrored), Vec3::new(-fork.x, fork.y, fork.z));
                 }
             }
         }

@@ -1,7 +1,7 @@
 //! The spine, hips and shoulders of a body that stands on two legs.
 
 use doodlebone_anatomy::{Role, Socket};
-use doodlebone_geometry::Vec3;
+use doodlebone_geometry::{Vec3, smoothstep};
 
 use super::Spine;
 use super::parts::{Limb, Parts};
@@ -10,10 +10,12 @@ use crate::line::{Line, Slice};
 /// A shoulder is about these shares of the way out to the flank, and to the tip of an outstretched arm.
 const SHOULDER: [f64; 2] = [0.95, 0.22];
 /// A hip is this many of the thigh's radii above the crotch. Where a skirt or a belly hides the crotch,
-/// it is at the share of the shoulders' height that follows, yet leaves a trunk so many times its width.
+/// it is at the share of the shoulders' height that follows, yet leaves a trunk so many times as long as the waist is wide.
 const OVER_CROTCH: f64 = 0.8;
-const HIP_HEIGHT: f64 = 0.63;
-const TRUNK_LENGTH: f64 = 1.6;
+const HIP_HEIGHT: f64 = 0.64;
+const TRUNK_LENGTH: f64 = 1.8;
+/// Between these multiples of the legs' cross-section, the body above them comes to be taken for a skirt.
+const HIDDEN: [f64; 2] = [1.6, 2.4];
 /// A neck is less than this share as thick as the skull. Without one, the head starts the share that
 /// follows of the way from the shoulders to the crown.
 const NECK: f64 = 0.92;
@@ -71,16 +73,27 @@ pub(super) fn fit(parts: &mut Parts, warnings: &mut Vec<String>) -> Option<Spine
     for limb in limbs.iter_mut().filter(|limb| limb.slot.socket == Socket::Shoulder) {
         limb.line = from_shoulder(parts, limb, flank);
     }
-    let shoulders = mean(limbs.iter().filter(|limb| limb.slot.socket == Socket::Shoulder).map(|limb| limb.line.first().centre.y));
+    let shoulders =
+        mean(limbs.iter().filter(|limb| limb.slot.socket == Socket::Shoulder).map(|limb| limb.line.first().centre.y));
     let shoulders = shoulders.unwrap_or(armpits).min(crown - 3.0 * volume.cell());
     let is_leg = |limb: &Limb| limb.slot.socket == Socket::Hip;
     let crotch = crotch(parts, shoulders);
     for leg in limbs.iter_mut().filter(|limb| is_leg(limb)) {
-        leg.line = leg.line.beyond(leg.line.find(|slice| slice.centre.y < crotch).unwrap_or(0.0).min(0.5 * leg.line.length()));
+        leg.line =
+            leg.line.beyond(leg.line.find(|slice| slice.centre.y < crotch).unwrap_or(0.0).min(0.5 * leg.line.length()));
     }
-    let over_crotch = crotch + OVER_CROTCH * mean(limbs.iter().filter(|limb| is_leg(limb)).map(|leg| leg.root().radius))?;
-    let in_proportion = (ground + HIP_HEIGHT * (shoulders - ground)).min(shoulders - TRUNK_LENGTH * 2.0 * flank);
-    let hips = over_crotch.max(in_proportion).min(shoulders - 0.2 * (shoulders - ground));
+    let over_crotch = crotch
+        + OVER_CROTCH
+            * mean(limbs.iter().filter(|limb| is_leg(limb)).map(|leg| leg.root().radius.min(1.3 * leg.root().depth)))?;
+    let waist = [0.75, 0.8, 0.85]
+        .map(|share| column.half_width(ground + share * (shoulders - ground)))
+        .into_iter()
+        .fold(flank, f64::min);
+    let in_proportion = (ground + HIP_HEIGHT * (shoulders - ground)).min(shoulders - TRUNK_LENGTH * 2.0 * waist);
+    let shanks = limbs.iter().filter(|limb| is_leg(limb)).map(|leg| leg.line.at_share(0.3).radius.powi(2)).sum::<f64>();
+    let hidden = smoothstep(HIDDEN[0], HIDDEN[1], column.at(over_crotch).radius.powi(2) / shanks);
+    let hips =
+        (over_crotch + hidden * (in_proportion - over_crotch).max(0.0)).min(shoulders - 0.2 * (shoulders - ground));
     for leg in limbs.iter_mut().filter(|limb| is_leg(limb)) {
         let (root, pelvis) = (leg.root(), column.at(hips));
         let hip = root.at(Vec3::new(0.95 * root.centre.x, hips, (root.centre.z + pelvis.centre.z) / 2.0));
@@ -107,7 +120,9 @@ fn crotch(parts: &Parts, shoulders: f64) -> f64 {
     let mut heights: Vec<f64> = seam.map(|node| volume.centres[node].y).collect();
     heights.sort_by(|a, b| b.total_cmp(a));
     let highest = legs().map(|leg| leg.fork.y).fold(f64::NEG_INFINITY, f64::max).min(shoulders);
-    let gap = heights.array_windows().find(|[upper, lower]| *upper < highest + volume.cell() && upper - lower > 3.5 * volume.cell());
+    let gap = heights
+        .array_windows()
+        .find(|[upper, lower]| *upper < highest + volume.cell() && upper - lower > 3.5 * volume.cell());
     gap.map(|gap| gap[0]).or(heights.last().copied()).unwrap_or(highest)
 }
 
@@ -129,7 +144,8 @@ fn from_shoulder(parts: &Parts, arm: &Limb, flank: f64) -> Line {
 /// Gives the body the arms and legs that it does not show, where they would lie against it.
 fn add_missing(parts: &mut Parts, line: &Line, ground: f64, warnings: &mut Vec<String>) {
     for slot in parts.form.slots.iter().filter(|slot| slot.socket != Socket::Skin) {
-        let found: Vec<usize> = (0..parts.limbs.len()).filter(|&limb| parts.limbs[limb].slot.socket == slot.socket).collect();
+        let found: Vec<usize> =
+            (0..parts.limbs.len()).filter(|&limb| parts.limbs[limb].slot.socket == slot.socket).collect();
         let column = Column { parts, line: line.clone() };
         let nape = column.nape(ground + 0.5 * (line.last().centre.y - ground));
         let slice = |share: f64, aside: f64, girth: f64| {
@@ -143,7 +159,14 @@ fn add_missing(parts: &mut Parts, line: &Line, ground: f64, warnings: &mut Vec<S
                     Socket::Hip => Line::new(slice(0.4, 0.5, 0.45), [slice(0.2, 0.5, 0.4), slice(0.02, 0.5, 0.3)]),
                     _ => Line::new(slice(0.88, 0.8, 0.2), [slice(0.68, 0.85, 0.18), slice(0.48, 0.85, 0.15)]),
                 };
-                parts.limbs.push(Limb { slot, nodes: Vec::new(), fork: line.first().centre, line, twin: None, is_mirrored: false });
+                parts.limbs.push(Limb {
+                    slot,
+                    nodes: Vec::new(),
+                    fork: line.first().centre,
+                    line,
+                    twin: None,
+                    is_mirrored: false,
+                });
                 parts.double(parts.limbs.len() - 1);
             }
             [only] => parts.double(only),

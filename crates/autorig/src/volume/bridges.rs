@@ -45,7 +45,8 @@ impl Volume {
             for (&lump, &(host, pairs)) in &widest {
                 let height = |pair: &(usize, usize)| self.centres[pair.1].y;
                 let top = pairs.iter().map(height).fold(f64::NEG_INFINITY, f64::max);
-                bridges.extend(pairs.iter().filter(|pair| height(pair) >= top - thicknesses[lump].min(thicknesses[host])));
+                bridges
+                    .extend(pairs.iter().filter(|pair| height(pair) >= top - thicknesses[lump].min(thicknesses[host])));
             }
             newest = widest.into_keys().collect();
             if newest.is_empty() && floating < MOST_FLOATING {
@@ -90,7 +91,8 @@ impl Volume {
             (0..self.len()).filter(|&node| self.is_on_skin(node)).partition(|&node| is_tied(node));
         let gap = |&(a, b): &(usize, usize)| (self.centres[a] - self.centres[b]).norm_squared();
         let nearer = |a: &(usize, usize), b: &(usize, usize)| gap(a).total_cmp(&gap(b));
-        let [some_tied, some_loose] = [&tied, &loose].map(|nodes| nodes.iter().copied().step_by(nodes.len() / SAMPLES + 1));
+        let [some_tied, some_loose] =
+            [&tied, &loose].map(|nodes| nodes.iter().copied().step_by(nodes.len() / SAMPLES + 1));
         let (_, far) = some_tied.flat_map(|near| some_loose.clone().map(move |far| (near, far))).min_by(nearer)?;
         tied.iter().map(|&near| (near, far)).min_by(nearer)
     }

@@ -54,7 +54,8 @@ impl Volume {
         let links = |&index: &usize| {
             std::array::from_fn(|axis| {
                 [index - grid.strides[axis], index + grid.strides[axis]].map(|other| {
-                    let is_open = flags[index].is_thin() || flags[other].is_thin() || !flags[index.min(other)].has_gap(axis);
+                    let is_open =
+                        flags[index].is_thin() || flags[other].is_thin() || !flags[index.min(other)].has_gap(axis);
                     if is_open { nodes[other] } else { NONE }
                 })
             })
@@ -135,7 +136,11 @@ impl Volume {
     }
 
     fn bridged(&self, node: usize) -> impl Iterator<Item = usize> {
-        let first = if self.is_bridged[node] { self.bridges.partition_point(|own| (own.0 as usize) < node) } else { self.bridges.len() };
+        let first = if self.is_bridged[node] {
+            self.bridges.partition_point(|own| (own.0 as usize) < node)
+        } else {
+            self.bridges.len()
+        };
         self.bridges[first..].iter().take_while(move |own| own.0 as usize == node).map(|own| own.1 as usize)
     }
 

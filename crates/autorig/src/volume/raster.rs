@@ -102,10 +102,12 @@ impl Grid {
         let (u, v, mut crossings) = ((axis + 1) % 3, (axis + 2) % 3, Vec::new());
         for triangle in &surface.triangles {
             let [a, b, c] = triangle.map(|vertex| points[vertex as usize]);
-            let range =
-                |axis: usize| a[axis].min(b[axis]).min(c[axis]) as usize + 1..=a[axis].max(b[axis]).max(c[axis]) as usize;
+            let range = |axis: usize| {
+                a[axis].min(b[axis]).min(c[axis]) as usize + 1..=a[axis].max(b[axis]).max(c[axis]) as usize
+            };
             for (i, j) in range(u).flat_map(|i| range(v).map(move |j| (i, j))) {
-                let side = |p: Vec3, q: Vec3| (p[u] - i as f64) * (q[v] - j as f64) - (p[v] - j as f64) * (q[u] - i as f64);
+                let side =
+                    |p: Vec3, q: Vec3| (p[u] - i as f64) * (q[v] - j as f64) - (p[v] - j as f64) * (q[u] - i as f64);
                 let shares = Vec3::new(side(b, c), side(c, a), side(a, b));
                 let enters = shares.max() < 0.0;
                 if enters || shares.min() > 0.0 {
@@ -123,7 +125,10 @@ impl Grid {
     pub fn add_thin_parts(&self, surface: &Surface, cells: &mut [Cell]) {
         let is_core = |index: usize| {
             cells[index].is_inside()
-                && self.strides.iter().all(|stride| cells[index - stride].is_inside() && cells[index + stride].is_inside())
+                && self
+                    .strides
+                    .iter()
+                    .all(|stride| cells[index - stride].is_inside() && cells[index + stride].is_inside())
         };
         let mut is_near: Vec<bool> = (0..cells.len()).map(is_core).collect();
         for stride in self.strides {

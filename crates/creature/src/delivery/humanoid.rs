@@ -58,17 +58,20 @@ pub(super) fn lacking(part: &Part) -> Option<String> {
         return None;
     }
     let count = |role: Role, side: f64| {
-        let is_on_side = |limb: &&Limb| (part.skeleton.joints()[limb.tip()].position - plan.centre).dot(&plan.left()) * side > 0.0;
+        let is_on_side =
+            |limb: &&Limb| (part.skeleton.joints()[limb.tip()].position - plan.centre).dot(&plan.left()) * side > 0.0;
         plan.with_role(role).filter(is_on_side).map(|limb| limb.bones.len()).max().unwrap_or(0)
     };
-    let mut lacking: Vec<String> = plan.with_role(Role::Head).next().is_none().then(|| "Head".into()).into_iter().collect();
+    let mut lacking: Vec<String> =
+        plan.with_role(Role::Head).next().is_none().then(|| "Head".into()).into_iter().collect();
     for (bones, role) in LIMBS.into_iter().zip([Role::Arm, Role::Leg]) {
         for (side, sign) in SIDES.into_iter().zip([1.0, -1.0]) {
             lacking.extend(bones.iter().skip(count(role, sign)).map(|bone| format!("{side}{bone}")));
         }
     }
     lacking.retain(|name| !names.contains(name));
-    (!lacking.is_empty()).then(|| format!("{} has no {}, so an engine cannot use it as a humanoid", part.name, lacking.join(", ")))
+    (!lacking.is_empty())
+        .then(|| format!("{} has no {}, so an engine cannot use it as a humanoid", part.name, lacking.join(", ")))
 }
 
 /// The arms, left and right, and then the legs.

@@ -23,7 +23,10 @@ impl Document {
             return Ok(document);
         };
         if let Some(turn) = main.standing_turn().filter(|_| engine.is_some()) {
-            document.parts.iter_mut().for_each(|part| *part = part.placed(&Rigid::from_parts(Default::default(), turn), 1.0));
+            document
+                .parts
+                .iter_mut()
+                .for_each(|part| *part = part.placed(&Rigid::from_parts(Default::default(), turn), 1.0));
         }
         let facing = BodyPlan::read(document.part(&main.id.into())?.body()).facing;
         for part in &mut document.parts {

@@ -46,7 +46,12 @@ impl Transform {
     /// Turns a mesh that was made with another axis up on to its feet, facing +z. `None` if it is on them.
     pub fn standing_up(part: &Part) -> Option<Self> {
         let turn = part.standing_turn()?;
-        Some(Self { axis: *turn.axis()?, degrees: turn.angle().to_degrees(), about: Some(Vec3::zeros()), ..Self::new(part.id) })
+        Some(Self {
+            axis: *turn.axis()?,
+            degrees: turn.angle().to_degrees(),
+            about: Some(Vec3::zeros()),
+            ..Self::new(part.id)
+        })
     }
 
     pub(super) fn apply(&self, document: &Document) -> Result<Edited, EditError> {
@@ -57,7 +62,9 @@ impl Transform {
         let motion = Rigid::from_parts((on_stage("move", self.shift)? + (about - turn * about * scale)).into(), turn);
         let mut placed = part.placed(&motion, scale);
         // However it now lies, that is the user's choice.
-        if let Some(mut anatomy) = placed.standing_turn().filter(|_| self.degrees != 0.0).and(placed.skeleton.anatomy().cloned()) {
+        if let Some(mut anatomy) =
+            placed.standing_turn().filter(|_| self.degrees != 0.0).and(placed.skeleton.anatomy().cloned())
+        {
             anatomy.up = None;
             placed.skeleton = Skeleton::clone(&placed.skeleton).with_anatomy(anatomy).into();
         }

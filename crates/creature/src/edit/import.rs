@@ -67,7 +67,9 @@ impl Import {
 
     /// Whether its format says which way is up.
     fn has_standard_axes(&self) -> bool {
-        self.file.extension().is_some_and(|own| ["glb", "gltf", "fbx"].iter().any(|known| own.eq_ignore_ascii_case(known)))
+        self.file
+            .extension()
+            .is_some_and(|own| ["glb", "gltf", "fbx"].iter().any(|known| own.eq_ignore_ascii_case(known)))
     }
 
     pub(super) fn apply(&self, document: &Document, progress: &Progress) -> Result<Edited, EditError> {
@@ -109,7 +111,8 @@ impl Import {
             None => {
                 let mut hints = Hints::default();
                 hints.is_upright = self.up != Vec3::y() || self.has_standard_axes();
-                let fitted = fit_skeleton(&surface.mapped(|point| upright * point), &hints, &progress.stage(0.1, 0.55))?;
+                let fitted =
+                    fit_skeleton(&surface.mapped(|point| upright * point), &hints, &progress.stage(0.1, 0.55))?;
                 notes.extend(fitted.warnings);
                 (fitted.skeleton.mapped(|point| upright.inverse() * point, 1.0), Default::default())
             }
@@ -210,7 +213,8 @@ pub(super) fn refitted(
     (hints.kind, hints.is_upright, hints.facing) = (kind.cloned(), true, part.acting.casting.facing);
     let fitted = fit_skeleton(&part.surface, &hints, &progress.stage(0.0, 0.5))?;
     let figures = vec![("skeleton_microseconds", start.elapsed().as_micros() as usize)];
-    let weights = recall(&part.surface).fabric(&part.surface).heat_weights(&fitted.skeleton, &progress.stage(0.5, 1.0))?;
+    let weights =
+        recall(&part.surface).fabric(&part.surface).heat_weights(&fitted.skeleton, &progress.stage(0.5, 1.0))?;
     let result = document.clone().with(part.rigged_afresh(fitted.skeleton, weights))?;
     Ok(Edited { document: result.without_idle_clips(document), figures, notes: fitted.warnings })
 }

@@ -43,7 +43,8 @@ impl SetRigid {
         let place = places_near(document, part, self.at, false)?.into_iter().next().ok_or_else(missing)?;
         let recalled = recall(&part.surface);
         let fabric = recalled.fabric(&part.surface);
-        let (piece, vertices) = fabric.piece_with(part.surface.triangles[place.face][0] as usize).ok_or_else(missing)?;
+        let (piece, vertices) =
+            fabric.piece_with(part.surface.triangles[place.face][0] as usize).ok_or_else(missing)?;
         let bone = match &self.bone {
             Some(bone) => part.skeleton.bones()[bone.bone_in(part)?].id,
             None => {
@@ -57,7 +58,8 @@ impl SetRigid {
             return Err(EditError::Frozen);
         }
 
-        let (mut anatomy, mut skeleton) = (part.skeleton.anatomy().cloned().unwrap_or_default(), Skeleton::clone(&part.skeleton));
+        let (mut anatomy, mut skeleton) =
+            (part.skeleton.anatomy().cloned().unwrap_or_default(), Skeleton::clone(&part.skeleton));
         let own = Attachment::new(piece, if self.rigid { Hold::Rigid(bone) } else { Hold::Flexible });
         // The first word on a piece counts, so cloth that is let go hangs as cloth again.
         anatomy.attachments.retain(|other| !other.shares_piece(&own) || other.hold == Hold::Draped);

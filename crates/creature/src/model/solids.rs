@@ -17,7 +17,8 @@ pub(super) fn touching_solids(model: &Model, numbers: &[u32], firsts: &[usize]) 
     }
     let triangles = || {
         let meshes = model.meshes.iter().zip(&ranges);
-        meshes.flat_map(|(mesh, range)| mesh.triangles.iter().map(|own| own.map(|corner| range.start + corner as usize)))
+        meshes
+            .flat_map(|(mesh, range)| mesh.triangles.iter().map(|own| own.map(|corner| range.start + corner as usize)))
     };
     // A group is closed if each of its edges is run along both ways, so that their hashes cancel.
     let solids = |groups: &mut Groups| {
@@ -32,7 +33,9 @@ pub(super) fn touching_solids(model: &Model, numbers: &[u32], firsts: &[usize]) 
                 *sum = sum.wrapping_add(hash(from, to)).wrapping_sub(hash(to, from));
             }
         }
-        (0..numbers.len()).map(|point| Some(groups.leader(point)).filter(|&own| sums[own] == Some(0))).collect::<Vec<_>>()
+        (0..numbers.len())
+            .map(|point| Some(groups.leader(point)).filter(|&own| sums[own] == Some(0)))
+            .collect::<Vec<_>>()
     };
     let mut groups = Groups::new(numbers.len());
     triangles().for_each(|[a, b, c]| _ = [groups.join(a, b), groups.join(a, c)]);
@@ -48,6 +51,7 @@ pub(super) fn touching_solids(model: &Model, numbers: &[u32], firsts: &[usize]) 
     }
     let solids = solids(&mut groups);
     let count = (0..solids.len()).filter(|&point| solids[point] == Some(point)).count();
-    let touches = |point: usize| solids[point].zip(solids[firsts[numbers[point] as usize]]).is_some_and(|(a, b)| a != b);
+    let touches =
+        |point: usize| solids[point].zip(solids[firsts[numbers[point] as usize]]).is_some_and(|(a, b)| a != b);
     (count <= MOST_SOLIDS && (0..solids.len()).any(touches)).then_some(solids)
 }

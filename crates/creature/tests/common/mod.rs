@@ -1,6 +1,7 @@
 //! Strokes and checks that the tests and the benchmarks share.
 #![allow(dead_code, reason = "each test file uses its own share of these")]
 
+pub mod bodies;
 pub mod doodles;
 pub mod meshes;
 

@@ -42,8 +42,9 @@ impl Mover {
         lengths.sort_by(f64::total_cmp);
         let is_leg = |bone: usize| plan.with_role(Role::Leg).any(|limb| limb.bones.contains(&bone));
         let base = body.skeleton.anatomy().and_then(|anatomy| body.skeleton.bone_index(anatomy.base?));
-        let above_legs: Vec<bool> =
-            (0..body.skeleton.bones().len()).map(|bone| !body.skeleton.lineage(bone).any(is_leg) && Some(bone) != base).collect();
+        let above_legs: Vec<bool> = (0..body.skeleton.bones().len())
+            .map(|bone| !body.skeleton.lineage(bone).any(is_leg) && Some(bone) != base)
+            .collect();
         // A snail's shell is no part of what slithers.
         let is_carried = |joint: usize| {
             plan.with_role(Role::Stiff).any(|limb| limb.bones.iter().chain(&limb.buried).any(|&bone| bone + 1 == joint))

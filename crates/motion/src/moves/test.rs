@@ -8,7 +8,8 @@ use super::goals::Goals;
 use crate::{Limb, Role};
 
 /// After the spine, each of these that the body has takes its turn.
-const TURNS: [&[Role]; 4] = [&[Role::Head], &[Role::Arm, Role::Wing], &[Role::Leg], &[Role::Tail, Role::Ear, Role::Stiff]];
+const TURNS: [&[Role]; 4] =
+    [&[Role::Head], &[Role::Arm, Role::Wing], &[Role::Leg], &[Role::Tail, Role::Ear, Role::Stiff]];
 /// In radians: how far a limb swings at its root, and how far each further joint of an arm or a leg folds.
 const SWING: f64 = 0.9;
 const FOLD: f64 = 1.2;
@@ -20,16 +21,23 @@ pub(super) fn test(goals: &mut Goals) {
     let time = goals.phase.rem_euclid(1.0) * (turns.len() + 1) as f64;
     // Each turn has two halves, which start and end at rest.
     let (is_first, share, energy) = (time.fract() < 0.5, (2.0 * time).fract(), goals.energy.sqrt());
-    let (there, both_ways) = (energy * (PI * share).sin().powi(2), 1.3 * energy * (TAU * share).sin() * (PI * share).sin());
+    let (there, both_ways) =
+        (energy * (PI * share).sin().powi(2), 1.3 * energy * (TAU * share).sin() * (PI * share).sin());
     let bend = if is_first { plan.left() } else { Vec3::y() } * both_ways;
     goals.feet.fill(None);
     let Some(&roles) = (time as usize).checked_sub(1).and_then(|turn| turns.get(turn)) else {
         let is_spine = |&bone: &usize| plan.limb_of(bone).is_none() && skeleton.parent(bone).is_some();
         let spine: Vec<usize> = skeleton.deforming_bones().filter(is_spine).collect();
-        spine.iter().for_each(|&bone| goals.turns[bone] = Rotation::from_scaled_axis(bend * (0.6 / spine.len() as f64)));
+        spine
+            .iter()
+            .for_each(|&bone| goals.turns[bone] = Rotation::from_scaled_axis(bend * (0.6 / spine.len() as f64)));
         return;
     };
     for limb in limbs(roles) {
+        // A collarbone shrugs.
+        for &bone in limb.buried.iter().filter(|&&bone| is_first && skeleton.deforms(bone)) {
+            goals.turns[bone] = Rotation::from_scaled_axis(goals.raising_axis(limb) * (0.2 * SWING * both_ways));
+        }
         match limb.role {
             Role::Arm | Role::Wing if is_first => goals.swing(limb, goals.raising_axis(limb) * (SWING * both_ways)),
             Role::Leg if is_first => goals.swing(limb, plan.left() * (0.7 * SWING * both_ways * limb.side.signum())),

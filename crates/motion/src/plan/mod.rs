@@ -105,7 +105,9 @@ impl BodyPlan {
         };
         let anatomy = body.skeleton.anatomy().filter(is_of_this_body).cloned().unwrap_or_default();
         let level = |facing: Vec3| Vec3::new(facing.x, 0.0, facing.z).try_normalize(1e-6 * facing.norm());
-        let facing = body.casting.facing.and_then(level).or(anatomy.facing.and_then(level));
+        // A body that lies on its back still has its own left.
+        let own = anatomy.facing.map(|facing| anatomy.up.map_or(facing, |up| up.cross(&facing).cross(&Vec3::y())));
+        let facing = [body.casting.facing, own, anatomy.facing].into_iter().flatten().find_map(level);
         let (limbs, is_known) = saved::limbs(body.skeleton, &anatomy);
         (plan.limbs, plan.kind, plan.margin) = (limbs, anatomy.kind.clone(), anatomy.margin);
         match facing.filter(|_| !is_known.contains(&false)) {
@@ -125,7 +127,11 @@ impl BodyPlan {
             }
         }
         // Spread wings and a held spear do not change which way a fitted spine runs.
-        let spine = anatomy.spine.iter().filter_map(|&bone| body.skeleton.bone_index(bone)).map(|bone| body.skeleton.span(bone));
+        let spine = anatomy
+            .spine
+            .iter()
+            .filter_map(|&bone| body.skeleton.bone_index(bone))
+            .map(|bone| body.skeleton.span(bone));
         plan.is_face_on = match spine.sum::<Vec3>().try_normalize(0.0).filter(|_| body.skeleton.is_fitted()) {
             Some(spine) => spine.y > UPRIGHT,
             None => plan.facing.dot(&facing::level_axes(body, centre).0).abs() < 0.7,

@@ -42,14 +42,21 @@ impl BodyPlan {
             }
         }
         // A link is no joint of a file, and must not use up a name.
-        for (bone, name) in names.iter_mut().enumerate().filter(|own| skeleton.bones()[own.0].traits.kind == BoneKind::Link) {
+        for (bone, name) in
+            names.iter_mut().enumerate().filter(|own| skeleton.bones()[own.0].traits.kind == BoneKind::Link)
+        {
             *name = format!("Link{bone}");
         }
-        let fitted = skeleton.anatomy().filter(|anatomy| anatomy.is_automatic).map_or(&[][..], |anatomy| &anatomy.spine);
+        let fitted =
+            skeleton.anatomy().filter(|anatomy| anatomy.is_automatic).map_or(&[][..], |anatomy| &anatomy.spine);
         for (bone, name) in fitted.iter().zip(["Hips", "Spine", "Chest"]) {
             skeleton.bone_index(*bone).into_iter().for_each(|bone| names[bone] = name.into());
         }
-        skeleton.anatomy().and_then(|anatomy| skeleton.bone_index(anatomy.base?)).into_iter().for_each(|bone| names[bone] = "Base".into());
+        skeleton
+            .anatomy()
+            .and_then(|anatomy| skeleton.bone_index(anatomy.base?))
+            .into_iter()
+            .for_each(|bone| names[bone] = "Base".into());
         let mut spine: Vec<usize> = (0..names.len()).filter(|&bone| names[bone].is_empty()).collect();
         let forwards = if self.is_face_on { doodlebone_geometry::Vec3::y() } else { self.facing };
         spine.sort_by(|&a, &b| {

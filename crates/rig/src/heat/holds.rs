@@ -11,6 +11,9 @@ use crate::{Attachment, BoneId, Hold, Skeleton, SkinWeights};
 const LOOSE: f64 = 0.25;
 /// A loose piece that lies on others with less than this share of its area is carried, as a sword is.
 const CARRIED: f64 = 0.5;
+/// Pieces of one prop come within this share of the whole's size of each other. Only so many are compared.
+const TOUCHING: f64 = 0.01;
+const MOST_CARRIED: usize = 16;
 /// A closed or loose piece that gives this share of its weight to one bone is a hard part of that bone.
 /// So is one that houses only one bone, and is less round than the number that follows.
 const HARD: f64 = 0.82;
@@ -34,12 +37,14 @@ pub(super) fn stated(piece: &Piece, skeleton: &Skeleton) -> Option<Hold> {
 
 /// For each bone, whether a draped piece follows it.
 pub(super) fn followed(piece: &Piece, skeleton: &Skeleton) -> Vec<bool> {
-    let limbs = skeleton.anatomy().into_iter().flat_map(|anatomy| &anatomy.limbs).filter(|limb| limb.role != Role::Head);
+    let limbs =
+        skeleton.anatomy().into_iter().flat_map(|anatomy| &anatomy.limbs).filter(|limb| limb.role != Role::Head);
     let of_limbs: Vec<BoneId> = limbs.flat_map(|limb| &limb.bones).map(|own| own.0).collect();
     let is_within = |bone: usize| {
         let (middle, along) = (skeleton.joint_along(bone, 0.5).position, skeleton.span(bone).normalize());
         let ways = (0..8).map(|step| Rotation::from_scaled_axis(along * f64::from(step) * std::f64::consts::FRAC_PI_4));
-        ways.filter(|turn| piece.index.cast(middle, turn * perpendicular(along), f64::INFINITY).is_some()).count() >= AROUND
+        ways.filter(|turn| piece.index.cast(middle, turn * perpendicular(along), f64::INFINITY).is_some()).count()
+            >= AROUND
     };
     (0..skeleton.bones().len()).map(|bone| !of_limbs.contains(&skeleton.bones()[bone].id) || is_within(bone)).collect()
 }
@@ -47,17 +52,37 @@ pub(super) fn followed(piece: &Piece, skeleton: &Skeleton) -> Vec<bool> {
 pub(super) fn is_loose(piece: &Piece, embers: &Embers) -> bool {
     const SAMPLES: usize = 48;
     let samples = (0..piece.vertices.len()).step_by(piece.vertices.len() / SAMPLES + 1);
-    let seeing = samples.clone().filter(|&vertex| embers.is_housed(piece, vertex)).count();
-    piece.rank > 0 && (seeing as f64) < LOOSE * samples.len() as f64
+    let seeing = || samples.clone().filter(|&vertex| embers.is_housed(piece, vertex)).count();
+    piece.rank > 0 && (seeing() as f64) < LOOSE * samples.len() as f64
+}
+
+/// The bone that carries a loose piece, if that stands off from the skin. The parts of one prop stay
+/// together: `carried` has the larger pieces that are carried already.
+pub(super) fn carrier(
+    fabric: &Fabric,
+    piece: &Piece,
+    skeleton: &Skeleton,
+    carried: &[(&Piece, BoneId)],
+) -> Option<BoneId> {
+    let lying = fabric.supports(piece).iter().zip(&piece.laplacian.mass).filter(|own| own.0.is_some());
+    if lying.map(|own| own.1).sum::<f64>() >= CARRIED * piece.area {
+        return None;
+    }
+    let points = || piece.surface.positions.iter().step_by(piece.vertices.len() / 256 + 1);
+    let touches =
+        |other: &Piece| points().any(|&point| other.index.nearest_within(point, TOUCHING * fabric.size).is_some());
+    carried.iter().take(MOST_CARRIED).find(|own| touches(own.0)).map(|own| own.1).or_else(|| grip(piece, skeleton))
 }
 
 /// The one bone that a piece moves with, if it looks hard. `weights` are what it would have as skin.
-pub(super) fn hard_on(fabric: &Fabric, piece: &Piece, skeleton: &Skeleton, is_loose: bool, weights: &SkinWeights) -> Option<BoneId> {
+pub(super) fn hard_on(
+    fabric: &Fabric,
+    piece: &Piece,
+    skeleton: &Skeleton,
+    is_loose: bool,
+    weights: &SkinWeights,
+) -> Option<BoneId> {
     let (mass, index_of) = (&piece.laplacian.mass, skeleton.bone_lookup());
-    let lying: f64 = fabric.supports(piece).iter().zip(mass).filter(|own| own.0.is_some()).map(|own| own.1).sum();
-    if is_loose && lying < CARRIED * piece.area {
-        return grip(piece, skeleton);
-    }
     if fabric.pieces.len() == 1 || !(is_loose || piece.is_closed()) {
         return None;
     }
@@ -97,9 +122,17 @@ fn grip(piece: &Piece, skeleton: &Skeleton) -> Option<BoneId> {
         joints.into_iter().map(|joint| gap(joint.position, joint.radius)).fold(f64::INFINITY, f64::min)
     };
     let base = skeleton.anatomy().and_then(|anatomy| anatomy.base);
-    let gaps = skeleton.deforming_bones().filter(|&bone| Some(skeleton.bones()[bone].id) != base).map(|bone| (gap(bone), bone));
+    let gaps = skeleton
+        .deforming_bones()
+        .filter(|&bone| Some(skeleton.bones()[bone].id) != base)
+        .map(|bone| (gap(bone), bone));
     let nearest = gaps.min_by(|a, b| a.0.total_cmp(&b.0))?.1;
     let limbs = || skeleton.anatomy().into_iter().flat_map(|anatomy| &anatomy.limbs);
-    let is_stiff = |id: BoneId| limbs().any(|limb| limb.role == Role::Stiff && limb.bones.iter().any(|own| own.0 == id));
-    skeleton.lineage(nearest).filter(|&bone| skeleton.deforms(bone)).map(|bone| skeleton.bones()[bone].id).find(|&id| !is_stiff(id))
+    let is_stiff =
+        |id: BoneId| limbs().any(|limb| limb.role == Role::Stiff && limb.bones.iter().any(|own| own.0 == id));
+    skeleton
+        .lineage(nearest)
+        .filter(|&bone| skeleton.deforms(bone))
+        .map(|bone| skeleton.bones()[bone].id)
+        .find(|&id| !is_stiff(id))
 }

@@ -107,7 +107,7 @@ impl Fabric {
         mut plan: impl FnMut(&Piece, &Solved) -> Plan,
     ) -> Result<SkinWeights, Error> {
         let mut solved = Solved { old, fresh: SkinWeights::default(), places: vec![None; old.len()] };
-        let mut done = 0;
+        let (mut done, mut carried) = (0, Vec::new());
         for piece in &self.pieces {
             let share = |count: usize| count as f64 / old.len() as f64;
             let progress = progress.stage(share(done), share(done + piece.vertices.len()));
@@ -120,15 +120,19 @@ impl Fabric {
             progress.reach(0.3)?;
             let first = solved.fresh.vertex_count() as u32;
             let (hold, mut weights) = (holds::stated(piece, embers.skeleton), SkinWeights::default());
-            let bone = if let Some(Hold::Rigid(bone)) = hold {
-                Some(bone)
-            } else {
-                let is_loose = holds::is_loose(piece, embers);
+            let (is_loose, is_open) =
+                (holds::is_loose(piece, embers), hold.is_none() && plan.len() == piece.vertices.len());
+            let mut bone = match hold {
+                Some(Hold::Rigid(bone)) => Some(bone),
+                _ if is_open && is_loose => holds::carrier(self, piece, embers.skeleton, &carried),
+                _ => None,
+            };
+            carried.extend(bone.filter(|_| is_open).map(|bone| (piece, bone)));
+            if bone.is_none() {
                 let system = System::new(self, piece, embers, &plan, &solved, is_loose);
                 system.solve(method, old, &progress.stage(0.3, 1.0), &mut weights)?;
-                let is_open = hold.is_none() && plan.len() == piece.vertices.len();
-                is_open.then(|| holds::hard_on(self, piece, embers.skeleton, is_loose, &weights)).flatten()
-            };
+                bone = is_open.then(|| holds::hard_on(self, piece, embers.skeleton, is_loose, &weights)).flatten();
+            }
             match bone {
                 Some(bone) => plan.iter().for_each(|_| solved.fresh.push_exact(&[Influence(bone, 1.0)])),
                 None if first == 0 => solved.fresh = weights,

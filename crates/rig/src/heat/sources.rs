@@ -113,7 +113,8 @@ impl<'a> Embers<'a> {
             let span = end - start;
             let is_set_in = skeleton.ancestors(bone).find(|&host| skeleton.deforms(host)).is_some_and(|host| {
                 let [head, tail] = skeleton.ends(host).map(|joint| skeleton.joints()[joint]);
-                tail.position != skeleton.segment(bone)[0] && skeleton.joints()[bone + 1].radius < SLIM * head.radius.max(tail.radius)
+                tail.position != skeleton.segment(bone)[0]
+                    && skeleton.joints()[bone + 1].radius < SLIM * head.radius.max(tail.radius)
             });
             Ember { bone, start, span, gauge: span / span.norm_squared().max(f64::MIN_POSITIVE), is_set_in }
         };
@@ -137,7 +138,8 @@ impl<'a> Embers<'a> {
             Quartet(from_fn(|kind| from_fn(|axis| lanes.map(|lane| lane[kind][axis] as f32).into())), set_in.into())
         };
         let quartets = embers.chunks(4).map(quartet).collect();
-        let followed = |piece| (holds::stated(piece, skeleton) == Some(Hold::Draped)).then(|| holds::followed(piece, skeleton));
+        let followed =
+            |piece| (holds::stated(piece, skeleton) == Some(Hold::Draped)).then(|| holds::followed(piece, skeleton));
         let followed = fabric.pieces.iter().map(followed).collect();
         Self { skeleton, embers, quartets, centre, size, sightings, followed, least_distance: 1e-4 * fabric.size }
     }

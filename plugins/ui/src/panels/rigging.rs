@@ -1,7 +1,9 @@
 //! The Rig tab's cards.
 
 use bevy_egui::egui::{self, Align2, Sense, Ui, vec2};
-use doodlebone_creature::{AutoRig, DeleteClip, Document, Edit, Part, Pick, Reskin, SetBone, SetMotion, SetRange, SetSkinning, Transform};
+use doodlebone_creature::{
+    AutoRig, DeleteClip, Document, Edit, Part, Pick, Reskin, SetBone, SetMotion, SetRange, SetSkinning, Transform,
+};
 use doodlebone_geometry::Vec3;
 use doodlebone_motion::MotionKind;
 use doodlebone_rig::{BoneKind, Skinning, Traits};
@@ -146,7 +148,8 @@ fn joint_test(document: &Document) -> (Face, State, Action) {
         }
         None => {
             let clip = Some(free_name(document, kind.name()));
-            let start = vec![Action::edit(SetMotion { clip: clip.clone(), ..SetMotion::new(kind) }), Action::Play(clip, true)];
+            let start =
+                vec![Action::edit(SetMotion { clip: clip.clone(), ..SetMotion::new(kind) }), Action::Play(clip, true)];
             (motion_face(kind), State::usable_if(!document.parts.is_empty()), Action::Several(start))
         }
     }
