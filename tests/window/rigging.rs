@@ -120,3 +120,59 @@ fn rig_a_mesh_from_the_library_pick_another_arm_and_share_it_within_a_budget() {
     window.confirm_dialog(&file);
     assert_eq!(doodlebone_formats::read(&file).unwrap().0.triangle_count(), 2000);
 }
+
+/// Six boxes with z up, as a printer's file has them.
+fn lying_robot(folder: &Path) {
+    let boxes = [
+        ([0.0, 0.0, 1.1], [0.5, 0.25, 0.7]),
+        ([0.0, 0.0, 1.65], [0.4, 0.4, 0.4]),
+        ([0.6, 0.0, 1.33], [0.7, 0.2, 0.2]),
+        ([-0.6, 0.0, 1.33], [0.7, 0.2, 0.2]),
+        ([0.15, 0.0, 0.375], [0.2, 0.2, 0.75]),
+        ([-0.15, 0.0, 0.375], [0.2, 0.2, 0.75]),
+    ];
+    let mut text = String::new();
+    for (centre, size) in boxes {
+        for corner in 0..8 {
+            let [x, y, z] = [0, 1, 2].map(|axis| centre[axis] + size[axis] * (f64::from(corner >> axis & 1) - 0.5));
+            text += &format!("v {x} {y} {z}\n");
+        }
+        text += "f -8 -6 -5 -7\nf -4 -3 -1 -2\nf -8 -7 -3 -4\nf -6 -2 -1 -5\nf -8 -4 -2 -6\nf -7 -5 -1 -3\n";
+    }
+    std::fs::write(folder.join("robot.obj"), text).unwrap();
+}
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn a_lying_mesh_stands_up_tests_its_joints_and_lets_a_rigid_piece_bend() {
+    let folder = tempfile::tempdir().unwrap();
+    lying_robot(folder.path());
+    let window = Window::open(&folder.path().join("robot.obj"));
+    window.choose("Rig", "MoveJoint");
+    let joints =
+        |status: &Value| status["parts"][0]["joints"].as_array().unwrap().iter().map(pixel).collect::<Vec<_>>();
+    let standing = joints(&window.settle());
+    let spread = |axis: usize| {
+        let places = || standing.iter().map(|joint| joint[axis]);
+        places().fold(0.0, f64::max) - places().fold(f64::INFINITY, f64::min)
+    };
+    assert!(spread(1) > 0.8 * spread(0), "it stands");
+
+    window.click("Test");
+    window.wait("the joints to move", |status| status["clips"][0] == "test" && joints(status) != standing);
+    window.click("Test");
+    window.wait("the test to go", |status| status["clips"][0].is_null());
+
+    let rightmost = joints(&window.settle()).into_iter().max_by(|a, b| a[0].total_cmp(&b[0])).unwrap();
+    let on_arm = [rightmost[0] - 0.2 * spread(0), rightmost[1]];
+    window.choose("Skin", "Skin");
+    window.drag(&[[rightmost[0] - 0.29 * spread(0), rightmost[1]]]);
+    window.wait("an upper arm with all of its box", |status| weight(status) == 8.0);
+    window.choose("Rigid", "Rigid");
+    window.drag(&[on_arm]);
+    window.wait("the box to bend", |status| weight(status) < 7.0);
+    window.drag(&[on_arm]);
+    window.wait("the box to be rigid again", |status| weight(status) == 8.0);
+    window.send("key ctrl+z");
+    window.wait("that to be undone", |status| weight(status) < 7.0);
+}

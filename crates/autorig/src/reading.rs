@@ -1,7 +1,7 @@
 //! Scores a volume's branches as each form of body, each way up and each way round.
 
 use doodlebone_anatomy::{Form, Frame, Hypothesis, Reading, View};
-use doodlebone_geometry::{Bounds, Surface, Vec3};
+use doodlebone_geometry::{Bounds, Surface, Vec3, smoothstep};
 use rayon::prelude::*;
 
 use crate::branches::Branches;
@@ -21,6 +21,7 @@ const Z_UP: f64 = 1.2;
 const ODD_UP: f64 = 2.2;
 const TURNED: f64 = 0.45;
 /// What it costs for left to be unlike right, for each share of the skin that another plane mirrors.
+/// Where no plane mirrors much, the body is in a pose, and this fades out.
 const LOPSIDED: f64 = 6.0;
 /// A frame that costs this much more than the cheapest is not tried.
 const HOPELESS: f64 = 4.0;
@@ -47,7 +48,7 @@ pub(crate) fn frames(axes: &Axes, is_upright: bool, facing: Option<Vec3>) -> Vec
             axes.best().share.max(if frame.up == Vec3::z() { 0.0 } else { 0.8 })
         };
         let unlike = likeness - axes.symmetries[frame.left().iamax()].share;
-        cost + TURNED * f64::from(frame.facing != front) + LOPSIDED * unlike.max(0.0)
+        cost + TURNED * f64::from(frame.facing != front) + LOPSIDED * unlike.max(0.0) * smoothstep(0.4, 0.75, likeness)
     };
     let mut frames: Vec<(Frame, f64)> = (ways().filter(|&up| up == Vec3::y() || !is_upright))
         .flat_map(|up| ways().filter(move |way| way.dot(&up) == 0.0).map(move |facing| Frame::new(facing, up)))

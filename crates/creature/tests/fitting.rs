@@ -129,7 +129,9 @@ fn a_hock_is_a_joint_and_a_hip_lies_within_the_trunk() {
 
 #[test]
 fn a_shape_of_no_kind_keeps_a_free_skeleton_and_a_kind_can_be_forced() {
-    assert!(!imported(&[Surface::ball(Vec3::zeros(), 1.0)]).parts[0].skeleton.is_fitted());
+    for shape in [Surface::ball(Vec3::zeros(), 1.0), star(3), star(4)] {
+        assert!(!imported(&[shape]).parts[0].skeleton.is_fitted());
+    }
     let free = apply(&PLAIN, SetKind::new(None, "free".parse().ok()));
     assert!(!free.parts[0].skeleton.is_fitted());
     let bird = apply(&free, SetKind::new(None, "bird".parse().ok()));

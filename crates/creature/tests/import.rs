@@ -15,6 +15,11 @@ fn tips(part: &Part) -> Vec<Vec3> {
     (0..part.skeleton.joints().len()).filter(is_tip).map(|joint| part.skeleton.joints()[joint].position).collect()
 }
 
+/// With the skeleton that contraction finds, whatever kind of body it looks like.
+fn free(surfaces: &[Surface]) -> Part {
+    apply(&imported(surfaces), SetKind::new(None, "free".parse().ok())).parts.remove(0)
+}
+
 fn vertex_near(part: &Part, point: [f64; 3]) -> usize {
     let distance = |vertex: &usize| (part.surface.positions[*vertex] - Vec3::from(point)).norm();
     (0..part.surface.positions.len()).min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap()
@@ -26,7 +31,7 @@ proptest! {
     #[test]
     fn each_limb_gets_one_branch_at_any_size_and_angle(limbs in 3_u32..8, power in -3_i32..4, turn: [i8; 3]) {
         let (scale, turn) = (10_f64.powi(power), Rotation::from_scaled_axis(Vec3::from(turn.map(f64::from))));
-        let part = &imported(&[star(limbs).mapped(|point| turn * point * scale)]).parts[0];
+        let part = &free(&[star(limbs).mapped(|point| turn * point * scale)]);
         prop_assert_eq!(tips(part).len(), limbs as usize);
         prop_assert!(tips(part).iter().all(|tip| tip.norm() > 0.7 * scale));
         let index = SurfaceIndex::new(&part.surface);
@@ -45,7 +50,7 @@ proptest! {
 #[test]
 fn holes_repeated_vertices_and_flipped_faces_do_not_change_the_limbs() {
     let clean = star(5);
-    let part = &imported(&[soup(&holed(&clean, Vec3::new(0.0, 0.0, 0.25), 0.12))]).parts[0];
+    let part = &free(&[soup(&holed(&clean, Vec3::new(0.0, 0.0, 0.25), 0.12))]);
     assert_eq!(tips(part).len(), 5);
     assert!(part.surface.pieces().1 == 1 && part.surface.volume() > 0.8 * clean.volume());
     assert_eq!(part.look.as_ref().unwrap().patches[0].sources.len(), 3 * part.surface.triangles.len());
@@ -59,7 +64,7 @@ fn a_symmetric_body_gets_a_symmetric_skeleton_and_up_vectors_in_its_bends() {
         assert!((part.mirror_plane().reflect(own) - twin).norm() < 1e-6);
     }
     let bent = surface_of(Sketch { radius: Some(0.06), ..Sketch::new(path(&[[-0.6, 0.0], [0.0, 0.4], [0.6, 0.0]])) });
-    let skeleton = &imported(&[bent]).parts[0].skeleton;
+    let skeleton = &free(&[bent]).skeleton;
     let with_up: Vec<usize> =
         (0..skeleton.bones().len()).filter(|&bone| skeleton.bones()[bone].traits.up.is_some()).collect();
     assert!(!with_up.is_empty() && with_up.iter().all(|&bone| (skeleton.frame(bone) * Vec3::x()).z.abs() > 0.95));
@@ -68,7 +73,7 @@ fn a_symmetric_body_gets_a_symmetric_skeleton_and_up_vectors_in_its_bends() {
 #[test]
 fn loose_pieces_follow_what_they_sit_on_and_close_limbs_do_not_leak() {
     let part = &imported(&doll()).parts[0];
-    assert_eq!(tips(part).len(), 5);
+    assert_eq!([Role::Head, Role::Arm, Role::Leg].map(|role| part.plan().with_role(role).count()), [1, 2, 2]);
     let [button, under] = [[0.1, -0.7, 0.11], [0.1, -0.7, 0.06]].map(|point| part.weights.of(vertex_near(part, point)));
     assert!(weight_difference(button, under) < 0.1);
     for (position, influences) in

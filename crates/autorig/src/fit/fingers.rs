@@ -10,6 +10,8 @@ use crate::line::{Line, Slice};
 use crate::volume::Volume;
 
 const NODES: f64 = 7_000.0;
+/// A hand with fewer is a block, and what sticks out of it is only corners.
+const FEWEST_FACES: usize = 30;
 /// A finger sticks out by this share of the hand's length, and is the multiple that follows of its radius long.
 const PROMINENCE: f64 = 0.11;
 const SLENDER: f64 = 2.0;
@@ -63,13 +65,15 @@ fn digits(skin: &Surface, body: &Volume, limb: &Limb, wrist: Slice, tip: Slice) 
     let mut is_arm = vec![false; body.len()];
     limb.nodes.iter().for_each(|&node| is_arm[node] = true);
     let is_of_hand = |face: usize| {
-        let middle = skin.corners(face).iter().sum::<Vec3>() / 3.0;
-        let is_elsewhere = || !limb.is_mirrored && body.node_at(middle).is_some_and(|node| !is_arm[node]);
+        let [a, b, c] = skin.corners(face);
+        let (middle, normal) = ((a + b + c) / 3.0, (b - a).cross(&(c - a)).normalize());
+        let is_elsewhere = || body.node_at(middle - normal * body.cell()).is_some_and(|node| !is_arm[node]);
         (middle - wrist.centre).dot(&span) > -0.1 * length * length
             && (middle - tip.centre.lerp(&wrist.centre, 0.4)).norm() < length
             && !is_elsewhere()
     };
-    let volume = Volume::new(&skin.subset(is_of_hand).0, NODES)?;
+    let hand = Some(skin.subset(is_of_hand).0).filter(|hand| hand.triangles.len() >= FEWEST_FACES)?;
+    let volume = Volume::new(&hand, NODES)?;
     let branches = Branches::new(&volume, volume.core_near(wrist.centre), PROMINENCE * length);
     let leaves = (1..branches.all.len()).filter(|&index| branches.children(index).next().is_none());
     let digit = |line: Line| {

@@ -38,6 +38,10 @@ pub(super) fn fit(parts: &mut Parts, warnings: &mut Vec<String>) -> Option<Spine
     let seats: Vec<f64> = parts.limbs.iter().filter(is_borne).map(|limb| seat(&line, limb)).collect();
     let usual = form.trunk.unwrap_or([0.3, 0.7]).map(|share| share * line.length());
     let [chest, hips] = match (seats.iter().copied().reduce(f64::min), seats.iter().copied().reduce(f64::max)) {
+        // An upright body ends where its legs begin.
+        (Some(first), _) if form.view == View::Front => {
+            [first - line.at(first).depth, first - 0.3 * line.at(first).depth]
+        }
         (Some(first), Some(last)) if form.trunk.is_none() => [first.min(last - line.at(last).depth), last],
         _ => usual,
     };

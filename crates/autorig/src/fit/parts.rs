@@ -78,6 +78,7 @@ impl<'b, 'f> Parts<'b, 'f> {
                 parts.limbs.push(Limb { slot, nodes, line, fork, twin: None, is_mirrored: false });
             }
         }
+        parts.limbs.sort_by_key(|limb| (limb.slot.role.map(|role| role as u8), limb.line.last().centre.x < 0.0));
         parts.pair();
         parts
     }

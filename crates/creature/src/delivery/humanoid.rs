@@ -49,7 +49,8 @@ pub(super) fn humanoid(
 }
 
 /// Names the bones that a humanoid needs and an upright biped lacks, if there are any.
-pub(super) fn lacking(part: &Part) -> Option<String> {
+/// Unless the engine `is_strict`, a limb with too few bones will do.
+pub(super) fn lacking(part: &Part, is_strict: bool) -> Option<String> {
     let (plan, names) = (part.plan(), part.bone_names());
     let is_person = plan.kind().is_some_and(|kind| kind.name() == "person") && plan.is_upright();
     // An artist's bones go by any names, and their tags show that they are there.
@@ -66,7 +67,10 @@ pub(super) fn lacking(part: &Part) -> Option<String> {
         plan.with_role(Role::Head).next().is_none().then(|| "Head".into()).into_iter().collect();
     for (bones, role) in LIMBS.into_iter().zip([Role::Arm, Role::Leg]) {
         for (side, sign) in SIDES.into_iter().zip([1.0, -1.0]) {
-            lacking.extend(bones.iter().skip(count(role, sign)).map(|bone| format!("{side}{bone}")));
+            let count = count(role, sign);
+            lacking.extend(
+                bones.iter().skip(count).filter(|_| is_strict || count == 0).map(|bone| format!("{side}{bone}")),
+            );
         }
     }
     lacking.retain(|name| !names.contains(name));

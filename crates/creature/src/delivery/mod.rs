@@ -33,12 +33,13 @@ impl Document {
             // It would be read afresh from a shape that has been turned.
             Arc::make_mut(&mut part.acting).casting.facing = Some(BodyPlan::read(part.body()).facing);
         }
-        if matches!(engine, Some(Engine::Godot | Engine::Unity)) {
+        let retargets = matches!(engine, Some(Engine::Godot | Engine::Unity));
+        if retargets {
             document = humanoid::humanoid(document, main.id, engine == Some(Engine::Unity), notes)?;
         }
         let is_print = engine == Some(Engine::Print);
         if engine.is_some() && !is_print {
-            notes.extend(humanoid::lacking(document.part(&main.id.into())?));
+            notes.extend(humanoid::lacking(document.part(&main.id.into())?, retargets));
         }
         let yaw = engine
             .map_or(0.0, |engine| f64::from(engine == Engine::Bevy) * std::f64::consts::PI - facing.x.atan2(facing.z));
