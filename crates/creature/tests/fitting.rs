@@ -14,7 +14,7 @@ use doodlebone_rig::{BoneKind, Skinning};
 use proptest::prelude::*;
 
 static PERSON: LazyLock<Surface> = LazyLock::new(|| person(45.0, 0.11).skin());
-static PLAIN: LazyLock<Document> = LazyLock::new(|| imported(&[PERSON.clone()]));
+static PLAIN: LazyLock<Document> = LazyLock::new(|| with([]));
 
 fn names(part: &Part) -> Vec<String> {
     let names = part.bone_names().into_iter().zip(part.skeleton.bones());
@@ -283,7 +283,7 @@ proptest! {
     #![proptest_config(seeded(6))]
 
     #[test]
-    fn the_fit_is_the_same_at_any_scale_place_and_turn(power in -2.0..3.0_f64, yaw in 0.0..6.28_f64, shift in -5.0..5.0_f64) {
+    fn the_fit_is_the_same_at_any_scale_place_and_turn(power in -2.0..3.0_f64, yaw in 0.0..std::f64::consts::TAU, shift in -5.0..5.0_f64) {
         let (scale, turn) = (10_f64.powf(power), Rotation::from_scaled_axis(Vec3::y() * yaw));
         let placed = [PERSON.clone(), sword(right_hand())].map(|own| own.mapped(|point| turn * point.add_scalar(shift) * scale));
         assert_has_plain_joints(&imported(&placed).parts[0], |point| (turn.inverse() * point / scale).add_scalar(-shift));

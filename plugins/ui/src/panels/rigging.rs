@@ -65,7 +65,7 @@ pub(super) fn joints(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     let document = shown.parts.document();
     let mode = |tool: Tool| (tool_face(tool), State::marked_if(tool == *shown.tool), Action::Tool(tool));
     controls.chips(ui, [Tool::MoveJoint, Tool::AddBone, Tool::SplitBone, Tool::DeleteBone].map(mode));
-    controls.chips(ui, [Tool::Align, Tool::Up, Tool::Root].map(mode));
+    controls.chips(ui, [mode(Tool::Align), mode(Tool::Up), mode(Tool::Root), joint_test(&document)]);
     let rig = &mut shown.settings.rig;
     controls.switches(
         ui,
@@ -130,10 +130,11 @@ pub(super) fn joints(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
                 state,
                 Action::edit(AutoRig { part: part.map(|part| part.id.into()) }),
             ),
-            joint_test(&document),
         ],
     );
-    if let Some(part) = part.filter(|part| part.skeleton.anatomy().is_some_and(|anatomy| anatomy.is_automatic)) {
+    // The card has no room for these beside a chosen bone.
+    let is_automatic = |part: &&Part| part.skeleton.anatomy().is_some_and(|anatomy| anatomy.is_automatic);
+    if let Some(part) = part.filter(is_automatic).filter(|_| shown.chosen.0.is_none()) {
         kinds::pictures(ui, controls, part);
     }
 }
