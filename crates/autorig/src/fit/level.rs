@@ -17,7 +17,12 @@ const NECK: f64 = 0.8;
 const NECK_BONE: f64 = 2.0;
 const MOST_NECK_BONES: usize = 5;
 /// A tail starts within these multiples of the body's radius behind the hips.
-const RUMP: [f64; 2] = [0.55, 1.15];
+const RUMP: [f64; 2] = [0.7, 1.0];
+/// A hip and a shoulder are these shares of the way from the skin up to the spine. A leg that hangs
+/// less steeply than the sine that follows starts lower.
+const HIP_RISE: f64 = 1.05;
+const SHOULDER_RISE: f64 = 0.3;
+const STEEP: f64 = 0.8;
 
 pub(super) fn fit(parts: &mut Parts, warnings: &mut Vec<String>) -> Option<Spine> {
     let (volume, form) = (parts.volume, parts.form);
@@ -115,8 +120,8 @@ fn from_socket(limb: &Limb, spine: Slice) -> Line {
     let line = limb.line.beyond(limb.line.nearest(root.centre));
     let hanging = (root.centre - line.at_share(0.6).centre).try_normalize(0.0).map_or(0.0, |back| back.y.max(0.0));
     let above = Vec3::new(root.centre.x, spine.centre.y, (root.centre.z + spine.centre.z) / 2.0);
-    let rise = if limb.slot.socket == Socket::Hip { 0.95 * hanging.min(0.8) / 0.8 } else { 0.3 };
+    let rise = if limb.slot.socket == Socket::Hip { HIP_RISE * (hanging / STEEP).min(1.0) } else { SHOULDER_RISE };
     let hip = limb.line.first().centre.lerp(&above, rise);
-    let aside = hip.x.abs().min(0.9 * root.centre.x.abs()).copysign(hip.x);
+    let aside = hip.x.abs().min(root.centre.x.abs()).copysign(hip.x);
     line.after(Slice::round(Vec3::new(aside, hip.y, hip.z), root.depth.max(0.5 * spine.depth)))
 }
