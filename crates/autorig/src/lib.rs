@@ -43,18 +43,21 @@ pub struct Fitted {
     pub warnings: Vec<String>,
 }
 
+/// Works on any triangles, closed or not. It fails only if it is cancelled, or if a free skeleton does.
 pub fn fit_skeleton(surface: &Surface, hints: &Hints, progress: &Progress) -> Result<Fitted, Error> {
-    let (skeleton, mut anatomy, warnings) = match fit_form(surface, hints, &progress.stage(0.0, 0.4))? {
-        Some(Fitted { skeleton, warnings }) => {
-            let anatomy = skeleton.anatomy().cloned().unwrap_or_default();
-            (skeleton, anatomy, warnings)
-        }
+    let Fitted { skeleton, warnings } = match fit_form(surface, hints, &progress.stage(0.0, 0.4))? {
+        Some(fitted) => fitted,
         None => {
-            let anatomy = hints.kind.clone().map(Anatomy::chosen).unwrap_or_default();
-            (extract_skeleton(surface, &progress.stage(0.4, 1.0))?, anatomy, Vec::new())
+            let has_form = |kind: &&Kind| Form::solids().iter().any(|form| form.kind() == **kind && !form.is_shapeless);
+            let warning =
+                |kind: &Kind| format!("a skeleton of the kind {} would not fit, so it has a free one", kind.name());
+            let warnings = hints.kind.iter().filter(has_form).map(warning).collect();
+            Fitted { skeleton: extract_skeleton(surface, &progress.stage(0.4, 1.0))?, warnings }
         }
     };
+    let mut anatomy: Anatomy = skeleton.anatomy().cloned().unwrap_or_default();
     (anatomy.is_automatic, anatomy.is_chosen) = (true, hints.kind.is_some());
+    anatomy.kind = hints.kind.clone().or(anatomy.kind);
     Ok(Fitted { skeleton: skeleton.with_anatomy(anatomy), warnings })
 }
 

@@ -283,6 +283,17 @@ proptest! {
     #![proptest_config(seeded(6))]
 
     #[test]
+    fn any_kind_can_be_forced_on_any_heap_of_boxes(seed: u64, count in 1_usize..9) {
+        let mut chance = fastrand::Rng::with_seed(seed);
+        let mut point = || Vec3::from_fn(|_, _| chance.f64());
+        let heap = imported(&(0..count).map(|_| cuboid(point(), point().map(|side| side.powi(3)), 1)).collect::<Vec<_>>());
+        for kind in doodlebone_motion::Kind::all() {
+            let forced = apply(&heap, SetKind::new(None, Some(kind.clone())));
+            prop_assert_eq!((forced.parts[0].chosen_kind(), forced.parts[0].check()), (Some(&kind), Ok(())));
+        }
+    }
+
+    #[test]
     fn the_fit_is_the_same_at_any_scale_place_and_turn(power in -2.0..3.0_f64, yaw in 0.0..std::f64::consts::TAU, shift in -5.0..5.0_f64) {
         let (scale, turn) = (10_f64.powf(power), Rotation::from_scaled_axis(Vec3::y() * yaw));
         let placed = [PERSON.clone(), sword(right_hand())].map(|own| own.mapped(|point| turn * point.add_scalar(shift) * scale));

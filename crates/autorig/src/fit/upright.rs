@@ -9,9 +9,10 @@ use crate::line::{Line, Slice};
 
 /// A shoulder is about these shares of the way out to the flank, and to the tip of an outstretched arm.
 const SHOULDER: [f64; 2] = [0.95, 0.22];
-/// A hip is this many of the thigh's radii above the crotch. Where a skirt or a belly hides the crotch,
-/// it is at the share of the shoulders' height that follows, yet leaves a trunk so many times as long as the waist is wide.
+/// A hip is this many of the thigh's radii above the crotch.
 const OVER_CROTCH: f64 = 0.8;
+/// Where a skirt or a belly hides the crotch, a hip is at this share of the shoulders' height. It still
+/// leaves a trunk so many times as long as the waist is wide.
 const HIP_HEIGHT: f64 = 0.64;
 const TRUNK_LENGTH: f64 = 1.8;
 /// Between these multiples of the legs' cross-section, the body above them comes to be taken for a skirt.
@@ -76,30 +77,8 @@ pub(super) fn fit(parts: &mut Parts, warnings: &mut Vec<String>) -> Option<Spine
     let shoulders =
         mean(limbs.iter().filter(|limb| limb.slot.socket == Socket::Shoulder).map(|limb| limb.line.first().centre.y));
     let shoulders = shoulders.unwrap_or(armpits).min(crown - 3.0 * volume.cell());
-    let is_leg = |limb: &Limb| limb.slot.socket == Socket::Hip;
-    let crotch = crotch(parts, shoulders);
-    for leg in limbs.iter_mut().filter(|limb| is_leg(limb)) {
-        leg.line =
-            leg.line.beyond(leg.line.find(|slice| slice.centre.y < crotch).unwrap_or(0.0).min(0.5 * leg.line.length()));
-    }
-    let over_crotch = crotch
-        + OVER_CROTCH
-            * mean(limbs.iter().filter(|limb| is_leg(limb)).map(|leg| leg.root().radius.min(1.3 * leg.root().depth)))?;
-    let waist = [0.75, 0.8, 0.85]
-        .map(|share| column.half_width(ground + share * (shoulders - ground)))
-        .into_iter()
-        .fold(flank, f64::min);
-    let in_proportion = (ground + HIP_HEIGHT * (shoulders - ground)).min(shoulders - TRUNK_LENGTH * 2.0 * waist);
-    let shanks = limbs.iter().filter(|limb| is_leg(limb)).map(|leg| leg.line.at_share(0.3).radius.powi(2)).sum::<f64>();
-    let hidden = smoothstep(HIDDEN[0], HIDDEN[1], column.at(over_crotch).radius.powi(2) / shanks);
-    let hips =
-        (over_crotch + hidden * (in_proportion - over_crotch).max(0.0)).min(shoulders - 0.2 * (shoulders - ground));
-    for leg in limbs.iter_mut().filter(|limb| is_leg(limb)) {
-        let (root, pelvis) = (leg.root(), column.at(hips));
-        let hip = root.at(Vec3::new(0.95 * root.centre.x, hips, (root.centre.z + pelvis.centre.z) / 2.0));
-        let clear = leg.line.find(|slice| slice.centre.y < hips - root.radius).unwrap_or(0.0);
-        leg.line = leg.line.beyond(clear.max(leg.line.nearest(root.centre))).after(hip);
-    }
+    let mut legs: Vec<&mut Limb> = limbs.iter_mut().filter(|limb| limb.slot.socket == Socket::Hip).collect();
+    let hips = from_hips(&column, &mut legs, [ground, shoulders], flank)?;
 
     let (pelvis, nape) = (hips + 0.08 * (shoulders - hips), column.nape(shoulders));
     let collar = shoulders + 0.4 * (nape - shoulders);
@@ -108,6 +87,30 @@ pub(super) fn fit(parts: &mut Parts, warnings: &mut Vec<String>) -> Option<Spine
     let head = vec![column.at(nape), skull.at(Vec3::new(skull.centre.x, nape + 0.85 * (crown - nape), skull.centre.z))];
     parts.limbs = limbs;
     Some(Spine { trunk, head })
+}
+
+/// Makes the legs' lines start at the hips, and gives the height of those.
+fn from_hips(column: &Column, legs: &mut [&mut Limb], [ground, shoulders]: [f64; 2], flank: f64) -> Option<f64> {
+    let (crotch, height) = (crotch(column.parts, shoulders), |share: f64| ground + share * (shoulders - ground));
+    for leg in legs.iter_mut() {
+        let below = leg.line.find(|slice| slice.centre.y < crotch).unwrap_or(0.0);
+        leg.line = leg.line.beyond(below.min(0.5 * leg.line.length()));
+    }
+    // A pouch on a thigh adds to its radius, but not to its depth.
+    let thigh = mean(legs.iter().map(|leg| leg.root().radius.min(1.3 * leg.root().depth)))?;
+    let over_crotch = crotch + OVER_CROTCH * thigh;
+    let waist = [0.75, 0.8, 0.85].into_iter().map(|share| column.half_width(height(share))).fold(flank, f64::min);
+    let in_proportion = height(HIP_HEIGHT).min(shoulders - TRUNK_LENGTH * 2.0 * waist);
+    let section: f64 = legs.iter().map(|leg| leg.line.at_share(0.3).radius.powi(2)).sum();
+    let hidden = smoothstep(HIDDEN[0], HIDDEN[1], column.at(over_crotch).radius.powi(2) / section);
+    let hips = (over_crotch + hidden * (in_proportion - over_crotch).max(0.0)).min(height(0.8));
+    for leg in legs {
+        let (root, pelvis) = (leg.root(), column.at(hips));
+        let hip = root.at(Vec3::new(0.95 * root.centre.x, hips, (root.centre.z + pelvis.centre.z) / 2.0));
+        let clear = leg.line.find(|slice| slice.centre.y < hips - root.radius).unwrap_or(0.0);
+        leg.line = leg.line.beyond(clear.max(leg.line.nearest(root.centre))).after(hip);
+    }
+    Some(hips)
 }
 
 /// The height below which nothing joins the left of the body to its right.

@@ -120,18 +120,18 @@ impl Fabric {
             progress.reach(0.3)?;
             let first = solved.fresh.vertex_count() as u32;
             let (hold, mut weights) = (holds::stated(piece, embers.skeleton), SkinWeights::default());
-            let (is_loose, is_open) =
+            let (is_loose, may_harden) =
                 (holds::is_loose(piece, embers), hold.is_none() && plan.len() == piece.vertices.len());
             let mut bone = match hold {
                 Some(Hold::Rigid(bone)) => Some(bone),
-                _ if is_open && is_loose => holds::carrier(self, piece, embers.skeleton, &carried),
+                _ if may_harden && is_loose => holds::carrier(self, piece, embers.skeleton, &carried),
                 _ => None,
             };
-            carried.extend(bone.filter(|_| is_open).map(|bone| (piece, bone)));
+            carried.extend(bone.filter(|_| may_harden).map(|bone| (piece, bone)));
             if bone.is_none() {
                 let system = System::new(self, piece, embers, &plan, &solved, is_loose);
                 system.solve(method, old, &progress.stage(0.3, 1.0), &mut weights)?;
-                bone = is_open.then(|| holds::hard_on(self, piece, embers.skeleton, is_loose, &weights)).flatten();
+                bone = may_harden.then(|| holds::hard_on(self, piece, embers.skeleton, is_loose, &weights)).flatten();
             }
             match bone {
                 Some(bone) => plan.iter().for_each(|_| solved.fresh.push_exact(&[Influence(bone, 1.0)])),
