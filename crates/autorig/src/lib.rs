@@ -23,6 +23,8 @@ use crate::symmetry::Axes;
 
 /// A reading with the suspected clothes and props must be this much cheaper than the one without.
 const DRESSED: f64 = 1.0;
+/// A kind that is forced may fit badly every way round, so an unlikely frame then costs this many times as much.
+const FORCED: f64 = 2.5;
 
 /// What is known of a mesh beforehand.
 #[derive(Debug, Clone, Default)]
@@ -77,7 +79,8 @@ fn fit_form(surface: &Surface, hints: &Hints, progress: &Progress) -> Result<Opt
     progress.reach(0.3)?;
 
     let straightened = |surface: &Surface| surface.mapped(|point| axes.turn.inverse() * point);
-    let frames = frames(&axes, hints.is_upright, hints.facing.map(|facing| axes.turn.inverse() * facing));
+    let mut frames = frames(&axes, hints.is_upright, hints.facing.map(|facing| axes.turn.inverse() * facing));
+    frames.iter_mut().filter(|_| hints.kind.is_some()).for_each(|frame| frame.1 *= FORCED);
     let read = |surface: Surface| Some((Body::read(&surface, &frames, &forms)?, surface));
     let (dressed, bare) = rayon::join(|| read(straightened(&unit)), || read(straightened(&outfit.as_ref()?.body())));
     let is_better = |own: &(Body, Surface)| {
