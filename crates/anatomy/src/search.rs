@@ -3,6 +3,8 @@
 //! Costs that concern one candidate and its parent are solved exactly, from the tips inwards. That
 //! solution then guides a beam search, which adds what depends on counts: empty slots and surplus.
 
+use std::array::from_fn;
+
 use rayon::prelude::*;
 
 use crate::kinds::MOST_SLOTS;
@@ -11,7 +13,11 @@ use crate::{Candidate, Form, Frame, Role};
 
 /// No hypothesis may have more.
 pub const MOST_CANDIDATES: usize = 96;
-const BEAM: usize = 24;
+const BEAM: usize = 16;
+/// The beam looks ahead to filling this many places in a slot.
+const MOST_MISSING: usize = 8;
+/// An assignment that looks this much worse than the best so far is dropped.
+const HOPELESS: f64 = 8.0;
 /// A piece that carries a limb on costs its slot's `continued` for each of these shares of the body's size.
 const CONTINUED_REACH: f64 = 0.15;
 /// The cost of going against a role that the user has given, and of an attachment that a slot does not list.
@@ -126,7 +132,7 @@ struct Costs<'a> {
 impl<'a> Costs<'a> {
     fn new(form: &'a Form, candidates: &'a [Candidate], measures: &[Measures]) -> Self {
         let by_slot = |cost: &dyn Fn(&crate::Slot) -> f64| -> [f64; MOST_SLOTS] {
-            std::array::from_fn(|slot| form.slots.get(slot).map_or(f64::INFINITY, cost))
+            from_fn(|slot| form.slots.get(slot).map_or(f64::INFINITY, cost))
         };
         let defiance = |own: &Candidate, role: Option<Role>| {
             if own.given.is_some_and(|given| Some(given) != role) { DEFIANT } else { 0.0 }
@@ -198,32 +204,31 @@ impl<'a> Costs<'a> {
         regrets
     }
 
-    /// For each slot and each count in it, what the `later` candidates may yet save by filling it up.
-    /// Without this, the beam would give every empty slot to the first candidate that came.
-    fn savings(&self, later: &[[f64; MOST_SLOTS]], absence: f64) -> Vec<(usize, Vec<f64>)> {
-        let of_slot = |(index, slot): (usize, &crate::Slot)| {
-            let mut regrets: Vec<f64> = later.iter().map(|own| own[index]).collect();
-            regrets.sort_by(f64::total_cmp);
-            let saved = |(missing, regret): (&f64, &f64)| (missing + absence - regret).max(0.0);
-            (
-                index,
-                (0..slot.missing.len())
-                    .map(|count| slot.missing[count..].iter().zip(&regrets).map(saved).sum())
-                    .collect(),
-            )
-        };
-        self.form.slots.iter().enumerate().filter(|own| !own.1.missing.is_empty()).map(of_slot).collect()
+    /// For each candidate, and each slot that costs by being empty: what the later candidates may yet
+    /// save by filling that up, from each count. Without this, the beam would give every empty slot to
+    /// the first candidate that came.
+    fn savings(&self, absence: f64) -> Vec<Vec<(usize, [f64; MOST_MISSING])>> {
+        let (regrets, mut savings) = (self.regrets(), vec![Vec::new(); self.candidates.len()]);
+        for (index, slot) in self.form.slots.iter().enumerate().filter(|own| !own.1.missing.is_empty()) {
+            let mut least: Vec<f64> = Vec::new();
+            for (regrets, savings) in regrets.iter().zip(&mut savings).rev() {
+                let saved = |(missing, regret): (&f64, &f64)| (missing + absence - regret).max(0.0);
+                savings.push((index, from_fn(|count| slot.missing.iter().skip(count).zip(&least).map(saved).sum())));
+                least.insert(least.partition_point(|&own| own <= regrets[index]), regrets[index]);
+                least.truncate(slot.missing.len());
+            }
+        }
+        savings
     }
 
     fn search(&self, absence: f64) -> Partial {
-        let (slots, regrets) = (&self.form.slots, self.regrets());
+        let (slots, savings) = (&self.form.slots, self.savings(absence));
         let cost = self.filling[0][0]
             + slots.iter().flat_map(|slot| &slot.missing).map(|missing| missing + absence).sum::<f64>();
         let mut beam = vec![Partial { choices: [Choice::default(); MOST_CANDIDATES], counts: [0; MOST_SLOTS], cost }];
         let mut last_children = [0; MOST_CANDIDATES];
         self.candidates.iter().enumerate().for_each(|(index, own)| last_children[own.parent] = index);
         for index in 1..self.candidates.len() {
-            let savings = self.savings(&regrets[index + 1..], absence);
             let mut steps: Vec<(f64, f64, usize, Choice)> = Vec::new();
             for (from, partial) in beam.iter().enumerate() {
                 let above = usize::from(partial.choices[self.candidates[index].parent].slot);
@@ -237,14 +242,16 @@ impl<'a> Costs<'a> {
                     } else {
                         surplus - slot.missing.get(count).map_or(0.0, |missing| missing + absence)
                     };
-                    let saved = |(slot, by_count): &(usize, Vec<f64>)| {
+                    let saved = |(slot, by_count): &(usize, [f64; MOST_MISSING])| {
                         let is_filled = *slot == usize::from(choice.slot) && !choice.continues;
                         by_count.get(usize::from(partial.counts[*slot]) + usize::from(is_filled)).copied()
                     };
                     let cost = partial.cost + cost - least + by_count;
-                    steps.push((cost - savings.iter().filter_map(saved).sum::<f64>(), cost, from, choice));
+                    steps.push((cost - savings[index].iter().filter_map(saved).sum::<f64>(), cost, from, choice));
                 }
             }
+            let best = steps.iter().map(|step| step.0).fold(f64::INFINITY, f64::min);
+            steps.retain(|step| step.0 <= best + HOPELESS);
             steps.sort_by(|a, b| a.0.total_cmp(&b.0));
             let next = |&(_, cost, from, choice): &(f64, f64, usize, Choice)| {
                 let mut partial = Partial { cost, ..beam[from].clone() };

@@ -89,7 +89,11 @@ impl<'a> System<'a> {
         (0..is_source.len()).filter(|&bone| is_source[bone]).for_each(|bone| system.load(0, bone, 0.0));
         let index_of = embers.skeleton.bone_lookup();
         for row in plan.len()..system.vertices.len() {
-            for &Influence(bone, weight) in solved.of(piece.vertices[system.vertices[row]]) {
+            // They are raised by what the new weights will be lowered by, so that the two meet.
+            let (fixed, faint) = (solved.of(piece.vertices[system.vertices[row]]), f64::from(FAINT));
+            let scale = (1.0 - faint * fixed.len() as f64).max(0.5);
+            for &Influence(bone, weight) in fixed {
+                let weight = weight * scale + faint;
                 index_of(bone).into_iter().for_each(|bone| system.load(row, bone, weight));
             }
         }
