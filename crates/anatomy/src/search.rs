@@ -228,7 +228,7 @@ impl<'a> Costs<'a> {
         let mut beam = vec![Partial { choices: [Choice::default(); MOST_CANDIDATES], counts: [0; MOST_SLOTS], cost }];
         let mut last_children = [0; MOST_CANDIDATES];
         self.candidates.iter().enumerate().for_each(|(index, own)| last_children[own.parent] = index);
-        for index in 1..self.candidates.len() {
+        for (index, savings) in savings.iter().enumerate().skip(1) {
             let mut steps: Vec<(f64, f64, usize, Choice)> = Vec::new();
             for (from, partial) in beam.iter().enumerate() {
                 let above = usize::from(partial.choices[self.candidates[index].parent].slot);
@@ -247,7 +247,7 @@ impl<'a> Costs<'a> {
                         by_count.get(usize::from(partial.counts[*slot]) + usize::from(is_filled)).copied()
                     };
                     let cost = partial.cost + cost - least + by_count;
-                    steps.push((cost - savings[index].iter().filter_map(saved).sum::<f64>(), cost, from, choice));
+                    steps.push((cost - savings.iter().filter_map(saved).sum::<f64>(), cost, from, choice));
                 }
             }
             let best = steps.iter().map(|step| step.0).fold(f64::INFINITY, f64::min);

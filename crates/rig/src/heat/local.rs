@@ -85,15 +85,12 @@ impl Fabric {
                     .any(|influence| influence.0 == id && influence.1 * influences.len() as f64 >= 1.0 - 1e-9)
             })
         };
-        // On the main piece, no ray is needed to a bone that already holds most of a vertex, or whose
-        // own girth reaches it.
+        // On the main piece, no ray is needed to a bone whose own girth reaches a vertex.
         let supports = self.supports(piece);
         let is_in_sight = |vertex: usize, bone: usize| {
             let (own, position) = (&skeleton.bones()[bone], piece.surface.positions[vertex]);
             let girth = skeleton.joints()[own.head].radius.min(skeleton.joints()[bone + 1].radius);
-            supports.is_empty()
-                && (old(vertex).is_some_and(|influences| influences[0].0 == own.id && influences[0].1 > 0.6)
-                    || (skeleton.nearest_on_bone(bone, position) - position).norm() < 1.1 * girth)
+            supports.is_empty() && (skeleton.nearest_on_bone(bone, position) - position).norm() < 1.1 * girth
         };
         let find = |vertex: usize| embers.source(piece, vertex, |bone| is_in_sight(vertex, bone));
         let is_disturbed = |vertex: usize| {
