@@ -90,15 +90,36 @@ pub struct Conversion {
     /// What body it is: person, four_legs, bird, fish, bug, snake, octopus or free. Without it, the one that fits best
     #[arg(long, value_name = "KIND")]
     pub kind: Option<Kind>,
-    /// Add a one-click motion as a clip: idle, walk, run, jump, dance, wave, swim or fly; or test, which bends every joint
+    /// Add a one-click motion as a clip: idle, walk, trot, run, jump, dance, wave, swim, fly, attack, hit, die, fall or sit; all, for every one that suits the body; or test, which bends every joint
     #[arg(long, value_name = "NAME")]
-    pub motion: Vec<MotionKind>,
+    pub motion: Vec<Motions>,
+    /// Move all the clips of a .bvh, .fbx, .glb, .gltf or .doodlebone onto it. The file needs no mesh
+    #[arg(long, value_name = "FILE")]
+    pub clips: Vec<PathBuf>,
     /// Also write the time that each step took
     #[arg(long, value_name = "FILE.json")]
     pub report: Option<PathBuf>,
     /// The axis that points up in a mesh, if that is not y
     #[arg(long, value_name = "AXIS", allow_hyphen_values = true)]
     pub up: Option<Axis>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Motions {
+    One(MotionKind),
+    All,
+}
+
+impl std::str::FromStr for Motions {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        if name.eq_ignore_ascii_case("all") {
+            Ok(Self::All)
+        } else {
+            name.parse().map(Self::One).map_err(|known| known + ", or all")
+        }
+    }
 }
 
 #[derive(Args, Default)]

@@ -1,20 +1,20 @@
 //! The commands that need no window.
 
 use std::io::{ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use doodlebone_creature::{
-    AutoRig, Delivery, Document, Edit, EditError, Engine, Import, Reskin, Rigging, SetKind, SetMotion, Tag, Transfer,
-    Transform,
+    AddClips, AutoRig, Delivery, Document, Edit, EditError, Engine, Import, Reskin, Rigging, SetKind, SetMotion, Tag,
+    Transfer, Transform,
 };
 use doodlebone_formats::{
-    Format, Lender, Parcel, StepReport, clip_names, read_library, read_tags, user_folder, write_atomically,
+    Format, Lender, Parcel, StepReport, clip_names, load_files, read_library, read_tags, user_folder, write_atomically,
 };
 use doodlebone_geometry::{Crew, Progress, Vec3, turn_between};
 use doodlebone_motion::MotionKind;
 use serde_json::{Value, json};
 
-use crate::arguments::{Borrowing, Conversion};
+use crate::arguments::{Borrowing, Conversion, Motions};
 use crate::{Outcome, bar};
 
 pub type Failure = Box<dyn std::error::Error + Send + Sync>;
@@ -90,6 +90,8 @@ pub struct Job<'a> {
     rig: Rigging,
     /// Rigs the largest part from a library.
     transfer: Option<Transfer>,
+    /// With their files read.
+    clips: Vec<Edit>,
 }
 
 impl Job<'_> {
@@ -111,8 +113,19 @@ impl Job<'_> {
             document = done.0;
             steps.push(done.1);
         }
+        for edit in &self.clips {
+            let done = StepReport::of(edit, &document, &progress.stage(0.8, 0.9))
+                .map_err(|cause| format!("{}: {cause}", input.display()))?;
+            document = done.0;
+            steps.push(done.1);
+        }
         warn(input, steps.iter().flat_map(|step| &step.notes));
-        let document = options.motion.iter().try_fold(document, |document, &kind| with_motion(document, kind))?;
+        let kinds = |motions: &Motions| match *motions {
+            Motions::One(kind) => vec![kind],
+            Motions::All => document.suitable_motions(),
+        };
+        let kinds: Vec<MotionKind> = options.motion.iter().flat_map(kinds).collect();
+        let document = kinds.into_iter().try_fold(document, with_motion)?;
         // What was chosen in Share counts only for an engine.
         let saved = options.engine.map_or_else(Delivery::default, |_| document.delivery);
         let delivery = Delivery {
@@ -132,7 +145,12 @@ impl Job<'_> {
 
 pub fn convert(options: &Conversion, rig: Rigging, borrowing: &Borrowing) -> Outcome {
     let (input, output) = (&options.input, &options.output);
-    let job = Job { options, rig, transfer: borrowed(borrowing, options.up.unwrap_or_default().direction())? };
+    let read = |file: &PathBuf| {
+        let mut edit = Edit::from(AddClips::new(file.clone()));
+        guarded(&Crew::one_of(1), file, || Ok(load_files(&mut edit, Path::new(""))?)).map(|()| edit)
+    };
+    let clips = options.clips.iter().map(read).collect::<Result<_, _>>()?;
+    let job = Job { options, rig, clips, transfer: borrowed(borrowing, options.up.unwrap_or_default().direction())? };
     if input.is_dir() {
         return crate::batch::convert_folder(&job, options.format.unwrap_or(Format::for_engine(options.engine)));
     }
@@ -168,6 +186,7 @@ fn step_json(step: &StepReport) -> Value {
 pub fn inspect(file: &Path, as_json: bool) -> Outcome {
     let document = read(file)?;
     let clips = clip_names(&document);
+    let once: Vec<&str> = document.clips.iter().filter(|clip| !clip.loops).map(|clip| clip.name.as_str()).collect();
     let counts = document.parts.iter().map(|part| {
         (
             &part.name,
@@ -178,12 +197,18 @@ pub fn inspect(file: &Path, as_json: bool) -> Outcome {
     });
     let text = if as_json {
         let parts = counts.map(|(name, vertices, triangles, bones)| json!({"name": name, "vertices": vertices, "triangles": triangles, "bones": bones}));
-        format!("{:#}\n", json!({"parts": parts.collect::<Value>(), "clips": clips}))
+        format!("{:#}\n", json!({"parts": parts.collect::<Value>(), "clips": clips, "once": once}))
     } else {
         let parts = counts.map(|(name, vertices, triangles, bones)| {
             format!("part {name:?}: {vertices} vertices, {triangles} triangles, {bones} bones\n")
         });
-        let lines: String = parts.chain(clips.iter().map(|name| format!("clip {name:?}\n"))).collect();
+        let lines: String = parts
+            .chain(
+                clips
+                    .iter()
+                    .map(|name| format!("clip {name:?}{}\n", if once.contains(name) { ", played once" } else { "" })),
+            )
+            .collect();
         if lines.is_empty() { "no parts\n".into() } else { lines }
     };
     match std::io::stdout().write_all(text.as_bytes()) {

@@ -1,4 +1,4 @@
-// The stage: a backdrop, a soft ground shadow, and the parts. There is no perspective, and the
+// The stage: a backdrop, a soft ground shadow or hills, and the parts. There is no perspective, and the
 // lights turn with the view.
 
 struct Frame {
@@ -11,6 +11,12 @@ struct Frame {
     clip_from_poster: mat4x4<f32>,
     // xy: the size of a logical pixel in clip space.
     pixel: vec4<f32>,
+    // The hills are those of `doodlebone_motion::Ground`. xyz: their origin. w: their scale.
+    hills: vec4<f32>,
+    // The middle of the patch that is drawn.
+    focus: vec4<f32>,
+    // xy: radians for a step along x and z. z: the height.
+    waves: array<vec4<f32>, 3>,
 }
 
 @group(0) @binding(0) var<uniform> frame: Frame;
@@ -156,6 +162,55 @@ fn ground_vertex(@builtin(vertex_index) index: u32) -> Sheet {
 @fragment
 fn ground_fragment(sheet: Sheet) -> @location(0) vec4<f32> {
     return vec4(0.30, 0.15, 0.10, 0.62 * textureSample(picture, picture_sampler, sheet.uv).r);
+}
+
+const HILL_CELLS = 64u;
+// In the hills' scale: how far they are drawn from the focus.
+const HILL_REACH = 5.0;
+
+struct Hill {
+    @builtin(position) clip: vec4<f32>,
+    // From the hills' origin, in their scale.
+    @location(0) place: vec3<f32>,
+    @location(1) slope: vec2<f32>,
+    @location(2) shadow: vec2<f32>,
+}
+
+@vertex
+fn hills_vertex(@builtin(vertex_index) index: u32) -> Hill {
+    // The grid moves by whole cells, so that it does not swim.
+    let side = 2.2 * HILL_REACH * frame.hills.w / f32(HILL_CELLS);
+    let cell = vec2(f32(index / 6u % HILL_CELLS), f32(index / 6u / HILL_CELLS)) - f32(HILL_CELLS) / 2.0;
+    let at = (round((frame.focus.xz - frame.hills.xz) / side) + cell + 0.5 + 0.5 * corner(index % 6u)) * side;
+    var height = 0.0;
+    var slope = vec2(0.0);
+    for (var wave = 0; wave < 3; wave++) {
+        let own = frame.waves[wave];
+        height += own.z * sin(dot(own.xy, at));
+        slope += own.xy * own.z * cos(dot(own.xy, at));
+    }
+    let place = vec3(at.x, height, at.y);
+    let world = vec4(frame.hills.xyz + place, 1.0);
+    return Hill(frame.clip_from_world * world, place / frame.hills.w, slope, (frame.shadow_from_world * world).xy);
+}
+
+@fragment
+fn hills_fragment(hill: Hill) -> @location(0) vec4<f32> {
+    let sun = smoothstep(-0.22, 0.22, dot(hill.slope, vec2(0.75, -0.55)) + 0.7 * hill.place.y);
+    var colour = mix(vec3(0.25, 0.50, 0.17), vec3(0.56, 0.76, 0.27), sun);
+    // A flower in some of the squares of a grid shows that the ground goes by.
+    let square = floor(hill.place.xz * 2.2);
+    let chance = fract(sin(vec3(dot(square, vec2(12.9, 78.2)), dot(square, vec2(39.3, 11.1)), dot(square, vec2(73.1, 52.2)))) * 437.5);
+    let off = fract(hill.place.xz * 2.2) - 0.15 - 0.7 * chance.xy;
+    let petals = 0.085 + 0.022 * cos(5.0 * atan2(off.y, off.x) + 20.0 * chance.x);
+    let soft = length(fwidth(hill.place.xz)) * 1.3;
+    let petal = select(vec3(1.0, 0.96, 0.88), vec3(1.0, 0.55, 0.62), chance.z < 0.15);
+    let flower = mix(vec3(1.0, 0.72, 0.12), petal, smoothstep(-soft, soft, length(off) - 0.03));
+    colour = mix(colour, flower, smoothstep(-soft, soft, petals - length(off)) * f32(chance.z < 0.45));
+    let shade = textureSample(picture, picture_sampler, hill.shadow * vec2(0.5, -0.5) + 0.5).r;
+    colour *= 1.0 - 0.6 * shade * f32(max(abs(hill.shadow.x), abs(hill.shadow.y)) < 1.0);
+    let far = distance(hill.place.xz, (frame.focus.xz - frame.hills.xz) / frame.hills.w);
+    return vec4(colour, 1.0 - smoothstep(0.55 * HILL_REACH, HILL_REACH, far));
 }
 
 @vertex

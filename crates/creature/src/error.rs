@@ -95,6 +95,8 @@ pub enum EditError {
     Shape(#[from] doodlebone_geometry::Error),
     #[error("that would break the part: {0}")]
     WouldBreak(#[from] PartFlaw),
+    #[error("there is nothing to match in {file}: {why}")]
+    NothingToMatch { file: String, why: &'static str },
 }
 
 fn listing(things: &str, names: &[String]) -> String {

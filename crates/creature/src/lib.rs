@@ -4,6 +4,7 @@
 //! the window, recipes and tests cannot drift apart, and a failed edit damages nothing. Documents
 //! share their large values, which makes a copy cheap enough to keep for undo.
 
+mod cast;
 mod closing;
 mod delivery;
 mod document;
@@ -18,6 +19,7 @@ mod model;
 mod moment;
 mod part;
 mod pick;
+mod playground;
 mod recall;
 mod reshaping;
 mod show;
@@ -37,5 +39,6 @@ pub use model::{FileClip, FileJoint, FileRig, Mesh, Model, SkinMatrices};
 pub use moment::Moment;
 pub use part::{Acting, Part, PartId};
 pub use pick::{PartRef, Pick};
+pub use playground::{Playground, Steering};
 pub use show::Show;
 pub use splines::{ColourCurves, Splines, Subject};

@@ -224,7 +224,7 @@ impl Part {
             None => skeleton,
         };
         Self {
-            skeleton: Arc::new(skeleton),
+            skeleton: Arc::new(skeleton.with_eyes(self.skeleton.eyes())),
             weights: Arc::new(weights),
             pose: Arc::default(),
             acting: Arc::new(acting),

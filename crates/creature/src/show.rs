@@ -6,12 +6,9 @@ use doodlebone_geometry::{Bounds, Vec3};
 use doodlebone_motion::{Clip, Performance, Track};
 use doodlebone_rig::Pose;
 
+use crate::cast::is_worn;
 use crate::troupe::Troupe;
 use crate::{Document, Part};
-
-/// A part with less than this share of the largest part's volume, and right beside it, is worn by
-/// it: a halo, or a hat on a creature that has keys.
-const WORN: f64 = 0.12;
 
 /// Every part of a document in one clip.
 pub struct Show {
@@ -44,15 +41,9 @@ impl Show {
             if troupes.iter().flat_map(Troupe::indices).any(|member| member == index) {
                 return Actor::InTroupe;
             }
-            let (track, wearer, (most, around)) =
-                (part.acting.tracks.get(&clip.name), &document.parts[largest].skeleton, measures[largest]);
-            let margin = 0.1 * around.size();
-            let is_worn = track.is_none()
-                && clip.motion.is_some()
-                && *volume < WORN * most
-                && bounds.min <= around.max.add_scalar(margin)
-                && around.min.add_scalar(-margin) <= bounds.max;
-            match wearer.nearest_bone(bounds.centre()).filter(|_| is_worn && *volume < most) {
+            let (track, wearer) = (part.acting.tracks.get(&clip.name), &document.parts[largest].skeleton);
+            let is_worn = track.is_none() && clip.motion.is_some() && is_worn((*volume, *bounds), measures[largest]);
+            match wearer.nearest_bone(bounds.centre()).filter(|_| is_worn) {
                 Some(bone) => Actor::Worn { part: largest, bone, wearer: wearer.clone() },
                 None => Actor::Own(Box::new(Performance::new(part.body(), clip, track.cloned().unwrap_or_default()))),
             }

@@ -20,6 +20,7 @@ pub enum Format {
     Gif,
     Heic,
     Webp,
+    Bvh,
 }
 
 impl Format {
@@ -59,6 +60,7 @@ impl Format {
         Self::Ply,
         Self::Off,
     ];
+    pub const WITH_CLIPS: &[Self] = &[Self::Bvh, Self::Fbx, Self::Glb, Self::Gltf, Self::Saved];
     pub const WRITABLE: [Self; 6] = [Self::Saved, Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl];
 
     /// The usual one first.
@@ -76,6 +78,7 @@ impl Format {
             Self::Png => &["png"],
             Self::Heic => &["heic", "heif"],
             Self::Webp => &["webp"],
+            Self::Bvh => &["bvh"],
             Self::Gif => &["gif"],
             Self::Jpeg => &["jpg", "jpeg", "jfif"],
             Self::Svg => &["svg", "svgz"],

@@ -38,7 +38,7 @@ pub use crate::drafts::{Drafts, Recovered};
 pub use crate::error::{Cause, Error};
 pub use crate::files::{in_folder, write_atomically};
 pub use crate::format::Format;
-pub use crate::import::read_model;
+pub use crate::import::{ClipFile, read_clips, read_model};
 pub use crate::library::{Lender, read_library, user_folder};
 pub use crate::loading::load_files;
 pub use crate::parcel::Parcel;

@@ -6,7 +6,7 @@ use doodlebone_anatomy::{Kind, Role};
 use doodlebone_geometry::{Surface, Vec3};
 use serde::{Deserialize, Serialize};
 
-use crate::{BoneId, Joint};
+use crate::{BoneId, Eyeball, Joint};
 
 /// No coordinate of a drawing is larger.
 const FURTHEST: f64 = 1e13;
@@ -37,6 +37,9 @@ pub struct Anatomy {
     pub base: Option<BoneId>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub attachments: Vec<Attachment>,
+    /// Those that blink.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub eyes: Vec<Eyeball>,
     /// What the part was made from. Any edit of the joints drops it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub drawing: Option<Arc<Drawing>>,
@@ -170,6 +173,11 @@ impl Anatomy {
             facing: self.facing.map(turn),
             up: self.up.map(turn),
             attachments: self.attachments.iter().map(attachment).collect(),
+            eyes: self
+                .eyes
+                .iter()
+                .map(|own| Eyeball::new(map(own.centre), own.radius * scale, turn(own.gaze)))
+                .collect(),
             drawing: drawing.map(Arc::new),
             ..self.clone()
         }
@@ -195,6 +203,10 @@ impl Anatomy {
         };
         self.facing.iter().chain(&self.up).all(is_unit)
             && self.attachments.iter().all(|own| is_near(&own.centre) && own.size.is_finite())
+            && self
+                .eyes
+                .iter()
+                .all(|own| is_near(&own.centre) && own.radius > 0.0 && own.radius < FURTHEST && is_unit(&own.gaze))
             && self.limbs.iter().enumerate().all(is_limb)
             && self.drawing.as_deref().is_none_or(is_drawing)
     }

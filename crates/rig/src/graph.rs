@@ -102,6 +102,9 @@ impl SkeletonGraph {
             });
         }
         self.joints.extend(&other.joints);
+        for eye in other.eyes() {
+            Arc::make_mut(self.anatomy.get_or_insert_default()).eyes.push(*eye);
+        }
         self.next_id += other.next_id;
         (joint_shift, id_shift)
     }

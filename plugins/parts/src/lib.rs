@@ -8,6 +8,7 @@ mod autosave;
 mod components;
 mod editor;
 mod job;
+mod play;
 mod playback;
 
 use bevy::prelude::*;
@@ -16,7 +17,8 @@ pub use crate::components::{
     Blending, Bulk, ChosenBone, Easel, Look, Paint, PartInfo, Parts, Pose, Skeleton, SkinWeights, StandIns, Surface,
 };
 pub use crate::editor::{Editor, Notice, Request};
-pub use crate::playback::{Playback, ShownPose};
+pub use crate::play::{Play, Player};
+pub use crate::playback::{Blink, Playback, ShownPose};
 
 /// The order of a frame's work, within `Update`.
 #[derive(SystemSet, Debug, Clone, PartialEq, Eq, Hash)]
@@ -45,9 +47,13 @@ impl Plugin for PartsPlugin {
             .init_resource::<components::Sharing>()
             .init_resource::<components::Clips>()
             .init_resource::<Playback>()
+            .init_resource::<Play>()
             .add_message::<Notice>()
             .configure_sets(Update, (Phase::Input, Phase::Tools, Phase::Edits, Phase::Derived, Phase::Overlay).chain())
-            .add_systems(Update, (editor::advance, playback::pose_parts).chain().in_set(Phase::Edits))
+            .add_systems(
+                Update,
+                (editor::advance, play::pose_players, playback::pose_parts).chain().in_set(Phase::Edits),
+            )
             .add_systems(Last, editor::flush.after(bevy::window::ExitSystems).run_if(on_message::<AppExit>));
     }
 }

@@ -5,17 +5,21 @@ use std::sync::Arc;
 
 use bevy::prelude::{Commands, Component, Deref, Entity, Local, Query, Res, ResMut, Resource, Time};
 use bevy::tasks::futures::check_ready;
-use bevy::tasks::{ComputeTaskPool, Task};
+use bevy::tasks::{AsyncComputeTaskPool, ComputeTaskPool, Task};
 use doodlebone_creature::{Document, Moment, Part, Show};
 use doodlebone_geometry::Bounds;
 use doodlebone_motion::{BodyPlan, Clip, Springs};
 use doodlebone_rig::{BoneId, Pose};
 
-use crate::{Editor, PartInfo, Parts};
+use crate::{Editor, PartInfo, Parts, Play};
 
 /// The pose that is drawn and picked. It is derived, and no part of the document.
 #[derive(Component, Debug, Clone, Deref)]
 pub struct ShownPose(pub Arc<Pose>);
+
+/// How far shut a part's eyes are shown, from 0 to 1. It changes only with its [`ShownPose`].
+#[derive(Component, Debug, Clone, Copy, Default)]
+pub struct Blink(pub f64);
 
 #[derive(Resource, Debug, Default)]
 pub struct Playback {
@@ -30,6 +34,7 @@ pub struct Playback {
     moment: Option<Moment>,
     reach: Option<Bounds>,
     is_wobbling: bool,
+    is_planning: bool,
 }
 
 impl Playback {
@@ -47,9 +52,14 @@ impl Playback {
         self.reach
     }
 
+    /// Whether what is shown is still that of an earlier clip or creature, while another thread plans the new one.
+    pub fn is_planning(&self) -> bool {
+        self.is_planning
+    }
+
     /// Whether the next frame will differ from this one.
     pub fn is_moving(&self) -> bool {
-        self.is_wobbling || (self.is_playing && self.moment.is_some())
+        self.is_wobbling || self.is_planning || (self.is_playing && self.moment.is_some())
     }
 }
 
@@ -58,11 +68,56 @@ pub(crate) struct Prepared {
     show: Arc<Show>,
     clip: Clip,
     parts: Vec<Part>,
+    reach: Option<Bounds>,
     /// While it plays, the next frame's poses are worked out on another thread.
     ahead: Option<Task<Vec<Pose>>>,
 }
 
+/// The show that plays, and the next one, while it is planned.
+#[derive(Default)]
+pub(crate) struct Shows {
+    prepared: Option<Prepared>,
+    planning: Option<Task<Prepared>>,
+    was_hidden: bool,
+}
+
+impl Shows {
+    /// Says whether it has a new show. One plan is seen through before the next starts, so a drag keeps up.
+    fn follow(&mut self, document: &Document, clip: Option<&Clip>) -> bool {
+        let Some(clip) = clip else {
+            (self.prepared, self.planning) = (None, None);
+            return false;
+        };
+        let planned = self.planning.as_mut().and_then(check_ready);
+        let is_fresh = planned.is_some();
+        if is_fresh {
+            (self.prepared, self.planning) = (planned, None);
+        }
+        if self.planning.is_none() && !self.prepared.as_ref().is_some_and(|own| own.is_for(clip, document)) {
+            let (document, clip) = (document.clone(), clip.clone());
+            self.planning = Some(AsyncComputeTaskPool::get().spawn(async move {
+                let show = Arc::new(Show::new(&document, &clip));
+                Prepared { reach: show.reach(&document), show, clip, parts: document.parts, ahead: None }
+            }));
+        }
+        is_fresh
+    }
+}
+
 impl Prepared {
+    /// `poses` are its own, and may be of parts that have been edited since. Those keep what bones they still have.
+    fn posed(&self, document: &Document, poses: Vec<Pose>) -> Document {
+        let mut poses: Vec<(&Part, Pose)> = self.parts.iter().zip(poses).collect();
+        let pose = |part: &Part| {
+            let Some((old, pose)) = poses.iter_mut().find(|own| own.0.id == part.id) else { return Pose::default() };
+            if !Arc::ptr_eq(&old.skeleton, &part.skeleton) {
+                pose.bones.retain(|&bone, _| part.skeleton.bone_index(bone).is_some());
+            }
+            std::mem::take(pose)
+        };
+        document.posed(document.parts.iter().map(pose).collect())
+    }
+
     fn is_for(&self, clip: &Clip, document: &Document) -> bool {
         let identity =
             |part: &Part| (Arc::as_ptr(&part.skeleton), Arc::as_ptr(&part.weights), Arc::as_ptr(&part.acting));
@@ -95,25 +150,25 @@ type Shown = (Entity, &'static PartInfo, Option<&'static ShownPose>, Option<&'st
 
 pub(crate) fn pose_parts(
     mut commands: Commands,
-    (parts, time): (Parts, Res<Time>),
+    (parts, time, play): (Parts, Res<Time>, Res<Play>),
     (mut playback, mut editor): (ResMut<Playback>, ResMut<Editor>),
-    mut prepared: Local<Option<Prepared>>,
+    mut shows: Local<Shows>,
     mut entities: Query<Shown>,
 ) {
     let (document, before) = (parts.document(), playback.moment.clone());
     let clip = playback.clip.as_ref().and_then(|name| document.clip(name).ok());
-    let is_fresh = clip.is_some_and(|clip| !prepared.as_ref().is_some_and(|prepared| prepared.is_for(clip, &document)));
-    if is_fresh || clip.is_none() {
-        *prepared = clip.map(|clip| Prepared {
-            show: Show::new(&document, clip).into(),
-            clip: clip.clone(),
-            parts: document.parts.clone(),
-            ahead: None,
-        });
-        playback.reach = prepared.as_ref().and_then(|prepared| prepared.show.reach(&document));
+    if play.ground().is_some() {
+        shows.was_hidden = true;
+        return;
     }
+    let is_fresh = shows.follow(&document, clip) | std::mem::take(&mut shows.was_hidden);
+    playback.is_planning = shows.planning.is_some();
+    let prepared = &mut shows.prepared;
+    playback.reach = prepared.as_ref().and_then(|prepared| prepared.reach);
+    // The clock waits for a new clip's first frame.
+    let is_shown = prepared.as_ref().zip(clip).is_some_and(|(prepared, clip)| prepared.clip.name == clip.name);
     let mut step = None;
-    if let Some(clip) = clip.filter(|_| playback.is_playing && !playback.is_held && before.is_some()) {
+    if let Some(clip) = clip.filter(|_| playback.is_playing && !playback.is_held && before.is_some() && is_shown) {
         playback.seconds += time.delta_secs_f64();
         playback.is_playing = clip.loops || playback.seconds < clip.seconds;
         step = playback.is_playing.then_some(time.delta_secs_f64());
@@ -125,12 +180,18 @@ pub(crate) fn pose_parts(
     playback.moment = clip.map(|clip| Moment { clip: clip.name.clone(), seconds: place(clip) });
     editor.moment.clone_from(&playback.moment);
     playback.is_wobbling = false;
-    if prepared.as_ref().is_some_and(|prepared| prepared.ahead.is_none()) && !is_fresh && playback.moment == before {
+    let is_still = prepared.as_ref().is_some_and(|prepared| prepared.ahead.is_none()) && playback.moment == before;
+    if is_still && !is_fresh && !playback.is_planning {
         return;
     }
 
-    let poses = (prepared.as_mut().zip(playback.moment.as_ref()))
-        .map(|(prepared, moment)| document.posed(prepared.poses(moment.seconds, step)));
+    let poses = (prepared.as_mut().zip(playback.moment.as_ref())).map(|(prepared, moment)| {
+        let poses = prepared.poses(moment.seconds, step);
+        prepared.posed(&document, poses)
+    });
+    // A creature that is held still to be painted keeps its eyes open.
+    let blink =
+        Blink(clip.map_or(0.0, |clip| if step.is_some() || !clip.loops { clip.blink(playback.seconds) } else { 0.0 }));
     for (entity, info, shown, wobble) in &mut entities {
         let Ok(part) = poses.as_ref().unwrap_or(&document).part(&info.id.into()) else { continue };
         let pose = match wobble
@@ -144,7 +205,7 @@ pub(crate) fn pose_parts(
         };
         let pose = pose.map_or_else(|| part.pose.clone(), Arc::new);
         if !shown.is_some_and(|shown| Arc::ptr_eq(shown, &pose)) {
-            commands.entity(entity).insert(ShownPose(pose));
+            commands.entity(entity).insert((ShownPose(pose), blink));
         }
     }
 }

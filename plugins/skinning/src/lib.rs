@@ -14,7 +14,7 @@ use bevy::render::{Extract, RenderApp, RenderStartup};
 use doodlebone_creature::PartId;
 use doodlebone_paint::Sheet;
 use doodlebone_parts::{
-    Blending, ChosenBone, Look, Paint, PartInfo, ShownPose, Skeleton, SkinWeights, StandIns, Surface,
+    Blending, Blink, ChosenBone, Look, Paint, PartInfo, ShownPose, Skeleton, SkinWeights, StandIns, Surface,
 };
 
 pub use crate::skinner::{PosedVertex, Posing, Run, SkinnedMesh, Skinner};
@@ -61,6 +61,7 @@ type Rig = (
     Ref<'static, ShownPose>,
     Option<&'static Paint>,
     Option<&'static Look>,
+    Option<&'static Blink>,
 );
 
 fn skin_changed_parts(
@@ -70,7 +71,7 @@ fn skin_changed_parts(
 ) {
     let (SkinnedParts { skinner, parts }, (blending, chosen, stand_ins)) = (skinned.0.into_inner(), &*settings);
     let (mut old, mut to_pose) = (std::mem::take(parts), Vec::new());
-    for (info, surface, skeleton, weights, pose, paint, look) in &rigs {
+    for (info, surface, skeleton, weights, pose, paint, look, blink) in &rigs {
         let stand_in = stand_ins
             .0
             .iter()
@@ -102,6 +103,7 @@ fn skin_changed_parts(
         if is_rebound {
             skinner.bind(&mut mesh, &skeleton, weights);
         }
+        mesh.set_blink(blink.map_or(0.0, |blink| blink.0));
         parts.insert(info.id, SkinnedPart { mesh, painted: paint.zip(sheet) });
         if is_rebound || pose.is_changed() || blending.is_changed() || chosen.is_changed() {
             to_pose.push((info.id, skeleton.into_inner(), pose.into_inner()));

@@ -28,9 +28,11 @@ pub struct PosedVertex {
 struct Binding {
     bones: [u32; 4],
     weights: [f32; 4],
+    /// How the vertex moves when the eyes shut.
+    lid: [f32; 4],
 }
 
-/// A dual quaternion, the three rows of a strain, and the mark.
+/// A dual quaternion, the three rows of a strain, and the mark with the blink.
 type GpuBone = [[f32; 4]; 6];
 
 /// Triangles that share a picture.
@@ -50,10 +52,18 @@ pub struct SkinnedMesh {
     /// An imported mesh may be open, or wound either way.
     pub is_two_sided: bool,
     rest: wgpu::Buffer,
-    /// For each vertex, the surface's.
-    sources: Vec<usize>,
+    /// For each vertex, the surface's, and where it rests.
+    sources: Vec<(usize, [f32; 3])>,
+    blink: f32,
     /// The bones, and all the pass's buffers. `None` until [`Skinner::bind`].
     rig: Option<(wgpu::Buffer, wgpu::BindGroup)>,
+}
+
+impl SkinnedMesh {
+    /// How far shut its eyes are from the next [`Skinner::pose`] on, from 0 to 1.
+    pub fn set_blink(&mut self, shut: f64) {
+        self.blink = shut as f32;
+    }
 }
 
 /// One mesh's share of [`Skinner::pose`].
@@ -138,7 +148,7 @@ impl Skinner {
                     normal: normal.cast().push(v).into(),
                     colour: [red, green, blue, 0.0],
                 });
-                sources.push(vertex.source);
+                sources.push((vertex.source, position.cast().into()));
             }
             let texture = own.and_then(|(look, patch)| {
                 Some((look.base_texture(patch)?.clone(), look.materials[patch.material?].has_holes()))
@@ -152,6 +162,7 @@ impl Skinner {
             rest: self.filled(bytemuck::cast_slice(&rest), BufferUsages::STORAGE),
             is_two_sided: look.is_some(),
             rig: None,
+            blink: 0.0,
             runs,
             sources,
         }
@@ -160,12 +171,11 @@ impl Skinner {
     /// Ties a mesh to a skeleton. Nothing else is uploaded again when only the weights change.
     pub fn bind(&self, mesh: &mut SkinnedMesh, skeleton: &Skeleton, weights: &SkinWeights) {
         let top_four = weights.top_four(skeleton);
-        let bindings: Vec<Binding> = mesh
-            .sources
-            .iter()
-            .map(|&source| top_four[source])
-            .map(|(bones, weights)| Binding { bones, weights })
-            .collect();
+        let binding = |&(source, position): &(usize, [f32; 3])| {
+            let lid = skeleton.blink_shift(Vec3::from(position.map(f64::from))).cast().push(0.0).into();
+            Binding { bones: top_four[source].0, weights: top_four[source].1, lid }
+        };
+        let bindings: Vec<Binding> = mesh.sources.iter().map(binding).collect();
         let bones =
             self.empty(skeleton.bones().len() * size_of::<GpuBone>(), BufferUsages::STORAGE | BufferUsages::COPY_DST);
         let buffers =
@@ -195,7 +205,7 @@ impl Skinner {
                 let [real, dual] = dual_quaternion(transform).map(|part| part.coords.cast().into());
                 let strain = strains.as_ref().map_or_else(Strain::identity, |strains: &Vec<Strain>| strains[bone]);
                 let [x, y, z] = strain.transpose().cast().into();
-                [real, dual, x, y, z, [f32::from(marked == Some(bone)); 4]]
+                [real, dual, x, y, z, [f32::from(marked == Some(bone)), mesh.blink, 0.0, 0.0]]
             };
             let bones: Vec<GpuBone> = pose.transforms(skeleton).iter().enumerate().map(bone).collect();
             self.queue.write_buffer(buffer, 0, bytemuck::cast_slice(&bones));

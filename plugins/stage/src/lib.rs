@@ -38,7 +38,13 @@ impl Plugin for StagePlugin {
             .add_systems(Update, (view::follow_window, input::route).chain().in_set(Phase::Input))
             .add_systems(
                 Update,
-                (picking::forget_stale_shapes, look::pop_new_parts, look::forget_gone_selection, view::obey)
+                (
+                    picking::forget_stale_shapes,
+                    look::pop_new_parts,
+                    look::forget_gone_selection,
+                    view::obey,
+                    view::follow_play,
+                )
                     .chain()
                     .in_set(Phase::Derived),
             );

@@ -108,20 +108,22 @@ impl Shoot {
             skinner.bind(&mut mesh, &part.skeleton, &part.weights);
             (mesh, paint)
         };
-        let (uploaded, mut wardrobe): (Vec<_>, _) =
+        let (mut uploaded, mut wardrobe): (Vec<_>, _) =
             (document.parts.iter().map(upload).collect(), Wardrobe::new(&painter.textures));
         wardrobe.stock(&painter.textures, uploaded.iter().map(|part| &part.0));
-        let figures: Vec<Figure> = uploaded
-            .iter()
-            .map(|(mesh, paint)| Figure {
-                mesh,
-                pictures: wardrobe.pictures(mesh, paint.as_ref(), false),
-                tint: Tint::default(),
-                outlined: false,
-            })
-            .collect();
         let mut frames = Vec::new();
         for (turn, posed) in &takes {
+            let shut = clip.map_or(0.0, |clip| clip.blink(seconds * frames.len() as f64 / count));
+            uploaded.iter_mut().for_each(|part| part.0.set_blink(shut));
+            let figures: Vec<Figure> = uploaded
+                .iter()
+                .map(|(mesh, paint)| Figure {
+                    mesh,
+                    pictures: wardrobe.pictures(mesh, paint.as_ref(), false),
+                    tint: Tint::default(),
+                    outlined: false,
+                })
+                .collect();
             let posings = figures.iter().zip(&posed.parts).map(|(figure, part)| Posing {
                 mesh: figure.mesh,
                 skeleton: &part.skeleton,
@@ -131,7 +133,7 @@ impl Shoot {
             skinner.pose(posings, document.skinning);
             frames.push(studio.expose(
                 &painter,
-                &Frame::new(&view.turned(*turn, reach.centre()), Some(reach), ground, None),
+                &Frame::new(&view.turned(*turn, reach.centre()), Some(reach), ground, None, None),
                 &figures,
             )?);
             progress.reach(frames.len() as f64 / count).map_err(EditError::from)?;

@@ -2,9 +2,9 @@
 
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
-use bevy::prelude::{Local, Message, MessageReader, Res, ResMut, Resource, Single, Window};
+use bevy::prelude::{Local, Message, MessageReader, Res, ResMut, Resource, Single, Time, Window};
 use doodlebone_geometry::{Bounds, Rotation, Vec2, Vec3};
-use doodlebone_parts::{Easel, Editor, Playback};
+use doodlebone_parts::{Easel, Editor, Play, Playback};
 
 use crate::{Covered, Picker};
 
@@ -139,6 +139,29 @@ pub(crate) fn follow_window(window: Single<&Window>, mut view: ResMut<View>) {
     view.size = Vec2::new(window.width().into(), window.height().into()).sup(&Vec2::repeat(1.0));
 }
 
+/// During play the view follows the steered creature, from a little above. Afterwards it is as it was.
+pub(crate) fn follow_play(
+    (play, time): (Res<Play>, Res<Time>),
+    mut view: ResMut<View>,
+    mut before: Local<Option<View>>,
+) {
+    /// In radians; the window's height, in the hills' scale; and the share of the way that it goes in a second.
+    const PITCH: f64 = 0.42;
+    const HEIGHT: f64 = 2.9;
+    const EASING: f64 = 4.0;
+    let Some((ground, steered)) = play.ground().zip(play.players().first()) else {
+        before.take().into_iter().for_each(|before| *view = View { size: view.size, ..before });
+        return;
+    };
+    let focus = steered.place + Vec3::y() * (0.35 * ground.scale);
+    if before.is_none() {
+        *before = Some(*view);
+        (view.focus, view.pitch, view.metres_per_pixel) = (focus, PITCH, HEIGHT * ground.scale / view.size.y);
+    }
+    view.focus = view.focus.lerp(&focus, (EASING * time.delta_secs_f64()).min(1.0));
+    view.pitch = view.pitch.max(PITCH / 2.0);
+}
+
 pub(crate) fn obey(
     mut commands: MessageReader<ViewCommand>,
     mut waiting: Local<Vec<ViewCommand>>,
@@ -150,7 +173,7 @@ pub(crate) fn obey(
 ) {
     // Framing is of what has been asked for, which may not be there yet.
     waiting.extend(commands.read());
-    if editor.is_busy() {
+    if editor.is_busy() || playback.is_planning() {
         return;
     }
     for command in waiting.drain(..) {

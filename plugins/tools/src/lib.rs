@@ -211,6 +211,7 @@ struct Sights<'w, 's> {
     picker: Picker<'w, 's>,
     view: Res<'w, View>,
     sources: Res<'w, Sources>,
+    play: Res<'w, doodlebone_parts::Play>,
 }
 
 impl Sights<'_, '_> {
@@ -238,6 +239,9 @@ fn feed(
     mut hand: ResMut<Hand>,
     mut effects: Effects,
 ) {
+    if sights.play.is_on() {
+        return events.clear();
+    }
     let scene = sights.scene(&hand, &effects);
     if hand.tool != (*tool, scene.settings.doodle) {
         // To an idle tool, Escape would mean "choose nothing"; a change of tool does not.
@@ -266,6 +270,10 @@ fn feed(
 }
 
 fn show(sights: Sights, hand: Res<Hand>, effects: Effects, mut overlay: ResMut<Overlay>) {
+    if sights.play.is_on() {
+        *overlay = Overlay::default();
+        return;
+    }
     let scene = sights.scene(&hand, &effects);
     *overlay = hand.machine.show(&scene);
     overlay.marks.splice(..0, scene.easel_marks());

@@ -19,7 +19,14 @@ pub(crate) enum Action {
     Start(Document),
     Ask(Purpose),
     Open(PathBuf),
+    /// Opens a file, or takes its clips, whichever it seems to be for.
+    Drop(PathBuf),
     AddParts(PathBuf),
+    AddClips(PathBuf),
+    /// Makes a limb follow another limb of the last clips that were added, or none.
+    Match(String, Option<String>),
+    StartPlay,
+    Jump,
     Save,
     SaveAs,
     Export(Format),
@@ -48,7 +55,7 @@ pub(crate) enum Action {
     Edit(Box<Edit>),
     /// As one undo step.
     Edits(Vec<Edit>),
-    /// Abandons long work.
+    /// Abandons long work, and ends play.
     Stop,
     /// One step of a drag on a control, and the end of it.
     Preview(Box<Edit>),

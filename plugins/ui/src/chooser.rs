@@ -13,6 +13,7 @@ pub(crate) enum Purpose {
     Picture,
     Mesh,
     AddParts,
+    Clips,
     /// A rig for the library.
     Lender,
     Write(Format),
@@ -31,7 +32,7 @@ impl Purpose {
     /// The format of the file that is to be written, if one is.
     fn format(self) -> Option<Format> {
         match self {
-            Self::Open | Self::Picture | Self::Mesh | Self::AddParts | Self::Lender => None,
+            Self::Open | Self::Picture | Self::Mesh | Self::AddParts | Self::Clips | Self::Lender => None,
             Self::Write(format) => Some(format),
             Self::Film(reel) => Some(if reel == Reel::Still { Format::Png } else { Format::Gif }),
         }
@@ -66,6 +67,7 @@ impl Chooser {
                     Purpose::Picture => ("Open a picture", Format::ALL_PICTURES),
                     Purpose::Mesh => ("Open a mesh", &Format::MODELS),
                     Purpose::AddParts => ("Add a mesh, or parts from a creature", &Format::MODELS),
+                    Purpose::Clips => ("Take the clips of a file", Format::WITH_CLIPS),
                     Purpose::Lender => {
                         ("Add a rigged file to your library", &[Format::Glb, Format::Gltf, Format::Fbx, Format::Saved])
                     }

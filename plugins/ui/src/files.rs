@@ -23,6 +23,7 @@ pub(crate) fn choose(
     match chosen {
         (Purpose::Open | Purpose::Picture | Purpose::Mesh, path) => _ = actions.write(Action::Open(path)),
         (Purpose::AddParts, path) => _ = actions.write(Action::AddParts(path)),
+        (Purpose::Clips, path) => _ = actions.write(Action::AddClips(path)),
         (Purpose::Lender, path) => _ = actions.write(Action::LendFile(path)),
         (Purpose::Film(reel), path) => _ = actions.write(Action::Film(reel, path)),
         (Purpose::Write(Format::Saved), path) => editor.send(Request::Save(path)),
@@ -34,7 +35,7 @@ pub(crate) fn choose(
 pub(crate) fn open_dropped(mut drops: MessageReader<FileDragAndDrop>, mut actions: MessageWriter<Action>) {
     for drop in drops.read() {
         if let FileDragAndDrop::DroppedFile { path_buf, .. } = drop {
-            actions.write(Action::Open(path_buf.clone()));
+            actions.write(Action::Drop(path_buf.clone()));
         }
     }
 }

@@ -3,6 +3,7 @@
 use bevy::input::keyboard::{Key, KeyboardFocusLost, KeyboardInput};
 use bevy::prelude::*;
 use bevy_egui::input::EguiWantsInput;
+use doodlebone_parts::Play;
 use doodlebone_stage::ViewCommand;
 
 use crate::action::{Action, PartAction};
@@ -19,7 +20,7 @@ pub(crate) struct Modifiers {
 pub(crate) fn read(
     mut keys: MessageReader<KeyboardInput>,
     mut blurs: MessageReader<KeyboardFocusLost>,
-    (chooser, egui): (Res<Chooser>, Res<EguiWantsInput>),
+    (chooser, egui, play): (Res<Chooser>, Res<EguiWantsInput>, Res<Play>),
     mut held: Local<Modifiers>,
     mut actions: MessageWriter<Action>,
 ) {
@@ -30,6 +31,9 @@ pub(crate) fn read(
                 held.command = is_down
             }
             KeyCode::ShiftLeft | KeyCode::ShiftRight => held.shift = is_down,
+            KeyCode::Space if is_down && play.is_on() => _ = actions.write(Action::Jump),
+            // The arrow keys steer.
+            _ if play.is_on() && input.logical_key != Key::Escape && !held.command => {}
             _ if is_down && !chooser.is_open() && !egui.wants_keyboard_input() => {
                 actions.write_batch(action_for(&input.logical_key, &held));
             }

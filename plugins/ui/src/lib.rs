@@ -16,8 +16,10 @@ mod marks;
 mod panels;
 mod perform;
 mod pictures;
+mod retargeting;
 mod screen;
 mod status;
+mod steering;
 mod stopwatch;
 mod tabs;
 mod theme;
@@ -32,7 +34,7 @@ use std::path::PathBuf;
 use bevy::prelude::*;
 use bevy_egui::{EguiPlugin, EguiPreUpdateSet, EguiPrimaryContextPass};
 use doodlebone_formats::Format;
-use doodlebone_parts::Phase;
+use doodlebone_parts::{Phase, Play};
 use doodlebone_stage::is_popping;
 use doodlebone_tools::Tool;
 
@@ -53,6 +55,7 @@ impl Plugin for UiPlugin {
             .init_resource::<gallery::Gallery>()
             .insert_resource(guide::Guide::new(self.file.as_deref().is_none_or(|file| !file.exists())))
             .init_resource::<filming::Filming>()
+            .init_resource::<retargeting::Retargeting>()
             .init_resource::<toast::Toast>()
             .init_resource::<truth::Truth>()
             .init_resource::<widgets::Landmarks>()
@@ -63,7 +66,11 @@ impl Plugin for UiPlugin {
                 PreUpdate,
                 wake::hush_egui.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass),
             )
-            .add_systems(Update, (keys::read, files::open_dropped, perform::perform).chain().in_set(Phase::Input))
+            .add_systems(
+                Update,
+                (keys::read, files::open_dropped, retargeting::collect, perform::perform).chain().in_set(Phase::Input),
+            )
+            .add_systems(Update, steering::steer.in_set(Phase::Tools))
             .add_systems(
                 Update,
                 (
@@ -81,7 +88,14 @@ impl Plugin for UiPlugin {
             )
             .add_systems(
                 EguiPrimaryContextPass,
-                (panels::show, guide::show, files::choose, waiting::show, toast::show).chain(),
+                (
+                    panels::show,
+                    guide::show.run_if(|play: Res<Play>| !play.is_on()),
+                    files::choose,
+                    waiting::show,
+                    toast::show,
+                )
+                    .chain(),
             )
             .add_systems(Last, doubt::invite)
             .add_systems(Last, is_popping.pipe(wake::while_working));

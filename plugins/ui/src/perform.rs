@@ -7,7 +7,7 @@ use bevy::prelude::{MessageReader, MessageWriter, Res, ResMut};
 use doodlebone_creature::{Add, Delete, Doodle, Duplicate, Edit, Import, Mirror, PartId, PictureUse, UsePicture};
 use doodlebone_formats::{Format, Lender};
 use doodlebone_geometry::{Bounds, Vec2, Vec3};
-use doodlebone_parts::{ChosenBone, Editor, Notice, Parts, Playback, Request};
+use doodlebone_parts::{ChosenBone, Editor, Notice, Parts, Play, Playback, Request};
 use doodlebone_stage::{Covered, Picker, Selection, Shoot, StageEvent, View, ViewCommand};
 use doodlebone_tools::{DoodleMode, Hand, Settings, Tool};
 
@@ -16,6 +16,7 @@ use crate::chooser::{Chooser, Purpose, Reel};
 use crate::filming::Filming;
 use crate::gallery::Gallery;
 use crate::guide::Guide;
+use crate::retargeting::{Opening, Retargeting};
 use crate::tabs::Tab;
 
 /// A copy appears this many pixels to the right of its original, and as many below.
@@ -31,6 +32,8 @@ pub(crate) struct Performer<'w, 's> {
     guide: ResMut<'w, Guide>,
     filming: ResMut<'w, Filming>,
     playback: ResMut<'w, Playback>,
+    play: ResMut<'w, Play>,
+    retargeting: ResMut<'w, Retargeting>,
     selection: ResMut<'w, Selection>,
     chosen: ResMut<'w, ChosenBone>,
     tab: ResMut<'w, Tab>,
@@ -70,6 +73,34 @@ impl Performer<'_, '_> {
                 self.chooser.ask(purpose, self.editor.file().or(of_mesh.as_deref()));
             }
             Action::Open(file) => self.open(file),
+            Action::Drop(file) => {
+                let (document, is_bvh) = (self.parts.document(), Format::Bvh.matches(&file));
+                let may_open = *self.tab != Tab::Move;
+                let has_clips = Format::WITH_CLIPS
+                    .iter()
+                    .any(|format| format.matches(&file) && !(may_open && *format == Format::Saved));
+                self.play.stop();
+                if is_bvh || has_clips && !document.parts.is_empty() {
+                    self.retargeting.bring(
+                        file,
+                        document,
+                        if may_open { Opening::WithMesh } else { Opening::WithoutClips },
+                    );
+                } else {
+                    self.open(file);
+                }
+            }
+            Action::AddClips(file) => self.retargeting.bring(file, self.parts.document(), Opening::Never),
+            Action::Match(limb, source) => {
+                let edit =
+                    self.retargeting.brought.as_mut().map(|own| own.corrected(&self.parts.document(), limb, source));
+                edit.into_iter().for_each(|edit| self.editor.apply(edit));
+            }
+            Action::StartPlay => {
+                let steered = self.selection.0.take();
+                self.play.start(self.parts.document(), steered);
+            }
+            Action::Jump => self.play.jump(),
             Action::AddParts(file) => {
                 self.editor.apply(if Format::Saved.matches(&file) {
                     Edit::from(Add { file, ..Add::default() })
@@ -176,6 +207,7 @@ impl Performer<'_, '_> {
             Action::Stop => {
                 self.editor.stop();
                 self.filming.stop();
+                self.play.stop();
             }
             Action::Several(actions) => actions.into_iter().for_each(|action| self.perform(action)),
         }
@@ -183,7 +215,7 @@ impl Performer<'_, '_> {
 
     /// Before the stage is replaced. What was on it joins the recent creatures.
     fn leave(&mut self) {
-        self.chosen.0 = None;
+        (self.chosen.0, self.retargeting.brought) = (None, None);
         self.playback.show(None, false);
         let document = self.parts.document();
         match self.editor.file() {

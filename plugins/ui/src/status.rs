@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use bevy::diagnostic::FrameCount;
 use bevy::prelude::*;
 use doodlebone_creature::Part;
-use doodlebone_parts::{ChosenBone, Editor, Parts, Playback};
+use doodlebone_parts::{ChosenBone, Editor, Parts, Play, Playback};
 use doodlebone_stage::{Selection, View};
 use doodlebone_tools::{Hand, Mark, Overlay, Tool};
 use serde_json::{Value, json};
@@ -14,6 +14,7 @@ use serde_json::{Value, json};
 use crate::chooser::Chooser;
 use crate::gallery::Gallery;
 use crate::guide::Guide;
+use crate::retargeting::Retargeting;
 use crate::stopwatch::Stopwatch;
 use crate::tabs::Tab;
 use crate::toast::Toast;
@@ -28,6 +29,7 @@ pub(crate) fn write(
     (view, selection, playback, chosen): (Res<View>, Res<Selection>, Res<Playback>, Res<ChosenBone>),
     (tab, tool, overlay): (Res<Tab>, Res<Tool>, Res<Overlay>),
     (toast, chooser, landmarks): (Res<Toast>, Res<Chooser>, Res<Landmarks>),
+    (play, retargeting): (Res<Play>, Res<Retargeting>),
 ) {
     let document = parts.document();
     let describe = |part: &Part| {
@@ -53,7 +55,7 @@ pub(crate) fn write(
         "milliseconds": watch.read(),
         "guide": guide.lesson().map(|lesson| format!("{lesson:?}")),
         "steps": editor.steps(),
-        "busy": editor.is_busy() || hand.is_waiting(),
+        "busy": editor.is_busy() || hand.is_waiting() || playback.is_planning() || retargeting.is_reading() || play.is_on() && play.ground().is_none(),
         "loading": gallery.is_loading(),
         "saved": editor.is_saved(&document),
         "tab": format!("{:?}", *tab),
@@ -68,10 +70,12 @@ pub(crate) fn write(
         "dialog": chooser.is_open(),
         "clips": document.clips.iter().map(|clip| clip.name.as_str()).collect::<Value>(),
         "moment": playback.moment().map(|moment| json!({"clip": moment.clip, "seconds": moment.seconds, "playing": playback.is_playing})),
+        "match": retargeting.brought.as_ref().map(|own| own.matching(&document).pairs.into_iter().collect::<Value>()),
+        "players": play.players().iter().map(|own| json!({"place": own.place, "gear": own.gear, "jumping": own.is_jumping})).collect::<Value>(),
         "strokes": document.easel.strokes.len(),
         "picture": document.easel.poster.is_some(),
         "skinning": document.skinning,
-        "parts": if playback.moment().is_some() { parts.shown() } else { document.clone() }.parts.iter().map(describe).collect::<Value>(),
+        "parts": if playback.moment().is_some() || play.is_on() { parts.shown() } else { document.clone() }.parts.iter().map(describe).collect::<Value>(),
         "controls": landmarks.0.iter().map(|(name, rect)| (name, json!([rect.center().x, rect.center().y]))).collect::<Value>(),
     });
     if let Err(error) = doodlebone_formats::write_atomically(&file.0, status.to_string().as_bytes()) {

@@ -7,7 +7,7 @@ use bevy::window::{RequestRedraw, WindowEvent};
 use bevy::winit::{EventLoopProxyWrapper, UpdateMode, WinitSettings, WinitUserEvent};
 use bevy_egui::EguiInput;
 use bevy_egui::egui::{Event, Modifiers};
-use doodlebone_parts::{Editor, Playback};
+use doodlebone_parts::{Editor, Play, Playback};
 use doodlebone_tools::Hand;
 
 use crate::action::Action;
@@ -49,6 +49,7 @@ pub(crate) fn while_working(
     (editor, hand, guide, gallery): (Res<Editor>, Res<Hand>, Res<Guide>, Res<Gallery>),
     (mut events, mut actions): (MessageReader<WindowEvent>, MessageReader<Action>),
     (playback, filming, truth): (Res<Playback>, Res<Filming>, Res<crate::truth::Truth>),
+    (play, retargeting): (Res<Play>, Res<crate::retargeting::Retargeting>),
     mut quiet_frames: Local<u32>,
     mut redraw: MessageWriter<RequestRedraw>,
 ) {
@@ -59,6 +60,8 @@ pub(crate) fn while_working(
         || hand.is_waiting()
         || gallery.is_loading()
         || playback.is_moving()
+        || play.is_on()
+        || retargeting.is_reading()
         || truth.is_working()
         || filming.share().is_some()
         || guide.is_moving();

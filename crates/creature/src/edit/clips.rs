@@ -28,8 +28,14 @@ pub(super) fn with_tracks(
     Ok(document)
 }
 
+/// A clip's name, with the first number that makes it free.
+pub(super) fn first_free(name: &str, is_free: impl Fn(&str) -> bool) -> String {
+    let numbered = (2..).map(|number| format!("{name}_{number}"));
+    std::iter::once(name.into()).chain(numbered).find(|name| is_free(name)).unwrap_or_default()
+}
+
 /// With `clip` in place of the one that was called `name`, or else added.
-fn with_clip(document: &Document, name: &str, clip: Clip) -> Document {
+pub(super) fn with_clip(document: &Document, name: &str, clip: Clip) -> Document {
     let mut document = document.clone();
     match document.clips.iter_mut().find(|own| own.name == name) {
         Some(own) => *own = clip,
@@ -61,7 +67,7 @@ impl SetMotion {
         let clip = Clip {
             name: name.into(),
             seconds: self.kind.seconds() / within("speed", self.speed, Motion::SPEED)?,
-            loops: true,
+            loops: self.kind.loops(),
             springy: document.clip(name).ok().is_none_or(|clip| clip.springy || clip.motion.is_none()),
             motion: Some(Motion { kind: self.kind, energy: within("energy", self.energy, Motion::ENERGY)? }),
         };

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::{Reshaped, Surface, Vec3, unite};
 use doodlebone_paint::{Coat, Colour, Paint};
-use doodlebone_rig::{OldWeights, fill_weights, reskin_piece};
+use doodlebone_rig::{Eyeball, OldWeights, Skeleton, fill_weights, reskin_piece};
 use serde::Deserialize;
 
 use super::tracing::places_near;
@@ -69,6 +69,7 @@ impl Eyes {
             // An eye in the very middle has no twin.
             if placed.replace(centre).is_none_or(|first| (first - centre).norm() > radius) {
                 eyed = with_eye(&eyed, document, centre, radius, gaze, solid.is_some())?;
+                eyed.skeleton = Skeleton::clone(&eyed.skeleton).with_eyes(&[Eyeball::new(centre, radius, gaze)]).into();
             }
         }
         Ok(Edited { notes, ..document.clone().with(eyed)?.into() })

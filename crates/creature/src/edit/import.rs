@@ -98,9 +98,7 @@ impl Import {
             Some(kept) => {
                 let mut taken: BTreeSet<String> = document.clips.iter().map(|clip| clip.name.clone()).collect();
                 for (mut clip, track) in kept.clips() {
-                    let numbered = (2..).map(|number| format!("{}_{number}", clip.name));
-                    let free = std::iter::once(clip.name.clone()).chain(numbered).find(|name| !taken.contains(name));
-                    clip.name = free.unwrap_or_default();
+                    clip.name = super::clips::first_free(&clip.name, |name| !taken.contains(name));
                     taken.insert(clip.name.clone());
                     acting.tracks.insert(clip.name.clone(), track);
                     document.clips.push(clip);

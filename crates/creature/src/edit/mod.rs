@@ -21,6 +21,7 @@ mod pattern;
 mod picture;
 mod posing;
 mod record;
+mod retarget;
 mod rigid;
 mod sketch;
 mod skin;
@@ -54,6 +55,7 @@ pub use self::pattern::{Pattern, PatternKind};
 pub use self::picture::{BrushCutout, FindFigure, PictureUse, UsePicture};
 pub use self::posing::{Drag, Handle, Pin, ResetPose, TurnBone};
 pub use self::record::Record;
+pub use self::retarget::AddClips;
 pub use self::rigid::SetRigid;
 pub use self::sketch::Sketch;
 pub use self::skin::{Reskin, SetSkinning};
@@ -174,6 +176,7 @@ edits! {
     "doubled" => SetDoubled,
     "find_figure" => FindFigure,
     "rigid" => SetRigid,
+    "clips" => AddClips(progress),
 }
 
 impl Edit {

@@ -1,7 +1,7 @@
 //! A file's poses and clips, as ours.
 
 use doodlebone_geometry::{Rotation, Vec3};
-use doodlebone_motion::{Clip, Easing, Key, Track};
+use doodlebone_motion::{Clip, Easing, Key, Track, plays_once};
 use doodlebone_rig::{BonePose, Pose};
 use nalgebra::Matrix4;
 
@@ -36,7 +36,10 @@ impl KeptRig<'_> {
                     track.morphs.extend(morphs.get(frame).map(|weights| (phase, weights.clone())));
                 }
             }
-            (Clip { name: name.clone(), seconds, loops: true, springy: false, motion: None }, Track { keys, ..track })
+            (
+                Clip { name: name.clone(), seconds, loops: !plays_once(name), springy: false, motion: None },
+                Track { keys, ..track },
+            )
         })
     }
 

@@ -55,7 +55,7 @@ pub(super) fn read(
         Reading { head, tail: head, up: Vec3::zeros(), parent: own.parent, deforms }
     };
     let mut readings: Vec<Reading> = joints.iter().enumerate().map(reading).collect();
-    let axis = bone_axis(joints, &readings, size);
+    let axis = bone_axis(joints, size);
     rehang_feet(&mut readings, &middles);
     for joint in 0..joints.len() {
         let turned = |way: Vec3| (joints[joint].bind * way.push(0.0)).xyz().try_normalize(0.0);
@@ -70,10 +70,10 @@ pub(super) fn read(
 }
 
 /// The axis of its own that most of the file's joints point along, if there is one.
-fn bone_axis(joints: &[FileJoint], readings: &[Reading], size: f64) -> Option<Vec3> {
-    let spans = readings.iter().filter_map(|child| {
+pub(super) fn bone_axis(joints: &[FileJoint], size: f64) -> Option<Vec3> {
+    let spans = joints.iter().filter_map(|child| {
         let parent = child.parent?;
-        Some((parent, (child.head - readings[parent].head).try_normalize(SAME_PLACE * size)?))
+        Some((parent, (child.bind - joints[parent].bind).column(3).xyz().try_normalize(SAME_PLACE * size)?))
     });
     let mut parents: Vec<usize> = spans.clone().map(|span| span.0).collect();
     parents.sort_unstable();

@@ -4,6 +4,7 @@ mod clips;
 mod joints;
 mod rig;
 mod solids;
+mod source;
 mod weld;
 
 use std::sync::Arc;

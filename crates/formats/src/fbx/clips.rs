@@ -50,7 +50,9 @@ pub(super) fn length(clip: &Baked) -> i64 {
 pub(super) fn add(scene: &mut Scene, rigged: &Rigged, clip: &Baked, joints: &[i64]) -> Record {
     let (end, name) = (length(clip), clip.shown_name.replace(char::is_control, "_"));
     let span = [time("LocalStart", 0), time("LocalStop", end), time("ReferenceStart", 0), time("ReferenceStop", end)];
-    let stack = scene.add(("AnimationStack", "AnimStack", ""), &name, [group("Properties70", span)]);
+    let loops = property(["Loop", "bool", "", "U"], &[&i32::from(clip.loops)]);
+    let stack =
+        scene.add(("AnimationStack", "AnimStack", ""), &name, [group("Properties70", span.into_iter().chain([loops]))]);
     let layer = scene.add(("AnimationLayer", "AnimLayer", ""), &name, []);
     scene.connect(layer, stack);
     let (times, rests): (Vec<i64>, _) = (

@@ -38,7 +38,7 @@ fn describe(rigged: &Rigged, clips: &[Baked]) -> Result<(Value, Vec<u8>), Cause>
     let (joint_count, mut nodes) = (tree.joints.len(), joint_nodes(rigged));
     for (index, part) in rigged.document.parts.iter().enumerate() {
         nodes.push(json!({"name": rigged.names[index], "mesh": index, "skin": 0}));
-        meshes.push(wardrobe.mesh(part, &rigged.weights(index), &mut buffer)?);
+        meshes.push(wardrobe.mesh(part, &rigged.weights(index), clips::blinks(rigged.document, part), &mut buffer)?);
     }
     let inverse_binds: Vec<[f32; 16]> = (tree.joints.iter().map(|joint| joint.bind.inverse().to_homogeneous()))
         .map(|matrix| std::array::from_fn(|entry| matrix[entry] as f32))

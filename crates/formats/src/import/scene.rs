@@ -2,7 +2,7 @@
 //! flattened into one model in its bind pose.
 
 use doodlebone_creature::{FileClip, FileJoint, FileRig, Mesh, Model, SkinMatrices};
-use doodlebone_geometry::{Rotation, Vec3};
+use doodlebone_geometry::{Bounds, Rotation, Vec3};
 use doodlebone_rig::{BoneId, Influence, SkinWeights};
 use nalgebra::{Matrix3, Matrix4};
 
@@ -11,13 +11,13 @@ use crate::Cause;
 use crate::error::damaged;
 use crate::limits::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES, Tally};
 
-const MOST_JOINTS: usize = 4096;
-const TOO_MANY_JOINTS: Cause = Cause::Limit("4,096 joints");
+pub(super) const MOST_JOINTS: usize = 4096;
+pub(super) const TOO_MANY_JOINTS: Cause = Cause::Limit("4,096 joints");
 const MOST_CLIPS: usize = 2048;
-const MOST_JOINT_FRAMES: usize = 3_000_000;
+pub(super) const MOST_JOINT_FRAMES: usize = 3_000_000;
 /// A joint has up to three curves, and what is no joint may have curves too.
 const MOST_CURVE_FRAMES: usize = 10 * MOST_JOINT_FRAMES;
-const TOO_MANY_FRAMES: Cause = Cause::Limit("3 million poses of a joint, in all its clips");
+pub(super) const TOO_MANY_FRAMES: Cause = Cause::Limit("3 million poses of a joint, in all its clips");
 /// Even when empty, a mesh and each of its channels cost as much as this many numbers.
 pub(super) const MESH_COST: usize = 64;
 const CHANNEL_COST: usize = 8;
@@ -176,6 +176,13 @@ impl Scene {
             .filter_map(|instance| instance.skin)
             .flat_map(|skin| &self.skins[skin])
             .for_each(|joint| is_joint[joint.0] = true);
+        if self.instances.is_empty() {
+            // A file of clips alone need not say which nodes are its skeleton.
+            self.skins.iter().flatten().for_each(|joint| is_joint[joint.0] = true);
+            if !is_joint.contains(&true) {
+                is_joint.fill(true);
+            }
+        }
         let mut matters = is_joint.clone();
         self.instances
             .iter()
@@ -202,18 +209,27 @@ impl Scene {
 
     /// What takes a skin's mesh into the world in its bind pose. If the file was saved in another
     /// pose, only the quarter turns of its root count, so that the pose does not tilt it.
-    fn placement(&self, instance: &Instance, skin: usize, worlds: &[Matrix], binds: &[Option<Matrix>]) -> Matrix {
+    fn placement(
+        &self,
+        instance: Option<&Instance>,
+        skin: usize,
+        worlds: &[Matrix],
+        binds: &[Option<Matrix>],
+    ) -> Matrix {
         let joints = &self.skins[skin];
         if let Some(shared) = joints.iter().find_map(|(node, inverse_bind)| Some(binds[*node]? * inverse_bind)) {
             return shared;
         }
-        let size = doodlebone_geometry::Bounds::of(instance.mesh.positions.iter().copied())
-            .map_or(1.0, |bounds| bounds.size());
+        let heads = || joints.iter().filter_map(|own| Some(own.1.try_inverse()?.column(3).xyz()));
+        let bounds = instance.map_or_else(|| Bounds::of(heads()), |own| Bounds::of(own.mesh.positions.iter().copied()));
+        let size = bounds.map_or(1.0, |bounds| bounds.size());
         let is_root = |joint: &&(usize, Matrix)| joints.iter().all(|other| self.nodes[joint.0].parent != Some(other.0));
         let mut placement = joints
             .iter()
             .find(is_root)
-            .map_or(worlds[instance.node], |(node, inverse_bind)| worlds[*node] * inverse_bind);
+            .map_or(instance.map_or_else(Matrix::identity, |own| worlds[own.node]), |(node, inverse_bind)| {
+                worlds[*node] * inverse_bind
+            });
         let mut upright = placement;
         for axis in 0..3 {
             let own = placement.column(axis).xyz();
@@ -235,7 +251,8 @@ impl Scene {
             return Err(TOO_MANY_JOINTS);
         }
         let (mut binds, mut placements) = (vec![None; worlds.len()], vec![None; self.skins.len()]);
-        for (instance, skin) in self.instances.iter().filter_map(|instance| Some((instance, instance.skin?))) {
+        let bare = (0..self.skins.len()).filter(|_| self.instances.is_empty()).map(|skin| (None, skin));
+        for (instance, skin) in self.instances.iter().filter_map(|own| Some((Some(own), own.skin?))).chain(bare) {
             let placement = *placements[skin].get_or_insert_with(|| self.placement(instance, skin, &worlds, &binds));
             for (node, inverse_bind) in &self.skins[skin] {
                 binds[*node] = binds[*node].or(Some(placement * inverse(inverse_bind)?));
@@ -343,10 +360,8 @@ fn bind_mesh(
     carriers: &[Option<usize>],
 ) -> Result<(), Cause> {
     mesh.transform(placement);
-    let (back, size) = (
-        inverse(placement)?,
-        doodlebone_geometry::Bounds::of(mesh.positions.iter().copied()).map_or(1.0, |bounds| bounds.size()),
-    );
+    let (back, size) =
+        (inverse(placement)?, Bounds::of(mesh.positions.iter().copied()).map_or(1.0, |bounds| bounds.size()));
     let bends: Vec<Matrix> = skin.iter().map(|(node, inverse_bind)| rests[*node] * inverse_bind * back).collect();
     let is_bent = !bends.iter().all(|bend| are_same(bend, &Matrix::identity(), size));
     let mut weights = SkinWeights::default();

@@ -37,6 +37,7 @@ pub(crate) struct Baked {
     /// In the document, and in the file.
     pub name: String,
     pub shown_name: String,
+    pub loops: bool,
     pub samples: Vec<Sample>,
     /// Each joint that moves, and whether it is scaled.
     pub joints: Vec<(usize, bool)>,
@@ -79,6 +80,7 @@ impl Rigged<'_> {
             Baked {
                 name: name.into(),
                 shown_name: if must_say { format!("{name}_loop") } else { name.into() },
+                loops: clip.is_some_and(|clip| clip.loops),
                 samples,
                 joints: Vec::new(),
             }

@@ -24,7 +24,7 @@ pub(super) fn test(goals: &mut Goals) {
     let (there, both_ways) =
         (energy * (PI * share).sin().powi(2), 1.3 * energy * (TAU * share).sin() * (PI * share).sin());
     let bend = if is_first { plan.left() } else { Vec3::y() } * both_ways;
-    goals.feet.fill(None);
+    goals.free_legs();
     let Some(&roles) = (time as usize).checked_sub(1).and_then(|turn| turns.get(turn)) else {
         let is_spine = |&bone: &usize| plan.limb_of(bone).is_none() && skeleton.parent(bone).is_some();
         let spine: Vec<usize> = skeleton.deforming_bones().filter(is_spine).collect();

@@ -158,6 +158,10 @@ impl BodyPlan {
         self.kind.as_ref()
     }
 
+    pub(crate) fn is_a(&self, kind: &str) -> bool {
+        self.kind.as_ref().is_some_and(|own| own.name() == kind)
+    }
+
     /// Whether another kind of body fits nearly as well.
     pub fn is_in_doubt(&self) -> bool {
         self.margin.is_some_and(|margin| margin < SURE)

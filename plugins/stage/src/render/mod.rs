@@ -17,7 +17,7 @@ use bevy::render::view::{ViewDepthTexture, ViewTarget};
 use bevy::render::{Extract, RenderApp};
 use doodlebone_creature::PartId;
 use doodlebone_geometry::Bounds;
-use doodlebone_parts::{Bulk, ChosenBone, Easel, PartInfo, ShownPose, Skeleton};
+use doodlebone_parts::{Bulk, ChosenBone, Easel, PartInfo, Play, ShownPose, Skeleton};
 use doodlebone_skinning::SkinnedParts;
 
 pub(crate) use self::frame::Frame;
@@ -64,22 +64,29 @@ fn extract(
     easel: Extract<Res<Easel>>,
     selection: Extract<Res<Selection>>,
     chosen: Extract<Res<ChosenBone>>,
+    play: Extract<Res<Play>>,
 ) {
     let (mut parts, mut reaches, mut ground) = (Vec::new(), Vec::new(), f64::INFINITY);
     for (info, bulk, skeleton, pose, pop, interaction) in &drawn {
         let rest = bulk.bounds;
-        reaches.extend(pose.reach(skeleton, 2.0).map(|posed| posed.union(rest)));
+        reaches.extend(
+            pose.reach(skeleton, 2.0).map(|posed| if play.ground().is_some() { posed } else { posed.union(rest) }),
+        );
         ground = ground.min(rest.min.y);
-        let (glows, shows_weights) =
-            (interaction == Some(&PickingInteraction::Hovered), chosen.index_in(info.id, skeleton).is_some());
+        let (glows, shows_weights) = (
+            interaction == Some(&PickingInteraction::Hovered) && !play.is_on(),
+            chosen.index_in(info.id, skeleton).is_some(),
+        );
         let tint = Tint {
             mood: [glows && !shows_weights, shows_weights, false, false].map(f32::from),
             swell: rest.centre().cast().push(pop.map_or(1.0, Pop::scale)).into(),
         };
         parts.push((info.id, tint, selection.0 == Some(info.id)));
     }
+    let ground = play.players().first().map_or(ground, |steered| steered.place.y);
+    let poster = easel.poster.as_ref().filter(|_| play.ground().is_none());
     commands.insert_resource(Scene {
-        frame: Frame::new(&view, reaches.into_iter().reduce(Bounds::union), ground, easel.poster.as_ref()),
+        frame: Frame::new(&view, reaches.into_iter().reduce(Bounds::union), ground, poster, play.ground()),
         easel: easel.clone(),
         parts,
     });

@@ -9,6 +9,8 @@ use wgpu::{BlendState, Face, RenderPass, RenderPipeline, ShaderStages};
 use super::frame::Frame;
 use super::textures::{Texture, Textures};
 
+/// Along each side of the hills' grid, as in the shader.
+const HILL_CELLS: u32 = 64;
 /// The shadow is meant to be soft, so it needs few texels.
 const SHADOW_SIDE: usize = 128;
 const SHADOW_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R8Unorm;
@@ -48,6 +50,7 @@ pub(crate) struct Painter {
     blur: RenderPipeline,
     backdrop: RenderPipeline,
     ground: RenderPipeline,
+    hills: RenderPipeline,
     poster: RenderPipeline,
     body: RenderPipeline,
     imported: RenderPipeline,
@@ -60,6 +63,8 @@ struct Recipe {
     /// The shader's entry points are these with `_vertex` and `_fragment` added.
     entries: [&'static str; 2],
     draws_parts: bool,
+    /// Whether it hides what is behind it, though it is no part.
+    is_solid: bool,
     reads_picture: bool,
     into_shadow: bool,
     blend: Option<BlendState>,
@@ -136,6 +141,13 @@ impl Painter {
                 blend: Some(BlendState::ALPHA_BLENDING),
                 ..Recipe::default()
             }),
+            hills: pipeline(Recipe {
+                entries: ["hills"; 2],
+                is_solid: true,
+                reads_picture: true,
+                blend: Some(BlendState::ALPHA_BLENDING),
+                ..Recipe::default()
+            }),
             poster: pipeline(Recipe {
                 entries: ["poster"; 2],
                 reads_picture: true,
@@ -202,8 +214,13 @@ impl Painter {
         draw_sheet(&mut self.begin(encoder, attachment(&self.soft_shadow), None), &self.blur, &self.sharp_shadow);
         let mut pass = self.begin(encoder, target, Some(depth));
         draw_sheet(&mut pass, &self.backdrop, &self.soft_shadow);
-        poster.into_iter().for_each(|poster| draw_sheet(&mut pass, &self.poster, poster));
-        draw_sheet(&mut pass, &self.ground, &self.soft_shadow);
+        if frame.has_hills() {
+            pass.set_pipeline(&self.hills);
+            pass.draw(0..6 * HILL_CELLS * HILL_CELLS, 0..1);
+        } else {
+            poster.into_iter().for_each(|poster| draw_sheet(&mut pass, &self.poster, poster));
+            draw_sheet(&mut pass, &self.ground, &self.soft_shadow);
+        }
         draw_parts(&mut pass, &self.body, |figure| !figure.mesh.is_two_sided);
         draw_parts(&mut pass, &self.imported, |figure| figure.mesh.is_two_sided);
         draw_parts(&mut pass, &self.outline, |figure| figure.outlined);
@@ -280,8 +297,8 @@ impl Recipe {
             primitive: wgpu::PrimitiveState { cull_mode: self.cull, ..Default::default() },
             depth_stencil: (!self.into_shadow).then(|| wgpu::DepthStencilState {
                 format: CORE_3D_DEPTH_FORMAT,
-                depth_write_enabled: Some(self.draws_parts),
-                depth_compare: Some(if self.draws_parts {
+                depth_write_enabled: Some(self.draws_parts || self.is_solid),
+                depth_compare: Some(if self.draws_parts || self.is_solid {
                     wgpu::CompareFunction::Greater
                 } else {
                     wgpu::CompareFunction::Always

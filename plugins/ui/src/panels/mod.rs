@@ -5,6 +5,7 @@ mod borrowing;
 mod colouring;
 mod drawing;
 mod kinds;
+mod matching;
 mod moving;
 mod options;
 mod rigging;
@@ -17,17 +18,20 @@ use bevy::ecs::system::SystemParam;
 use bevy::prelude::*;
 use bevy_egui::EguiContexts;
 use bevy_egui::egui::{self, Align2, vec2};
-use doodlebone_parts::{ChosenBone, Editor, Parts, Playback};
+use doodlebone_parts::{ChosenBone, Editor, Parts, Play, Playback};
 use doodlebone_stage::{Covered, Selection, View};
 use doodlebone_tools::{Overlay, Settings, Sources, Tool};
 
+pub(crate) use self::moving::free_name;
 use crate::action::Action;
 use crate::gallery::Gallery;
+use crate::retargeting::Retargeting;
 use crate::tabs::Tab;
 use crate::widgets::{self, Controls, Landmarks};
 use crate::{marks, theme};
 
 const SHARE_HINT: &str = "This is how a game will show it. Choose where it is going";
+const PLAY_HINT: &str = "Point, or hold the arrow keys. Space jumps";
 /// From a card to the window's edge.
 const EDGE: f32 = 14.0;
 /// The side cards begin below the top row.
@@ -46,6 +50,8 @@ pub(crate) struct Shown<'w, 's> {
     settings: ResMut<'w, Settings>,
     gallery: ResMut<'w, Gallery>,
     playback: Res<'w, Playback>,
+    play: Res<'w, Play>,
+    retargeting: ResMut<'w, Retargeting>,
     view: Res<'w, View>,
     truth: Res<'w, crate::truth::Truth>,
     sources: Res<'w, Sources>,
@@ -79,11 +85,16 @@ pub(crate) fn show(
     let context = contexts.ctx_mut()?;
     let stage = context.layer_painter(egui::LayerId::background());
     marks::paint_all(&stage, &overlay.marks);
+    let hint = match *shown.tab {
+        _ if shown.play.is_on() => PLAY_HINT,
+        Tab::Share if !shown.parts.document().parts.is_empty() => SHARE_HINT,
+        _ => overlay.hint,
+    };
     widgets::bubble(
         &stage,
         Align2::CENTER_BOTTOM,
         context.content_rect().center_bottom() - vec2(0.0, EDGE + 8.0),
-        if *shown.tab == Tab::Share && !shown.parts.document().parts.is_empty() { SHARE_HINT } else { overlay.hint },
+        hint,
         theme::INK,
         theme::PAPER,
     );
@@ -103,8 +114,15 @@ pub(crate) fn show(
         (Align2::LEFT_BOTTOM, [EDGE, -EDGE], Some(bars::turning)),
         (Align2::RIGHT_BOTTOM, [-EDGE, -EDGE], Some(bars::zooming)),
     ];
+    let at_play: [(Align2, [f32; 2], Option<Contents>); 2] = [
+        (Align2::LEFT_TOP, [EDGE, EDGE], Some(moving::leaving)),
+        (Align2::RIGHT_BOTTOM, [-EDGE, -EDGE], Some(moving::jumping)),
+    ];
     covered.rectangles.clear();
-    for (index, (corner, offset, contents)) in cards.into_iter().enumerate() {
+    let (is_playing, usual) = (shown.play.is_on(), cards.len());
+    for (index, (corner, offset, contents)) in
+        cards.into_iter().chain(at_play).enumerate().filter(|own| (own.0 >= usual) == is_playing)
+    {
         let Some(contents) = contents else { continue };
         let area = egui::Area::new(egui::Id::new(("card", index))).anchor(corner, offset);
         widgets::card(context, &mut covered, area, |ui| contents(ui, &mut controls, &mut shown));

@@ -7,8 +7,9 @@ use doodlebone_motion::{Clip, Motion, MotionKind, Role};
 use doodlebone_stage::ViewCommand;
 use egui_phosphor::bold as icon;
 
-use super::{Shown, kinds};
+use super::{Shown, kinds, matching};
 use crate::action::Action;
+use crate::chooser::Purpose;
 use crate::tabs::Face;
 use crate::widgets::{Controls, Form, State, heading};
 
@@ -23,14 +24,20 @@ pub(super) fn motion_face(kind: MotionKind) -> Face {
         MotionKind::Swim => Face(icon::FISH, "Swim", "Swim"),
         MotionKind::Fly => Face(icon::BIRD, "Fly", "Fly"),
         MotionKind::Test => Face(icon::PERSON_SIMPLE_TAI_CHI, "Test", "Bend every joint in turn. Tap again to stop"),
+        MotionKind::Trot => Face(icon::HORSE, "Trot", "Trot, or jog"),
+        MotionKind::Attack => Face(icon::BOXING_GLOVE, "Attack", "Punch, or bite"),
+        MotionKind::Hit => Face(icon::LIGHTNING, "Hit", "Flinch from a blow"),
+        MotionKind::Die => Face(icon::SMILEY_X_EYES, "Die", "Fall over, and lie still"),
+        MotionKind::Fall => Face(icon::PARACHUTE, "Fall", "Fall through the air"),
+        MotionKind::Sit => Face(icon::ARMCHAIR, "Sit", "Sit down"),
     }
 }
 
-/// `stem`, or else `stem` with the first free number.
-pub(super) fn free_name(document: &Document, stem: &str) -> String {
+/// `stem`, or else `stem` with the first number that neither a clip nor any of `taken` has.
+pub(crate) fn free_name(document: &Document, stem: &str, taken: &[String]) -> String {
     std::iter::once(stem.to_owned())
         .chain((2..).map(|number| format!("{stem}{number}")))
-        .find(|name| document.clip(name).is_err())
+        .find(|name| document.clip(name).is_err() && !taken.contains(name))
         .unwrap_or_default()
 }
 
@@ -38,18 +45,31 @@ pub(super) fn motions(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     let document = shown.parts.document();
     let clip = shown.playback.moment().and_then(|moment| document.clip(&moment.clip).ok());
     let is_of = |clip: &Clip, kind| clip.motion.is_some_and(|motion| motion.kind == kind);
-    for row in MotionKind::ALL.chunks(4) {
+    let can_start = State::usable_if(!document.parts.is_empty());
+    let state = if document.parts.is_empty() { State::Unusable } else { State::Chosen };
+    controls.button(
+        ui,
+        Form::Row,
+        Face(icon::GAME_CONTROLLER, "Play!", "Steer it over the hills"),
+        state,
+        Action::StartPlay,
+    );
+    for row in MotionKind::EVERY.chunks(4) {
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 0.0;
             for &kind in row {
-                let (state, play) = (State::usable_if(!document.parts.is_empty()), |name| {
+                let (state, play) = (can_start, |name| {
                     Action::Several(vec![Action::Play(name, true), Action::View(ViewCommand::Frame)])
                 });
                 let (state, action) = match document.clips.iter().find(|other| is_of(other, kind)) {
+                    // What plays once is played again.
+                    Some(existing) if Some(existing) == clip && !existing.loops => {
+                        (State::Chosen, Action::Play(Some(existing.name.clone()), true))
+                    }
                     _ if clip.is_some_and(|clip| is_of(clip, kind)) => (State::Chosen, Action::Play(None, false)),
                     Some(existing) => (state, play(Some(existing.name.clone()))),
                     None => {
-                        let name = free_name(&document, kind.name());
+                        let name = free_name(&document, kind.name(), &[]);
                         (
                             state,
                             Action::Several(vec![
@@ -61,13 +81,25 @@ pub(super) fn motions(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
                 };
                 controls.button(ui, Form::Chip(4), motion_face(kind), state, action);
             }
+            if row.len() < 4 {
+                let face = Face(
+                    icon::FILE_ARROW_DOWN,
+                    "Clips",
+                    "Take the clips of a BVH, FBX or glTF file, or of another creature",
+                );
+                controls.button(ui, Form::Chip(4), face, can_start, Action::Ask(Purpose::Clips));
+                let face = Face(icon::ARROWS_LEFT_RIGHT, "Match", "See and change which limb of the file moves which");
+                if matching::is_known(shown) && controls.clicked(ui, Form::Chip(4), face, State::Usable) {
+                    shown.retargeting.is_open = true;
+                }
+            }
         });
     }
     if let Some(clip) = clip {
         clip_settings(ui, controls, clip);
     }
     let (name, is_posed) = (
-        free_name(&document, "move"),
+        free_name(&document, "move", &[]),
         shown.parts.shown().parts.iter().any(|part| !part.pose.is_rest() || !part.pose.pins.is_empty()),
     );
     let start = |is_playing| {
@@ -78,7 +110,6 @@ pub(super) fn motions(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     };
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
-        let can_start = State::usable_if(!document.parts.is_empty());
         for (face, state, action) in [
             (Face(icon::RECORD, "Record", "A new loop: pull a limb while it plays"), can_start, start(true)),
             (Face(icon::FILM_STRIP, "Keys", "A new clip: pose it moment by moment"), can_start, start(false)),
@@ -96,6 +127,20 @@ pub(super) fn motions(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
             controls.button(ui, Form::Chip(4), face, state, action);
         }
     });
+}
+
+pub(super) fn leaving(ui: &mut Ui, controls: &mut Controls, _: &mut Shown) {
+    controls.button(
+        ui,
+        Form::Tile,
+        Face(icon::ARROW_U_UP_LEFT, "Back", "Go back to the stage (Escape)"),
+        State::Usable,
+        Action::Stop,
+    );
+}
+
+pub(super) fn jumping(ui: &mut Ui, controls: &mut Controls, _: &mut Shown) {
+    controls.button(ui, Form::Tile, Face(icon::RABBIT, "Jump", "Jump (Space)"), State::Chosen, Action::Jump);
 }
 
 fn clip_settings(ui: &mut Ui, controls: &mut Controls, clip: &Clip) {

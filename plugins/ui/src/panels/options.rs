@@ -2,7 +2,7 @@
 
 use doodlebone_tools::Tool;
 
-use super::{Contents, Shown, borrowing, colouring, drawing, moving, rigging, sharing, weighting};
+use super::{Contents, Shown, borrowing, colouring, drawing, matching, moving, rigging, sharing, weighting};
 use crate::tabs::Tab;
 
 pub(super) fn for_what_is(shown: &Shown) -> Contents {
@@ -15,6 +15,7 @@ pub(super) fn for_what_is(shown: &Shown) -> Contents {
         (Tab::Draw, _) => drawing::pen,
         (Tab::Colour, _) => colouring::palette,
         (Tab::Move, Tool::Role) => moving::casting,
+        (Tab::Move, _) if shown.retargeting.is_open && matching::is_known(shown) => matching::card,
         (Tab::Move, _) => moving::motions,
         (Tab::Rig, Tool::Skin | Tool::Rigid) => rigging::skin,
         (Tab::Rig, Tool::Curve) => weighting::curves,

@@ -148,7 +148,7 @@ fn joint_test(document: &Document) -> (Face, State, Action) {
             (motion_face(kind), State::marked_if(true), Action::Several(stop))
         }
         None => {
-            let clip = Some(free_name(document, kind.name()));
+            let clip = Some(free_name(document, kind.name(), &[]));
             let start =
                 vec![Action::edit(SetMotion { clip: clip.clone(), ..SetMotion::new(kind) }), Action::Play(clip, true)];
             (motion_face(kind), State::usable_if(!document.parts.is_empty()), Action::Several(start))

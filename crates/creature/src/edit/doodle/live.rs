@@ -6,7 +6,7 @@ use doodlebone_doodle::{Figure, Wishes};
 use doodlebone_geometry::{Rigid, Rotation, Vec2, Vec3, moved};
 use doodlebone_motion::Kind;
 use doodlebone_paint::Colour;
-use doodlebone_rig::{Drawing, JointId, Pose, Stroke};
+use doodlebone_rig::{Drawing, Eyeball, JointId, Pose, Stroke};
 
 use super::{costume, silhouette};
 use crate::edit::{Edited, Sketch};
@@ -102,8 +102,11 @@ impl Maker<'_> {
         }
         if let Some((figure, rigged)) = figure.and_then(|figure| figure.rigged().map(|rigged| (figure, rigged))) {
             notes.extend(figure.left_out.first().map(|_| "what looked like writing or the ground was left out".into()));
-            let paint = costume::painted(&rigged.surface, &rigged.shows_lines, &figure.markings(), self.colour);
-            let part = Part::unnamed(rigged.surface, rigged.skeleton, rigged.weights, self.colour);
+            let markings = figure.markings();
+            let paint = costume::painted(&rigged.surface, &rigged.shows_lines, &markings, self.colour);
+            let eyes: Vec<Eyeball> =
+                markings.eyes.iter().map(|eye| Eyeball::new(eye.centre, eye.radius, eye.gaze)).collect();
+            let part = Part::unnamed(rigged.surface, rigged.skeleton.with_eyes(&eyes), rigged.weights, self.colour);
             return Ok(Part { paint: paint.map(Arc::new), ..part });
         }
         if let Some(part) = silhouette()?.into_iter().flatten().next() {
