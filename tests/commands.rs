@@ -127,3 +127,21 @@ fn a_full_disk_or_a_read_only_folder_is_named_and_the_old_file_stays_whole() {
         assert_eq!(errors.matches(cause).count(), 3, "{errors}");
     }
 }
+
+#[test]
+fn clips_and_all_the_motions_that_suit_are_added() {
+    let folder = tempfile::tempdir().unwrap();
+    let (folder, root) = (folder.path(), Path::new(env!("CARGO_MANIFEST_DIR")));
+    std::fs::copy(root.join("assets/starters/cat.json"), folder.join("cat.json")).unwrap();
+    std::fs::copy(root.join("crates/formats/tests/fixtures/step.bvh"), folder.join("step.bvh")).unwrap();
+    assert!(run(folder, "make cat.json -o cat.doodlebone --clips step.bvh --motion all").status.success());
+    let summary: Value = serde_json::from_slice(&run(folder, "inspect cat.doodlebone --json").stdout).unwrap();
+    let has = |name: &str| summary["clips"].as_array().unwrap().contains(&name.into());
+    assert!(["step", "walk", "trot", "fall", "sit"].into_iter().all(has) && !has("fly") && !has("test"));
+    assert_eq!(summary["once"], serde_json::json!(["step", "attack", "hit", "die"]));
+
+    assert!(run(folder, "make cat.json -o still.glb").status.success());
+    let refused = run(folder, "make cat.json -o none.glb --clips still.glb");
+    assert!(refused.status.code() == Some(1) && !folder.join("none.glb").exists());
+    assert!(String::from_utf8_lossy(&refused.stderr).contains("nothing to match in still.glb"));
+}

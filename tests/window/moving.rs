@@ -76,3 +76,66 @@ fn render_draws_the_creature_and_a_gif_that_loops() {
     }
     assert_eq!((hundredths, decoder.repeat()), (60, gif::Repeat::Infinite));
 }
+
+/// A person in a folder of its own, with the window in Move.
+fn open_person(folder: &std::path::Path) -> Window {
+    let file = folder.join("person.doodlebone");
+    let recipe = concat!(env!("CARGO_MANIFEST_DIR"), "/assets/starters/person.json");
+    assert!(
+        Command::new(env!("CARGO_BIN_EXE_doodlebone"))
+            .args(["make", recipe, "-o"])
+            .arg(&file)
+            .status()
+            .unwrap()
+            .success()
+    );
+    let window = Window::open(&file);
+    window.choose("Move", "Pose");
+    window
+}
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn take_the_clips_of_a_file_correct_the_match_and_undo() {
+    let folder = tempfile::tempdir().unwrap();
+    let capture = concat!(env!("CARGO_MANIFEST_DIR"), "/crates/formats/tests/fixtures/step.bvh");
+    std::fs::copy(capture, folder.path().join("a step.bvh")).unwrap();
+    let window = open_person(folder.path());
+    window.click("Clips");
+    window.pick_in_dialog("a step.bvh");
+    let ended =
+        |status: &serde_json::Value| status["moment"]["clip"] == "a step" && status["moment"]["playing"] == false;
+    let first = window.wait("the clip's end", |status| ended(status) && status["match"]["left arm"] == "left arm");
+    window.click("left arm");
+    window.click("nothing");
+    window.wait("a still arm", |status| status["match"]["left arm"].is_null() && status["parts"] != first["parts"]);
+    window.send("key ctrl+z");
+    window.wait("the first match", |status| status["match"] == first["match"] && status["parts"] == first["parts"]);
+    window.click("Done");
+    window.wait("the motions", |status| status["controls"]["Match"].is_array());
+    window.send("key ctrl+z");
+    window.wait("no clip", |status| status["clips"].as_array().is_some_and(Vec::is_empty));
+}
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn steer_by_keys_and_by_pointing_jump_and_come_back() {
+    let folder = tempfile::tempdir().unwrap();
+    let window = open_person(folder.path());
+    let (before, across) = (window.settle(), |status: &serde_json::Value| status["players"][0]["place"][0].as_f64());
+    window.click("Play!");
+    let start =
+        across(&window.wait("play", |status| status["controls"]["Back"].is_array() && across(status).is_some()));
+    window.wait("green hills", |_| matches!(window.colour_at([400.0, 500.0]), [red, green, _] if green > red));
+    window.send("keydown Right");
+    let running = window.wait("a run", |status| status["players"][0]["gear"] == 2.0 && across(status) > start);
+    window.send("keyup Right key space");
+    window.wait("a jump", |status| status["players"][0]["jumping"] == true);
+    window.wait("a stop", |status| status["players"][0]["gear"] == 0.0);
+    window.send("mousemove 100 400 mousedown 1");
+    window.wait("the way back", |status| across(status) < across(&running));
+    window.send("mouseup 1 key Escape");
+    let after =
+        window.wait("the stage", |status| status["controls"]["Play!"].is_array() && status["parts"] == before["parts"]);
+    assert!(after["steps"] == 0 && after["saved"] == true);
+}

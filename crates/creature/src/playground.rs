@@ -4,8 +4,8 @@ use doodlebone_geometry::Vec3;
 use doodlebone_motion::{Ground, Walker};
 use doodlebone_rig::Pose;
 
+use crate::Document;
 use crate::cast::Creature;
-use crate::{Document, PartId};
 
 /// In sums of two creatures' radii: how near a follower comes, how far behind it breaks into a run, and how
 /// near is in the way.
@@ -48,18 +48,14 @@ fn approach(gap: Vec3, [near, far]: [f64; 2]) -> Vec3 {
 }
 
 impl Playground {
-    /// The creature that has the part `steered` is steered, or else the largest. `None` if the stage is empty.
-    pub fn new(document: &Document, steered: Option<PartId>) -> Option<Self> {
-        let mut creatures = Creature::all(document);
-        let part = document.parts.iter().position(|part| Some(part.id) == steered);
-        let first = creatures.iter().position(|creature| part.is_some_and(|part| creature.has(part))).unwrap_or(0);
-        creatures.get_mut(..=first)?.rotate_right(1);
-        let players: Vec<_> = creatures
-            .into_iter()
-            .map(|own| (Walker::new(own.body()), own))
-            .map(|(walker, own)| (own, walker))
-            .collect();
-        let ground = Ground::new(players[0].1.place(), players[0].0.body().surface.bounds().size());
+    /// The largest creature is steered. `None` if the stage is empty.
+    pub fn new(document: &Document) -> Option<Self> {
+        let with_walker = |creature: Creature| {
+            let walker = Walker::new(creature.body());
+            (creature, walker)
+        };
+        let players: Vec<_> = Creature::all(document).into_iter().map(with_walker).collect();
+        let ground = Ground::new(players.first()?.1.place(), players[0].0.body().surface.bounds().size());
         Some(Self { players, parts: document.parts.len(), ground, since_jump: f64::INFINITY })
     }
 

@@ -116,7 +116,7 @@ fn eyes_come_in_pairs_add_no_bones_and_follow_the_skin() {
         },
     );
     assert_sound(&document.parts[0]);
-    assert_eq!(document.parts[0].skeleton, body().parts[0].skeleton);
+    assert_eq!(document.parts[0].skeleton.bones(), body().parts[0].skeleton.bones());
     assert_eq!(
         [[0.4, -0.01], [-0.4, -0.01], [0.4, -0.05]].map(|point| colour_seen(&document, point, 1.0)),
         [Colour::INK, Colour::INK, Colour::WHITE]

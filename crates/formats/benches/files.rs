@@ -1,5 +1,7 @@
-//! Local beside global reskinning on the camel (RigMesh's table 1), playback, and a large photo.
+//! Local beside global reskinning on the camel (RigMesh's table 1), playback, retargeting, and a large photo.
 
+#[path = "../tests/captured/mod.rs"]
+mod captured;
 #[path = "../../creature/tests/common/mod.rs"]
 mod common;
 #[path = "../tests/drawn/mod.rs"]
@@ -47,6 +49,26 @@ fn measure() {
     let show = Show::new(&octopus, &octopus.clips[0]);
     report("a frame of a 60-bone octopus's walk", places().cycle().take(3000), |phase| {
         show.poses_at(phase)[0].transforms(&octopus.parts[0].skeleton)
+    });
+    retargeting();
+}
+
+fn retargeting() {
+    let (folder, mut person) =
+        (tempfile::tempdir().unwrap(), meshes::imported(&[bodies::person_with_fingers().skin()]));
+    let deforming = |person: &Document| person.parts[0].skeleton.deforming_bones().collect::<Vec<_>>();
+    while deforming(&person).len() < 60 {
+        let (part, length) = (&person.parts[0], |bone: &usize| person.parts[0].skeleton.span(*bone).norm());
+        let longest = deforming(&person).into_iter().max_by(|a, b| length(a).total_cmp(&length(b))).unwrap();
+        let bone = Pick::Id(part.skeleton.bones()[longest].id);
+        person = apply(&person, SplitBone { part: part.id.into(), bone, at: None, mirror: false });
+    }
+    let file = folder.path().join("long.bvh");
+    std::fs::write(&file, captured::Capture { frames: 901, ..Default::default() }.bvh()).unwrap();
+    report("reading a 30-second BVH and moving it onto 60 bones", 0..15, |_| {
+        let mut edit = Edit::from(AddClips::new(file.clone()));
+        doodlebone_formats::load_files(&mut edit, folder.path()).unwrap();
+        edit.apply(&person).unwrap()
     });
 }
 

@@ -42,7 +42,8 @@ fn play(file: &gltf::Gltf, moment: Option<(&str, f32)>) -> Vec<Vec<Vec3>> {
                     .collect();
                 local.1 = values[before].slerp(&values[before + 1], share.into()).coords.cast().into();
             }
-            _ => panic!("joints are never scaled"),
+            ReadOutputs::MorphTargetWeights(_) => {}
+            ReadOutputs::Scales(_) => panic!("joints are never scaled"),
         }
     }
     let mut worlds: Vec<Matrix4<f32>> = locals

@@ -30,7 +30,7 @@ fn every_starter_is_one_sound_painted_solid_that_does_every_motion() {
             "{}",
             starter.name
         );
-        for kind in MotionKind::ALL {
+        for &kind in MotionKind::EVERY {
             let moving = apply(&document, SetMotion::new(kind));
             let show = Show::new(&moving, &moving.clips[0]);
             let lowest = |step: u32| {

@@ -1,4 +1,4 @@
-use doodlebone_geometry::{Vec3, moved};
+use doodlebone_geometry::{Vec3, moved, smoothstep};
 use doodlebone_rig::{BonePose, Pose, Skeleton};
 
 use crate::moves::Mover;
@@ -9,6 +9,8 @@ const LAGS_PER_SECOND: f64 = 40.0;
 const LAG_COUNTS: [usize; 2] = [24, 400];
 /// The springs forget how they started within this many seconds.
 const SETTLING: f64 = 1.6;
+/// The phase from which they die away, in a motion that plays once.
+const STILLING: f64 = 0.7;
 
 /// One body in one clip, ready to give its pose at any moment.
 pub struct Performance {
@@ -48,6 +50,12 @@ impl Performance {
         }
         if self.loops {
             lags[0] = springs.lags();
+        }
+        if !self.loops && self.mover.is_some() {
+            // A motion that plays once comes to rest.
+            for (step, lags) in lags.iter_mut().enumerate() {
+                lags.iter_mut().for_each(|lag| *lag *= 1.0 - smoothstep(STILLING, 1.0, step as f64 / count as f64));
+            }
         }
         Some((springs, lags))
     }

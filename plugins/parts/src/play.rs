@@ -5,7 +5,7 @@ use std::sync::Arc;
 use bevy::prelude::{Commands, Entity, Query, Res, ResMut, Resource, Time};
 use bevy::tasks::futures::check_ready;
 use bevy::tasks::{AsyncComputeTaskPool, Task};
-use doodlebone_creature::{Document, PartId, Playground, Steering};
+use doodlebone_creature::{Document, Playground, Steering};
 use doodlebone_geometry::Vec3;
 use doodlebone_motion::Ground;
 use doodlebone_rig::Pose;
@@ -43,12 +43,12 @@ pub struct Play {
 }
 
 impl Play {
-    pub fn start(&mut self, document: Document, steered: Option<PartId>) {
+    pub fn start(&mut self, document: Document) {
         let own = document.clone();
         let next = AsyncComputeTaskPool::get().spawn(async move {
-            Playground::new(&own, steered)
-                .map(|mut playground| (playground.step(Steering::Stop, 0.0), playground))
-                .map(|(a, b)| (b, a))
+            let mut playground = Playground::new(&own)?;
+            let poses = playground.step(Steering::Stop, 0.0);
+            Some((playground, poses))
         });
         *self = Self { session: Some(Session { document, next, time: 0.0, unspent: 0.0 }), ..Self::default() };
     }

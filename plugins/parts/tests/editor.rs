@@ -98,6 +98,9 @@ fn playback_changes_the_shown_pose_and_not_the_mesh() {
         let mut playback = bench.0.world_mut().resource_mut::<Playback>();
         (playback.clip, playback.seconds) = (Some("dance".into()), seconds);
         bench.0.update();
+        while bench.0.world().resource::<Playback>().is_planning() {
+            bench.0.update();
+        }
         let mut query = bench.0.world_mut().query::<(Ref<Surface>, Ref<Skeleton>, Ref<SkinWeights>, &ShownPose)>();
         let (surface, skeleton, weights, pose) = query.single(bench.0.world()).unwrap();
         ([surface.last_changed(), skeleton.last_changed(), weights.last_changed()], pose.0.clone())

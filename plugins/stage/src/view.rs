@@ -147,7 +147,7 @@ pub(crate) fn follow_play(
 ) {
     /// In radians; the window's height, in the hills' scale; and the share of the way that it goes in a second.
     const PITCH: f64 = 0.42;
-    const HEIGHT: f64 = 2.9;
+    const HEIGHT: f64 = 2.3;
     const EASING: f64 = 4.0;
     let Some((ground, steered)) = play.ground().zip(play.players().first()) else {
         before.take().into_iter().for_each(|before| *view = View { size: view.size, ..before });

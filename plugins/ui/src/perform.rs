@@ -96,10 +96,7 @@ impl Performer<'_, '_> {
                     self.retargeting.brought.as_mut().map(|own| own.corrected(&self.parts.document(), limb, source));
                 edit.into_iter().for_each(|edit| self.editor.apply(edit));
             }
-            Action::StartPlay => {
-                let steered = self.selection.0.take();
-                self.play.start(self.parts.document(), steered);
-            }
+            Action::StartPlay => self.play.start(self.parts.document()),
             Action::Jump => self.play.jump(),
             Action::AddParts(file) => {
                 self.editor.apply(if Format::Saved.matches(&file) {

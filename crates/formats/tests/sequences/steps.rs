@@ -94,8 +94,11 @@ fn fields(op: &str, document: &Document, part: &Part, chance: &mut Rng) -> Value
         "rigid" => json!({"part": name, "at": near, "bone": mirror.then_some(bone), "rigid": yes}),
         "doubled" => json!({"part": name, "bone": bone, "doubled": yes}),
         "facing" => json!({"part": name, "towards": way}),
-        "motion" => json!({"kind": one_of("idle walk run jump dance wave swim fly test"), "energy": 0.5 + share}),
+        "motion" => {
+            json!({"kind": one_of("idle walk run jump dance wave swim fly test trot attack hit die fall sit"), "energy": 0.5 + share})
+        }
         "clip" => json!({"name": clip, "seconds": 0.5 + 2.0 * share, "loop": yes, "springy": mirror}),
+        "clips" => json!({"file": "step.bvh", "part": mirror.then_some(name), "replace": yes}),
         "delete_clip" => json!({"name": clip}),
         "key" => json!({"clip": clip, "time": share * seconds}),
         "change_key" if yes => json!({"clip": clip, "time": key * seconds, "to": share * seconds, "copy": mirror}),

@@ -15,6 +15,8 @@ const FORE_ZIGZAG: [f64; 2] = [-0.45, 1.0];
 const MOST_UNFOLD: f64 = 1.6;
 const MOST_FOLD: f64 = 2.5;
 const FOLD_STEP: f64 = 0.05;
+/// Beyond this share of its length a leg straightens less than it should, so that its knee never snaps.
+pub(super) const STRAIGHTEST: f64 = 0.99;
 /// As shares of the limb's length: a leg hangs if it drops this far, and its foot begins this near its lowest.
 const HANGING: f64 = 0.35;
 const FOOT_HEIGHT: f64 = 0.12;
@@ -38,9 +40,8 @@ pub(crate) struct Leg {
     /// The height of the ankle when the foot is on the ground.
     pub ankle_height: f64,
     pub side: f64,
-    /// Of the lowest bone and the foot, and of the rest of the leg.
+    /// Of the lowest bone and the foot.
     pub sole: Samples,
-    pub thigh: Samples,
 }
 
 /// Each bone's turn for a fold of one. `joints` run from the hip to the ankle.
@@ -77,10 +78,8 @@ impl Leg {
         let (hip, ankle, foot) = (limb.base, joints[last + 1], limb.bones.get(last + 1).copied());
         let axes = fold_axes(&joints, foot.map(|_| if is_fore { FORE_ZIGZAG } else { HIND_ZIGZAG }), plan.left());
 
-        let under = |top: usize| -> Vec<bool> {
-            (0..skeleton.bones().len()).map(|bone| skeleton.lineage(bone).any(|own| own == top)).collect()
-        };
-        let (of_leg, of_sole) = (under(limb.bones[0]), under(limb.bones[last]));
+        let of_sole: Vec<bool> =
+            (0..skeleton.bones().len()).map(|bone| skeleton.lineage(bone).any(|own| own == limb.bones[last])).collect();
         let sole = skin.underside(SOLE_SAMPLES, |bone| of_sole[bone]);
         let floor = Some(sole.floor()).filter(|floor| hangs && floor.is_finite()).unwrap_or(underside(last));
         let tread = sole.0.iter().map(|own| own.position).filter(|own| own.y < floor + TREAD * limb.length);
@@ -93,7 +92,6 @@ impl Leg {
             pivots: [tread.min_by(ahead), ball].map(|pivot| pivot.unwrap_or(ankle)),
             ankle_height: ankle.y - floor,
             side: limb.side,
-            thigh: skin.underside(SOLE_SAMPLES / 2, |bone| of_leg[bone] && !of_sole[bone]),
             foot,
             toes,
             sole,
@@ -153,10 +151,11 @@ impl Leg {
     /// Brings the ankle as near to `target` as it goes, and turns the foot to `foot`. Both are in the world.
     pub fn reach(&self, skeleton: &Skeleton, carrier: &Rigid, pose: &mut Pose, target: Vec3, foot: Rotation) {
         let wanted = moved(&carrier.inverse(), target) - self.hip;
-        let next = self.folds.partition_point(|own| own.1 > wanted.norm());
+        let (slack, beyond) = ((1.0 - STRAIGHTEST) * self.length(), wanted.norm() - STRAIGHTEST * self.length());
+        let distance = wanted.norm() - beyond.max(0.0) + slack * (beyond.max(0.0) / slack).tanh();
+        let next = self.folds.partition_point(|own| own.1 > distance);
         let (from, to) = (self.folds[next.saturating_sub(1)], self.folds[next.min(self.folds.len() - 1)]);
-        let fold =
-            if from == to { to.0 } else { from.0 + (to.0 - from.0) * (from.1 - wanted.norm()) / (from.1 - to.1) };
+        let fold = if from == to { to.0 } else { from.0 + (to.0 - from.0) * (from.1 - distance) / (from.1 - to.1) };
         let (swing, mut turned) = (turn_between(self.folded(fold), wanted), carrier.rotation);
         for (place, &(bone, _, axis)) in self.bones.iter().enumerate() {
             let turn = if place == 0 { swing } else { Rotation::from_scaled_axis(axis * fold) };

@@ -33,7 +33,8 @@ const CRAB: f64 = 1.15;
 /// Legs that are further apart than this share of their length hold up two ends of the body.
 const TWO_ENDS: f64 = 0.5;
 const BELLY_SAMPLES: usize = 120;
-const HULL_DIRECTIONS: usize = 96;
+/// A body that lies down shares the first number among its bones, and each gets at least the second.
+const HULL_SAMPLES: [usize; 2] = [1500, 96];
 
 pub(crate) struct Mover {
     skeleton: Skeleton,
@@ -52,8 +53,9 @@ pub(crate) struct Mover {
     spine: (f64, Vec<Option<f64>>),
     stance: Stance,
     steps: Option<Steps>,
-    /// All but the legs.
+    /// All but the legs, and the legs.
     belly: Samples,
+    leg_skin: Samples,
     /// For each bone, the index of the limb that would lift it off the ground.
     lifters: Vec<Option<usize>>,
     /// The turn that lays it down.
@@ -127,10 +129,12 @@ impl Mover {
             bones.clone().map(|bone| outermost(bone, &is_leg).is_none() && Some(bone) != base).collect();
         let can_lift = |limb: &Limb| !limbs.is_empty() && matches!(limb.role, Role::Tail | Role::Arm | Role::Wing);
         let lifters: Vec<Option<usize>> = bones.map(|bone| outermost(bone, &can_lift)).collect();
-        let belly = match motion.kind {
-            MotionKind::Die => skin.hull(HULL_DIRECTIONS, |bone| above_legs[bone]),
-            _ => skin.underside(BELLY_SAMPLES, |bone| above_legs[bone]),
+        let sampled = |count: usize, belongs: &dyn Fn(usize) -> bool| match motion.kind {
+            MotionKind::Die => skin.hull((HULL_SAMPLES[0] / above_legs.len()).max(HULL_SAMPLES[1]), belongs),
+            _ => skin.underside(count, belongs),
         };
+        let belly = sampled(BELLY_SAMPLES, &|bone| above_legs[bone]);
+        let leg_skin = sampled(BELLY_SAMPLES / 3, &|bone| !above_legs[bone] && Some(bone) != base);
         let trunk: Vec<Vec3> =
             belly.0.iter().filter(|own| lifters[own.bone()].is_none()).map(|own| own.position).collect();
 
@@ -165,6 +169,7 @@ impl Mover {
             legs,
             girdles,
             belly,
+            leg_skin,
             lifters,
         };
         let can_step = mover.stance.standing() > 1 && mover.stance.step > STUMPY * size * motion.energy.sqrt().min(1.0);

@@ -5,7 +5,7 @@ use doodlebone_rig::Pose;
 
 use super::Mover;
 use super::goals::{Foot, Goals};
-use super::legs::Leg;
+use super::legs::{Leg, STRAIGHTEST};
 
 /// The skin may press into the ground by this share of the body's height.
 const GIVE: f64 = 0.003;
@@ -15,8 +15,8 @@ const MOST_LIFT: f64 = 1.0;
 const HELD_CLEAR: f64 = 0.015;
 /// The body sinks for a foot's sake until the hip is this share of the leg's length above it, and no further.
 const LOWEST_HIP: f64 = 0.6;
-/// A foot that is this share of its leg's length up is clear of the ground.
-const ALOFT: f64 = 0.03;
+/// A foot whose sole is this share of its leg's length up is raised no further, though its knee may hang lower.
+const WELL_CLEAR: f64 = 0.08;
 /// A leg that cannot reach the ground makes this share of each step in the air.
 const PADDLE: f64 = 0.5;
 /// A foot's skin is no ball, so the leg is solved this many times, each with its sole nearer to the ground.
@@ -67,14 +67,14 @@ impl Mover {
         self.legs.iter().zip(&self.stance.homes).zip(&goals.feet).filter_map(target).collect()
     }
 
-    /// How far each leg's hip must sink for its foot to be within a share of its length.
-    pub(super) fn shortfalls(&self, goals: &Goals, pose: &Pose, share: f64) -> Vec<(&Leg, f64)> {
+    /// How far each leg's hip must sink for its foot to be in reach, unless that is a share of its length `aloft`.
+    pub(super) fn shortfalls(&self, goals: &Goals, pose: &Pose, aloft: Option<f64>) -> Vec<(&Leg, f64)> {
         let transforms = pose.transforms(&self.skeleton);
         let shortfall = |Target { leg, ankle, sole, bears, .. }: &Target| {
-            // A foot that is up may fall short.
-            let bears = bears * (1.0 - smoothstep(0.0, ALOFT * leg.length(), sole - self.plan.ground));
+            let bears = bears
+                * (1.0 - aloft.map_or(0.0, |share| smoothstep(0.0, share * leg.length(), sole - self.plan.ground)));
             let (way, length) =
-                (moved(&leg.carrier(&self.skeleton, &transforms, pose), leg.hip) - ankle, share * leg.length());
+                (moved(&leg.carrier(&self.skeleton, &transforms, pose), leg.hip) - ankle, STRAIGHTEST * leg.length());
             bears * (way.y - (length * length - way.xz().norm_squared()).max((LOWEST_HIP * length).powi(2)).sqrt())
         };
         self.targets(goals, pose.root).iter().map(|target| (target.leg, shortfall(target))).collect()
@@ -119,7 +119,7 @@ impl Mover {
         let (goals, skeleton, ground) = (self.goals_at(phase), &self.skeleton, self.plan.ground);
         let mut pose = self.body_pose(&goals);
         if self.steps.is_none() {
-            pose.root.translation.y -= self.shortfalls(&goals, &pose, 1.0).iter().map(|own| own.1).fold(0.0, f64::max);
+            pose.root.translation.y -= self.shortfalls(&goals, &pose, None).iter().map(|own| own.1).fold(0.0, f64::max);
         }
         if goals.lies > 0.0 {
             pose.root.translation.y -= goals.lies * self.clearance(&pose).clamp(0.0, self.size);
@@ -136,14 +136,15 @@ impl Mover {
                     let miss = *sole - leg.sole.lowest(&transforms);
                     // What the leg could not reach, a lower target would not bring nearer.
                     let unreached = (leg.posed_ankle(&transforms).y - ankle.y).max(0.0);
-                    ankle.y += miss.max(0.0) + *bears * (miss + unreached).min(0.0);
+                    let spare = (*sole - ground - WELL_CLEAR * leg.length()).max(0.0);
+                    ankle.y += (miss - spare).max(0.0) + *bears * (miss + unreached).min(0.0);
                 }
                 leg.reach(skeleton, &leg.carrier(skeleton, &transforms, &pose), &mut pose, *ankle, *turn);
             }
             transforms = pose.transforms(skeleton);
         }
         // A leg that is folded as far as it goes props the body up.
-        let skins = self.legs.iter().flat_map(|leg| [&leg.sole, &leg.thigh]);
+        let skins = self.legs.iter().map(|leg| &leg.sole).chain([&self.leg_skin]);
         let dug_in = skins.map(|skin| ground - skin.lowest(&transforms)).fold(0.0, f64::max);
         pose.root.translation.y += (dug_in - GIVE * self.plan.height).max(0.0);
         pose

@@ -174,8 +174,8 @@ const SCUTTLE: Gait =
 /// The body's dips are worked out at this many moments of a cycle, and each is held this many either way.
 const DIP_SAMPLES: usize = 32;
 const DIP_HOLD: usize = 2;
-/// A stepping leg straightens to no more than this share of its length, so that its knee never snaps.
-const STRAIGHTEST: f64 = 0.992;
+/// A foot that is this share of its leg's length up is in the air, and may fall short.
+const ALOFT: f64 = 0.03;
 /// The share of the body's swaying that the neck takes out.
 const STEADY_HEAD: f64 = 0.85;
 
@@ -279,7 +279,7 @@ impl Steps {
         let mut goals = Goals::new(mover, sample as f64 / DIP_SAMPLES as f64 / self.cycles);
         self.step(&mut goals);
         let (pose, mut needs) = (mover.body_pose(&goals), [0.0_f64; 2]);
-        for (leg, need) in mover.shortfalls(&goals, &pose, STRAIGHTEST) {
+        for (leg, need) in mover.shortfalls(&goals, &pose, Some(ALOFT)) {
             let end = mover
                 .girdles
                 .filter(|_| !is_level)

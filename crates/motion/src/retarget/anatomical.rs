@@ -15,6 +15,8 @@ use crate::Role;
 /// The shares of an arm's raising that a wing or a claw makes, and that a front leg does: the same way, and forwards.
 const GESTURE: [f64; 2] = [0.5, 0.0];
 const PAW_GESTURE: [f64; 2] = [0.28, 0.35];
+/// A leg counts for at least this share of its length, and a legless body has this share of its size for legs.
+const SHORT_REACH: f64 = 0.4;
 /// A source whose legs are splayed by more than this many radians at rest has its feet tilted with them.
 const SPLAYED: f64 = 0.2;
 
@@ -68,14 +70,16 @@ impl Builder<'_> {
                 if aligns { Follow::joint(other, Rotation::identity()) } else { Follow::Parent };
         }
         let (points, mut align) = (own.counterparts(other), Rotation::identity());
+        let flip = Vec3::new(if own.side * other.side < 0.0 { -1.0 } else { 1.0 }, 1.0, 1.0);
         for ([head, tail], &[from, to]) in own.main_points().array_windows().zip(points.array_windows()) {
-            align = if aligns { turn_between(align * (tail.1 - head.1), to.1 - from.1) * align } else { align };
+            let way = (to.1 - from.1).component_mul(&flip);
+            align = if aligns { turn_between(align * (tail.1 - head.1), way) * align } else { align };
             self.follows[head.0] = Follow::Turn { joints: [from.0; 2], share: 0.0, span: Some([from, to]), align };
         }
         if own.role == Role::Leg {
             let splay = (other.end().1.x - other.start().x).atan2(other.start().y - other.end().1.y);
             align = Rotation::from_scaled_axis(
-                Vec3::z() * (splay * f64::from(self.source.is_upright && splay.abs() > SPLAYED)),
+                Vec3::z() * (flip.x * splay * f64::from(self.source.is_upright && splay.abs() > SPLAYED)),
             );
         }
         let beyond = own.joints[own.main[1].min(own.joints.len())..]
@@ -134,13 +138,18 @@ pub(super) fn driver(source: &Layout, target: &Target, pairs: &[Option<&Chain>])
     let follows = body.nodes.iter().map(|_| Follow::Parent).collect();
     let (mut builder, mut feet) =
         (Builder { source, target, follows, is_damped: source.is_upright && !body.is_upright }, Vec::new());
+    let chest =
+        source.with_role(Role::Arm).find_map(|arm| source.nodes[arm.joints[0]].parent).unwrap_or(source.pelvis.0);
+    let mut mirrors = vec![None; body.nodes.len()];
     builder.trunk();
     for (index, (own, other)) in
         body.chains.iter().zip(pairs).enumerate().filter_map(|(at, (own, other))| Some((at, (own, (*other)?))))
     {
         let ends = |chain: &Chain| [chain.main_points()[0], chain.end()];
-        let is_gesture = other.role == Role::Arm && builder.is_damped;
-        let aligns = body.is_upright && (source.is_upright || own.role == Role::Arm);
+        mirrors[own.joints[0]] =
+            (own.side * other.side < 0.0).then_some(if other.role == Role::Leg { source.pelvis.0 } else { chest });
+        let is_gesture = other.role == Role::Arm && (builder.is_damped || own.role == Role::Wing);
+        let aligns = body.is_upright && own.role != Role::Wing && (source.is_upright || own.role == Role::Arm);
         match own.role {
             Role::Head | Role::Tail | Role::Ear => builder.stalk(own, other),
             _ if is_gesture => {
@@ -149,12 +158,9 @@ pub(super) fn driver(source: &Layout, target: &Target, pairs: &[Option<&Chain>])
             }
             Role::Leg if builder.is_damped || !aligns && (!own.hangs || own.rows > other.rows.max(2)) => {
                 // Its own knees bend their own way. Its feet stay level.
-                let level = Follow::Tilt { joints: [other.end().0; 2], share: 0.0 };
-                own.joints
-                    .get(own.main[1])
-                    .into_iter()
-                    .zip([level])
-                    .for_each(|(&foot, level)| builder.follows[foot] = level);
+                if let Some(&foot) = own.joints.get(own.main[1]) {
+                    builder.follows[foot] = Follow::Tilt { joints: [other.end().0; 2], share: 0.0 };
+                }
             }
             _ => builder.limb(own, other, aligns),
         }
@@ -176,18 +182,18 @@ pub(super) fn driver(source: &Layout, target: &Target, pairs: &[Option<&Chain>])
             });
         }
     }
+    for (node, own) in body.nodes.iter().enumerate() {
+        mirrors[node] = mirrors[node].or(own.parent.and_then(|parent| mirrors[parent]));
+    }
     keep_still(target, &mut builder.follows);
 
-    // Travel goes by the legs' length. Without legs, half the body stands for them.
-    // A leg that is splayed or folded takes shorter steps than its length would say.
-    let length = |leg: &Chain| (2.0 * (leg.start().y - leg.end().1.y)).clamp(0.4 * leg.length(), leg.length());
+    // Travel goes by the legs' length, but one that is splayed or folded takes shorter steps than that would say.
+    let length = |leg: &Chain| (2.0 * (leg.start().y - leg.end().1.y)).clamp(SHORT_REACH * leg.length(), leg.length());
     let reach = |layout: &Layout| {
         let hind = layout.with_role(Role::Leg).filter(|leg| leg.row == 0);
         let count = hind.clone().count();
-        if count == 0 { 0.4 * layout.size } else { hind.map(length).sum::<f64>() / count as f64 }
+        if count == 0 { SHORT_REACH * layout.size } else { hind.map(length).sum::<f64>() / count as f64 }
     };
-    let chest =
-        source.with_role(Role::Arm).find_map(|arm| source.nodes[arm.joints[0]].parent).unwrap_or(source.pelvis.0);
     let scale = Some(reach(body) / reach(source)).filter(|scale| scale.is_finite()).unwrap_or(1.0);
-    Driver { follows: builder.follows, feet, anchors: [body.pelvis, source.pelvis], scale: Some(scale), chest }
+    Driver { follows: builder.follows, mirrors, feet, anchors: [body.pelvis, source.pelvis], scale: Some(scale), chest }
 }

@@ -57,6 +57,8 @@ impl Follow {
 pub(super) struct Driver {
     /// By node.
     pub follows: Vec<Follow>,
+    /// By node: for a limb that follows one on the other side, the joint in whose middle plane it is mirrored.
+    pub mirrors: Vec<Option<usize>>,
     pub feet: Vec<Foot>,
     /// A point of the body, and the point of the source whose travel it has.
     pub anchors: [Carried; 2],
@@ -114,20 +116,26 @@ impl Driver {
         for (node, (follow, own)) in self.follows.iter().zip(&target.layout.nodes).enumerate() {
             let carrier =
                 node.checked_sub(1).map_or(Rigid::identity(), |bone| world[target.skeleton.bones()[bone].head]);
+            let flipped = |turn: Vec3| self.mirrors[node].map_or(turn, |_| Vec3::new(turn.x, -turn.y, -turn.z));
+            let mirrored = |turn: Rotation| {
+                let Some(trunk) = self.mirrors[node].map(|joint| frame[joint].rotation) else { return turn };
+                trunk * Rotation::from_scaled_axis(flipped((trunk.inverse() * turn).scaled_axis()))
+            };
             let turn = match *follow {
                 Follow::Parent | Follow::Still => carrier.rotation,
                 Follow::Exactly(joint) => frame[joint].rotation,
                 Follow::Turn { joints, share, span, align } => {
                     let turn = between(joints, share);
-                    span.map_or(turn, |[a, b]| turn_between(turn * (b.1 - a.1), at(frame, b) - at(frame, a)) * turn)
-                        * align
+                    let swung =
+                        |[a, b]: [Carried; 2]| turn_between(turn * (b.1 - a.1), at(frame, b) - at(frame, a)) * turn;
+                    mirrored(span.map_or(turn, swung)) * align
                 }
                 Follow::Tilt { joints, share } => {
                     let turn = between(joints, share);
                     yaw(turn) * rearing * (yaw(turn).inverse() * turn).powf(LEVEL_TILT)
                 }
                 Follow::Gesture { arm, shares: [alike, forwards] } => {
-                    let raise = raise(frame, self.chest, arm);
+                    let raise = flipped(raise(frame, self.chest, arm));
                     carrier.rotation * Rotation::from_scaled_axis(raise * alike - Vec3::x() * (raise.norm() * forwards))
                 }
             };

@@ -16,6 +16,8 @@ const SPANS: std::ops::Range<f64> = 0.5..1.3;
 /// Of its bones' length, this share is inside the skin, or within the share of the body's size that follows.
 const INSIDE: f64 = 0.9;
 const NEAR: f64 = 0.02;
+/// And it comes near this share of the body's own bones.
+const REACHED: f64 = 0.6;
 /// A joint of the same name within this share of the body's size is the same joint.
 const SAME: f64 = 0.002;
 /// A bone is looked at in this many places.
@@ -27,19 +29,21 @@ type Segment = (usize, [Vec3; 2]);
 /// Those from a root to the body are left out.
 fn segments(nodes: &[Node], is_inside: impl Fn(Vec3) -> bool) -> Vec<Segment> {
     let used = || nodes.iter().enumerate().filter(|own| own.1.is_used);
-    let mut children = vec![0; nodes.len()];
-    used().filter_map(|own| own.1.parent).for_each(|parent| children[parent] += 1);
+    let mut counts = vec![0; nodes.len()];
+    used()
+        .flat_map(|own| std::iter::successors(Some(own.0), |&own| nodes[own].parent))
+        .for_each(|own| counts[own] += 1);
     let is_root = |joint: usize| {
-        let above = std::iter::successors(Some(joint), |&own| nodes[own].parent);
-        above
-            .into_iter()
-            .all(|own| !is_inside(nodes[own].at) || nodes[own].parent.is_none() && nodes[own].at.norm() == 0.0)
+        let is_outside =
+            |own: usize| !is_inside(nodes[own].at) || nodes[own].parent.is_none() && nodes[own].at.norm() == 0.0;
+        2 * counts[joint] > used().count()
+            && std::iter::successors(Some(joint), |&own| nodes[own].parent).all(is_outside)
     };
     let between = used().filter_map(|(_, own)| {
         own.parent.filter(|&parent| !is_root(parent)).map(|parent| (parent, [nodes[parent].at, own.at]))
     });
     let leaves =
-        used().filter(|own| children[own.0] == 0 && !is_root(own.0)).map(|(joint, own)| (joint, [own.at, own.tip]));
+        used().filter(|own| counts[own.0] == 1 && !is_root(own.0)).map(|(joint, own)| (joint, [own.at, own.tip]));
     between.chain(leaves).collect()
 }
 
@@ -74,10 +78,15 @@ pub(super) fn driver(
     let length = |own: &Segment| (own.1[1] - own.1[0]).norm();
     let inside: f64 =
         jointed().filter(|own| is_inside(own.1[1]) && is_inside(own.1[0].lerp(&own.1[1], 0.5))).map(length).sum();
-    if std::env::var("WHY").is_ok() {
-        eprintln!("inside {}", inside / jointed().map(length).sum::<f64>());
-    }
-    if inside == 0.0 || inside < INSIDE * jointed().map(length).sum::<f64>() || std::env::var("NOPLACE").is_ok() {
+    let is_reached = |&bone: &usize| {
+        let middle = body.skeleton.joint_along(bone, 0.5);
+        let reach = 2.0 * (middle.radius + NEAR * size);
+        segments.iter().any(|(_, [from, to])| polyline::distance_to_segment(middle.position, *from, *to) < reach)
+    };
+    let reached = body.skeleton.deforming_bones().filter(is_reached).count() as f64;
+    if inside <= INSIDE * jointed().map(length).sum::<f64>()
+        || reached < REACHED * body.skeleton.deforming_bones().count() as f64
+    {
         return None;
     }
 
@@ -120,6 +129,7 @@ pub(super) fn driver(
     let feet = layout.chains.iter().enumerate().filter(|own| own.1.role == Role::Leg).map(foot).collect();
     let anchor = layout.nodes[middle].at;
     Some(Driver {
+        mirrors: vec![None; follows.len()],
         follows,
         feet,
         anchors: [(middle, anchor), carrier(anchor, way(middle))],

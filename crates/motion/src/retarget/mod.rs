@@ -40,7 +40,7 @@ struct Target {
     ground: f64,
     /// By node: the height of the lowest skin on it or beyond it.
     floors: Vec<f64>,
-    /// All but the legs. It is as the body faces.
+    /// The trunk and the head; or without legs, all of it. It is as the body faces.
     hull: Samples,
     /// By node: for an arm's, how many radians out it must hang to clear the trunk.
     spreads: Vec<f64>,
@@ -83,8 +83,10 @@ impl Target {
             floors[own.head] = floors[own.head].min(floors[bone + 1]);
         }
         let base = skeleton.anatomy().and_then(|anatomy| skeleton.bone_index(anatomy.base?));
+        let has_legs = layout.with_role(Role::Leg).next().is_some();
         let is_low = |bone: usize| {
-            Some(bone) == base || layout.chains.iter().any(|own| own.role != Role::Head && own.joints[0] == bone + 1)
+            Some(bone) == base
+                || layout.chains.iter().any(|own| has_legs && own.role != Role::Head && own.joints[0] == bone + 1)
         };
         let is_held: Vec<bool> = (0..names.len()).map(|bone| !skeleton.lineage(bone).any(is_low)).collect();
         let hull = skin.hull(HULL_DIRECTIONS, |bone| is_held[bone]);

@@ -117,4 +117,7 @@ pub(super) fn tools(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
             Action::Tool(tool),
         );
     }
+    if *shown.tab == Tab::Move {
+        super::moving::starting(ui, controls, shown);
+    }
 }

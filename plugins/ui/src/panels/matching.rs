@@ -10,7 +10,7 @@ use crate::theme;
 use crate::widgets::{CARD_WIDTH, Controls, Form, State, heading};
 
 /// The room that the window's other cards leave for the list is its height less this.
-const AROUND: f32 = 310.0;
+const AROUND: f32 = 335.0;
 const STILL: &str = "nothing";
 /// Of a joint's name, no more letters than this are shown.
 const LETTERS: usize = 24;
@@ -41,7 +41,7 @@ pub(super) fn card(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     let Some(matching) = state.brought.as_ref().map(|brought| brought.matching(&document)) else { return };
     let chosen = matching.pairs.iter().find(|pair| state.limb.as_ref() == Some(&pair.0));
     match chosen {
-        Some((limb, _)) => heading(ui, &format!("Its {limb} follows…")),
+        Some((limb, _)) => [&format!("Its {limb}"), "follows…"].into_iter().for_each(|line| heading(ui, line)),
         None if matching.is_made_for_it => heading(ui, "Made for this body"),
         None if matching.pairs.is_empty() => heading(ui, "Its body follows"),
         None => heading(ui, "What moves what"),

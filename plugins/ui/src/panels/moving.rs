@@ -46,14 +46,7 @@ pub(super) fn motions(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     let clip = shown.playback.moment().and_then(|moment| document.clip(&moment.clip).ok());
     let is_of = |clip: &Clip, kind| clip.motion.is_some_and(|motion| motion.kind == kind);
     let can_start = State::usable_if(!document.parts.is_empty());
-    let state = if document.parts.is_empty() { State::Unusable } else { State::Chosen };
-    controls.button(
-        ui,
-        Form::Row,
-        Face(icon::GAME_CONTROLLER, "Play!", "Steer it over the hills"),
-        state,
-        Action::StartPlay,
-    );
+    let spacing = std::mem::take(&mut ui.spacing_mut().item_spacing.y);
     for row in MotionKind::EVERY.chunks(4) {
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 0.0;
@@ -95,6 +88,7 @@ pub(super) fn motions(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
             }
         });
     }
+    ui.spacing_mut().item_spacing.y = spacing;
     if let Some(clip) = clip {
         clip_settings(ui, controls, clip);
     }
@@ -127,6 +121,17 @@ pub(super) fn motions(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
             controls.button(ui, Form::Chip(4), face, state, action);
         }
     });
+}
+
+pub(super) fn starting(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
+    let state = if shown.parts.document().parts.is_empty() { State::Unusable } else { State::Marked };
+    controls.button(
+        ui,
+        Form::Tile,
+        Face(icon::GAME_CONTROLLER, "Play!", "Steer it over the hills"),
+        state,
+        Action::StartPlay,
+    );
 }
 
 pub(super) fn leaving(ui: &mut Ui, controls: &mut Controls, _: &mut Shown) {

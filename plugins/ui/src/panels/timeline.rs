@@ -125,6 +125,12 @@ fn scrubber(ui: &mut Ui, controls: &mut Controls, width: f32, clip: &Clip, keys:
     let (rect, response) = ui.allocate_exact_size(vec2(width, 46.0), Sense::CLICK | Sense::DRAG);
     let track = Rect::from_center_size(rect.center(), vec2(width - 28.0, 14.0));
     let x_of = |time: f64| track.left() + track.width() * (time / clip.seconds) as f32;
+    // A file's clip has a key on every frame. Only the one at the playhead is shown, and a drag scrubs.
+    let mut times: Vec<f64> = keys.iter().map(|key| key.0).collect();
+    times.sort_by(f64::total_cmp);
+    times.dedup();
+    let are_frames = times.len() as f32 * ON_KEY > track.width();
+    times.retain(|&time| !are_frames || time == now);
     let key_near = |x: f32| {
         keys.iter()
             .map(|key| key.0)
@@ -134,6 +140,7 @@ fn scrubber(ui: &mut Ui, controls: &mut Controls, width: f32, clip: &Clip, keys:
     if let Some(pointer) = response.interact_pointer_pos() {
         let time = f64::from(((pointer.x - track.left()) / track.width()).clamp(0.0, 1.0)) * clip.seconds;
         if response.drag_started()
+            && !are_frames
             && let Some(key) = ui.input(|input| input.pointer.press_origin()).and_then(|origin| key_near(origin.x))
         {
             ui.data_mut(|data| data.insert_temp(response.id, Carried(key)));
@@ -158,7 +165,7 @@ fn scrubber(ui: &mut Ui, controls: &mut Controls, width: f32, clip: &Clip, keys:
         2.5,
         controls.accent,
     );
-    for &(time, _) in keys {
+    for time in times {
         let corners = [vec2(0.0, -10.0), vec2(8.0, 0.0), vec2(0.0, 10.0), vec2(-8.0, 0.0)]
             .map(|corner| pos2(x_of(time), track.center().y) + corner);
         painter.add(Shape::convex_polygon(
