@@ -13,7 +13,7 @@ use common::meshes::imported;
 use common::*;
 use doodlebone_creature::*;
 use doodlebone_formats::{load_files, read, read_clips, write};
-use doodlebone_geometry::{Rigid, Rotation, Vec3};
+use doodlebone_geometry::{Rigid, Rotation, Vec3, moved, turn_between};
 use doodlebone_motion::{MotionKind, SourceClip, SourceJoint, SourceRig};
 use doodlebone_rig::Skinning;
 use proptest::prelude::*;
@@ -159,6 +159,24 @@ fn feet_that_hang_from_handles_outside_the_leg_move_the_same() {
     let mut source = SourceRig::clone(&from_text(Capture::default().bvh()).unwrap().source.unwrap());
     for joint in source.joints.iter_mut().filter(|joint| joint.name.ends_with("Foot")) {
         (joint.parent, joint.name) = (None, joint.name.replace("Foot", "IK"));
+    }
+    assert_plays_the_capture(&apply(&PERSON, from_source(source)));
+}
+
+#[test]
+fn a_file_that_rests_with_every_bone_along_one_axis_moves_the_same() {
+    let mut source = SourceRig::clone(&from_text(Capture::default().bvh()).unwrap().source.unwrap());
+    let (old, mut into_new) = (source.joints.clone(), Vec::<Rigid>::new());
+    for (index, joint) in old.iter().enumerate() {
+        let along = old.iter().find(|child| child.parent == Some(index)).map_or(joint.tip, |child| child.position)
+            - joint.position;
+        let place = joint.parent.map_or(joint.position, |parent| moved(&into_new[parent], joint.position));
+        let turn = turn_between(along, Vec3::x());
+        into_new.push(Rigid::from_parts((place - turn * joint.position).into(), turn));
+        (source.joints[index].position, source.joints[index].tip) = (place, moved(&into_new[index], joint.tip));
+    }
+    for frame in &mut source.clips[0].frames {
+        frame.1.iter_mut().zip(&into_new).for_each(|(own, into_new)| *own *= into_new.inverse());
     }
     assert_plays_the_capture(&apply(&PERSON, from_source(source)));
 }

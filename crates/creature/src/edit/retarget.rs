@@ -40,6 +40,10 @@ impl AddClips {
         Self { file, ..Self::default() }
     }
 
+    fn file_name(&self) -> String {
+        self.file.file_name().unwrap_or_default().display().to_string()
+    }
+
     fn creatures(&self, document: &Document) -> Result<Vec<Creature>, EditError> {
         let id = self.part.as_ref().map(|part| document.part(part)).transpose()?.map(|part| part.id);
         let part = document.parts.iter().position(|part| Some(part.id) == id);
@@ -49,8 +53,7 @@ impl AddClips {
     }
 
     fn retargeter(&self, creature: &Creature, corrections: &Corrections) -> Result<Retargeter<'_>, EditError> {
-        let file = self.file.file_name().unwrap_or_default().display().to_string();
-        let nothing = |why: &'static str| EditError::NothingToMatch { file: file.clone(), why };
+        let nothing = |why: &'static str| EditError::NothingToMatch { file: self.file_name(), why };
         let source = self.source.as_deref().ok_or_else(|| nothing("it has not been read"))?;
         Retargeter::new(source, creature.body(), &creature.bone_names(), corrections).map_err(|mismatch| match mismatch
         {
@@ -66,7 +69,8 @@ impl AddClips {
     }
 
     pub(super) fn apply(&self, document: &Document, progress: &Progress) -> Result<Edited, EditError> {
-        let (creatures, mut result, mut notes) = (self.creatures(document)?, document.clone(), self.warnings.clone());
+        let (creatures, mut result, mut notes) = (self.creatures(document)?, document.clone(), Vec::new());
+        notes.extend(self.warnings.iter().map(|warning| format!("{}: {warning}", self.file_name())));
         let mut names: Vec<String> = Vec::new();
         let mut tracks = vec![BTreeMap::<String, Track>::new(); document.parts.len()];
         for (done, creature) in creatures.iter().enumerate() {

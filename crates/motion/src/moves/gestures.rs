@@ -130,7 +130,7 @@ const FALLING: Posture = Posture {
 #[rustfmt::skip]
 const FALL: &[Posture] = &[
     FALLING,
-    Posture { phase: 0.5, rise: 0.63, twist: 0.15, swing: [-0.2, 0.5], spread: 1.9, wings: 0.4, tail: 0.9, stride: [-0.2, 0.25], ..FALLING },
+    Posture { phase: 0.5, rise: 0.66, pitch: -0.06, twist: 0.15, swing: [-0.2, 0.5], spread: 1.9, wings: 0.4, tail: 0.9, stride: [-0.2, 0.25], ..FALLING },
     Posture { phase: 1.0, ..FALLING },
 ];
 /// On the ground, with its legs out in front; on its haunches; and down on its belly.

@@ -13,7 +13,7 @@ use super::words::Word;
 use crate::Role;
 
 /// The shares of an arm's raising that a wing or a claw makes, and that a front leg does: the same way, and forwards.
-const GESTURE: [f64; 2] = [0.5, 0.0];
+const GESTURE: [f64; 2] = [0.4, 0.0];
 const PAW_GESTURE: [f64; 2] = [0.28, 0.35];
 /// A leg counts for at least this share of its length, and a legless body has this share of its size for legs.
 const SHORT_REACH: f64 = 0.4;

@@ -76,9 +76,13 @@ impl Foot {
                 .collect();
         };
         let (own_hip, own_ankle) = (leg.main_points()[0], leg.end());
+        // Legs that slant in from wide hips would cross if they started from narrow ones.
+        let [own_width, width] =
+            [(own_hip, driver.anchors[0]), (hip, driver.anchors[1])].map(|(hip, middle)| (hip.1 - middle.1).x.abs());
+        let widening = Vec3::x() * (leg.side * (width * scale - own_width).max(0.0));
         let by_leg = |(frame, world): (&Vec<Rigid>, &Vec<Rigid>)| {
-            let Some(standing) = self.standing else { return at(world, own_ankle) };
             let (source, own) = (frame[driver.anchors[1].0].rotation, world[driver.anchors[0].0].rotation);
+            let Some(standing) = self.standing else { return at(world, own_ankle) + own * widening };
             let turn = if source.angle_to(&own) < 1e-6 { own } else { yaw(own) };
             at(world, own_hip)
                 + turn * (own_ankle.1 - own_hip.1 - standing * scale)

@@ -298,6 +298,16 @@ impl Layout {
         Some(Self { nodes, chains, trunk, pelvis, size, is_upright })
     }
 
+    /// Some files rest with every bone along one axis, which is no pose of a body: the legs then run the way that
+    /// the spine does.
+    pub fn is_a_stance(&self) -> bool {
+        /// The cosine within which two ways are one.
+        const ALIKE: f64 = 0.8;
+        let spine = self.with_role(Role::Head).next().map(|head| head.start() - self.pelvis.1);
+        let is_along = |leg: &Chain| spine.is_some_and(|spine| spine.angle(&(leg.end().1 - leg.start())).cos() > ALIKE);
+        !self.with_role(Role::Leg).filter(|leg| leg.row == 0).any(is_along)
+    }
+
     pub fn with_role(&self, role: Role) -> impl Iterator<Item = &Chain> + Clone {
         self.chains.iter().filter(move |own| own.role == role)
     }

@@ -56,7 +56,7 @@ fn guess<'a>(limb: &Chain, body: &Layout, source: &'a Layout) -> Option<&'a Chai
         }
         Role::Leg => stepping_leg(limb, source),
         Role::Arm => of_role(Role::Arm).or_else(fore_leg).or(of_role(Role::Wing)),
-        Role::Wing => of_role(Role::Wing).or(of_role(Role::Arm).filter(|_| lacks(body, Role::Arm))),
+        Role::Wing => of_role(Role::Wing).or(of_role(Role::Arm).filter(|_| limb.side != 0.0 && lacks(body, Role::Arm))),
         Role::Head | Role::Tail => source.with_role(limb.role).next(),
         role => of_role(role),
     }

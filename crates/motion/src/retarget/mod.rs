@@ -11,6 +11,8 @@ mod matching;
 mod source;
 mod words;
 
+use std::borrow::Cow;
+
 use doodlebone_geometry::{Rigid, Rotation, Vec3, moved};
 use doodlebone_rig::{BoneKind, Skeleton};
 
@@ -106,7 +108,7 @@ impl Target {
 
 /// One source, matched to one body.
 pub struct Retargeter<'a> {
-    source: &'a SourceRig,
+    source: Cow<'a, SourceRig>,
     layout: Layout,
     target: Target,
     driver: Driver,
@@ -133,8 +135,14 @@ impl<'a> Retargeter<'a> {
             }));
         }
         let no_limbs = || Mismatch::Nothing("no legs, arms, wings, head or tail could be made out among its joints");
-        let (nodes, target) = (source.nodes(), Target::new(body, names).ok_or_else(no_limbs)?);
-        let (rest, layout) = axes::at_rest(source, &nodes).ok_or_else(no_limbs)?;
+        let read = |source: Cow<'a, SourceRig>| {
+            let nodes = source.nodes();
+            axes::at_rest(&source, &nodes).map(|(rest, layout)| (source, nodes, rest, layout))
+        };
+        let own = read(Cow::Borrowed(source)).filter(|own| own.3.is_a_stance());
+        let (source, nodes, rest, layout) =
+            own.or_else(|| read(Cow::Owned(source.resting_as_it_starts()))).ok_or_else(no_limbs)?;
+        let target = Target::new(body, names).ok_or_else(no_limbs)?;
         let pairs = matching::pair(&target.layout, &layout, corrections)?;
         let label = |chain: &chain::Chain| chain.label.clone();
         let mut matching = Matching {
@@ -146,19 +154,22 @@ impl<'a> Retargeter<'a> {
                 .collect(),
             is_made_for_it: false,
         };
-        if let Some(driver) = in_place::driver(source, &nodes, body, names, &target).filter(|_| corrections.is_empty())
+        if let Some(driver) = in_place::driver(&source, &nodes, body, names, &target).filter(|_| corrections.is_empty())
         {
             matching.is_made_for_it = true;
             return Ok(Self { source, layout, turns: [target.turn; 2], target, driver, matching });
         }
+        // A lone branch with no name may be a lamp's, and a bare row of joints is a body only to a snake.
         let is_limb = |own: &chain::Chain| {
-            own.side != 0.0 || own.joints.iter().any(|&joint| layout.nodes[joint].name.word.is_some())
+            layout.with_role(own.role).any(|other| other.side * own.side < 0.0)
+                || own.joints.iter().any(|&joint| layout.nodes[joint].name.role().is_some())
         };
-        if !layout.chains.iter().any(is_limb) && layout.trunk.len() < SHORTEST_SPINE {
+        let is_spine = layout.trunk.len() >= SHORTEST_SPINE && target.layout.with_role(Role::Leg).next().is_none();
+        if !is_spine && !layout.chains.iter().any(is_limb) {
             return Err(no_limbs());
         }
         let (driver, turns) =
-            (anatomical::driver(&layout, &target, &pairs), [rest, axes::in_clips(source, rest, &layout)]);
+            (anatomical::driver(&layout, &target, &pairs), [rest, axes::in_clips(&source, rest, &layout)]);
         Ok(Self { source, layout, target, driver, matching, turns })
     }
 

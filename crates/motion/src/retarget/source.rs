@@ -72,6 +72,18 @@ impl SourceRig {
             && self.clips.iter().all(|clip| !clip.frames.is_empty() && clip.frames.iter().all(is_frame))
     }
 
+    /// With its first frame for a rest pose.
+    pub(super) fn resting_as_it_starts(&self) -> Self {
+        let (mut source, first) = (self.clone(), &self.clips[0].frames[0].1);
+        for (joint, own) in source.joints.iter_mut().zip(first) {
+            (joint.position, joint.tip) = (moved(own, joint.position), moved(own, joint.tip));
+        }
+        for frame in source.clips.iter_mut().flat_map(|clip| &mut clip.frames) {
+            frame.1.iter_mut().zip(first).for_each(|(own, first)| *own *= first.inverse());
+        }
+        source
+    }
+
     /// A node for each joint, with feet on their legs.
     pub(super) fn nodes(&self) -> Vec<Node> {
         let node = |own: &SourceJoint| Node::new(Name::read(&own.name), own.parent, own.position, own.tip);
