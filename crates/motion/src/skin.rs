@@ -28,6 +28,20 @@ pub(crate) struct Sample {
 
 pub(crate) struct Samples(pub Vec<Sample>);
 
+/// For each bone of a pose, the row of its matrix that gives heights. That is all that the ground needs.
+pub(crate) struct Heights(Vec<(Vec3, f64)>);
+
+impl Heights {
+    pub fn new(transforms: &[Rigid]) -> Self {
+        Self(
+            transforms
+                .iter()
+                .map(|own| (own.rotation.inverse_transform_vector(&Vec3::y()), own.translation.y))
+                .collect(),
+        )
+    }
+}
+
 impl<'a> Skin<'a> {
     pub fn new(body: Body<'a>) -> Self {
         let (positions, index_of) = (&body.surface.positions, body.skeleton.bone_lookup());
@@ -109,6 +123,13 @@ impl Sample {
         self.influences[0].0
     }
 
+    pub fn height(&self, heights: &Heights) -> f64 {
+        self.influences
+            .iter()
+            .map(|&(bone, weight)| (heights.0[bone].0.dot(&self.position) + heights.0[bone].1) * weight)
+            .sum()
+    }
+
     pub fn posed(&self, transforms: &[Rigid]) -> Vec3 {
         self.influences.iter().map(|&(bone, weight)| moved(&transforms[bone], self.position) * weight).sum()
     }
@@ -120,7 +141,7 @@ impl Samples {
         self.0.iter().map(|sample| sample.position.y).fold(f64::INFINITY, f64::min)
     }
 
-    pub fn lowest(&self, transforms: &[Rigid]) -> f64 {
-        self.0.iter().map(|sample| sample.posed(transforms).y).fold(f64::INFINITY, f64::min)
+    pub fn lowest(&self, heights: &Heights) -> f64 {
+        self.0.iter().map(|sample| sample.height(heights)).fold(f64::INFINITY, f64::min)
     }
 }

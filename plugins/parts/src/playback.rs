@@ -125,14 +125,17 @@ impl Prepared {
     }
 
     /// `step` is how far the clip moves on in a frame, if it is running. The poses are then those that were
-    /// foreseen on the last frame.
-    fn poses(&mut self, seconds: f64, step: Option<f64>) -> Vec<Pose> {
-        let foreseen = self.ahead.take().filter(|_| step.is_some()).and_then(|mut task| check_ready(&mut task));
+    /// foreseen on the last frame, or `None` if they are not ready yet.
+    fn poses(&mut self, seconds: f64, step: Option<f64>) -> Option<Vec<Pose>> {
+        let poses = match self.ahead.as_mut().filter(|_| step.is_some()) {
+            Some(task) => check_ready(task)?,
+            None => self.show.poses_at(seconds / self.clip.seconds),
+        };
         self.ahead = step.map(|step| {
             let (show, phase) = (self.show.clone(), self.clip.phase(seconds + step));
             ComputeTaskPool::get().spawn(async move { show.poses_at(phase) })
         });
-        foreseen.unwrap_or_else(|| self.show.poses_at(seconds / self.clip.seconds))
+        Some(poses)
     }
 }
 
@@ -185,10 +188,17 @@ pub(crate) fn pose_parts(
         return;
     }
 
-    let poses = (prepared.as_mut().zip(playback.moment.as_ref())).map(|(prepared, moment)| {
-        let poses = prepared.poses(moment.seconds, step);
-        prepared.posed(&document, poses)
-    });
+    let poses = match prepared.as_mut().zip(playback.moment.as_ref()) {
+        Some((prepared, moment)) => match prepared.poses(moment.seconds, step) {
+            Some(poses) => Some(prepared.posed(&document, poses)),
+            // A part that has just been edited cannot keep a pose of its old bones.
+            None if playback.is_planning => {
+                Some(prepared.posed(&document, prepared.show.poses_at(prepared.clip.phase(moment.seconds))))
+            }
+            None => return,
+        },
+        None => None,
+    };
     // A creature that is held still to be painted keeps its eyes open.
     let blink =
         Blink(clip.map_or(0.0, |clip| if step.is_some() || !clip.loops { clip.blink(playback.seconds) } else { 0.0 }));

@@ -6,6 +6,7 @@ use doodlebone_rig::Pose;
 use super::Mover;
 use super::goals::{Foot, Goals};
 use super::legs::{Leg, STRAIGHTEST};
+use crate::skin::Heights;
 
 /// The skin may press into the ground by this share of the body's height.
 const GIVE: f64 = 0.003;
@@ -82,15 +83,20 @@ impl Mover {
 
     /// How much lower all but the legs may go.
     fn clearance(&self, pose: &Pose) -> f64 {
-        self.belly.lowest(&pose.transforms(&self.skeleton)) - self.plan.ground + GIVE * self.plan.height
+        self.belly.lowest(&Heights::new(&pose.transforms(&self.skeleton))) - self.plan.ground + GIVE * self.plan.height
     }
 
     /// Raises the trunk until it clears the ground, and lifts what hangs from it.
     fn clear_ground(&self, pose: &mut Pose) {
         let transforms = pose.transforms(&self.skeleton);
         let margin = if self.steps.is_some() { HELD_CLEAR * self.size } else { 0.0 };
-        let points = || self.belly.0.iter().map(|own| (self.lifters[own.bone()], own.posed(&transforms)));
-        let points: Vec<(Option<usize>, Vec3)> = points().filter(|own| own.1.y < self.plan.ground + margin).collect();
+        let heights = Heights::new(&transforms);
+        let low = self.belly.0.iter().filter(|own| own.height(&heights) < self.plan.ground + margin);
+        let points: Vec<(Option<usize>, Vec3)> =
+            low.map(|own| (self.lifters[own.bone()], own.posed(&transforms))).collect();
+        if points.is_empty() {
+            return;
+        }
         let depth = |point: Vec3| self.plan.ground - point.y;
         let rise = points.iter().filter(|own| own.0.is_none()).map(|own| depth(own.1)).fold(0.0, f64::max);
         pose.root.translation.y += rise;
@@ -131,9 +137,10 @@ impl Mover {
             leg.bend_toes(skeleton, &mut pose, self.plan.left() * (-foot.toes_flat * foot.pitch.max(0.0)));
         }
         for round in 0..ROUNDS * usize::from(!targets.is_empty()) {
+            let heights = Heights::new(&transforms);
             for Target { leg, ankle, turn, sole, bears } in &mut targets {
                 if round > 0 && !leg.sole.0.is_empty() {
-                    let miss = *sole - leg.sole.lowest(&transforms);
+                    let miss = *sole - leg.sole.lowest(&heights);
                     // What the leg could not reach, a lower target would not bring nearer.
                     let unreached = (leg.posed_ankle(&transforms).y - ankle.y).max(0.0);
                     let spare = (*sole - ground - WELL_CLEAR * leg.length()).max(0.0);
@@ -144,8 +151,9 @@ impl Mover {
             transforms = pose.transforms(skeleton);
         }
         // A leg that is folded as far as it goes props the body up.
+        let heights = Heights::new(&transforms);
         let skins = self.legs.iter().map(|leg| &leg.sole).chain([&self.leg_skin]);
-        let dug_in = skins.map(|skin| ground - skin.lowest(&transforms)).fold(0.0, f64::max);
+        let dug_in = skins.map(|skin| ground - skin.lowest(&heights)).fold(0.0, f64::max);
         pose.root.translation.y += (dug_in - GIVE * self.plan.height).max(0.0);
         pose
     }

@@ -5,6 +5,7 @@ use doodlebone_geometry::{Rigid, Rotation, Vec3, moved, smoothstep, turn_between
 use super::Target;
 use super::chain::Carried;
 use super::drive::{Driver, at, yaw};
+use crate::skin::Heights;
 
 /// As shares of a leg's length: how far the source's foot moves while ours catches up with where its own leg would
 /// put it; the furthest that ours may lag; and between which heights a foot stops being placed by the ground.
@@ -192,7 +193,7 @@ pub(super) fn plant(
         let mut rise = mean - feet().map(shortfall).fold(0.0, f64::max);
         if driver.scale.is_some() {
             let posed: Vec<Rigid> = world[1..].iter().map(|own| own * into_axes).collect();
-            rise = rise.max(target.ground - target.hull.lowest(&posed));
+            rise = rise.max(target.ground - target.hull.lowest(&Heights::new(&posed)));
         }
         world.iter_mut().for_each(|own| own.translation.y += rise);
         for (foot, place) in feet() {
