@@ -150,7 +150,8 @@ const FLATTER: f64 = 0.04;
 /// The turn that lays a body down: on its back or its side, whichever is lower.
 pub(super) fn lying_turn(mover: &Mover) -> Vec3 {
     let (plan, left) = (&mover.plan, mover.plan.left());
-    let (side, over) = (plan.facing * FRAC_PI_2, plan.facing * PI);
+    // A drawing lies with its legs towards whoever drew it.
+    let (side, over) = (plan.facing * FRAC_PI_2.copysign(left.z), plan.facing * PI);
     let ways = if plan.is_face_on { [left * -FRAC_PI_2, left * FRAC_PI_2, side] } else { [side, -side, over] };
     let height = |turn: &Vec3| {
         let up = Rotation::from_scaled_axis(-turn) * Vec3::y();
