@@ -33,8 +33,8 @@ const CRAB: f64 = 1.15;
 /// Legs that are further apart than this share of their length hold up two ends of the body.
 const TWO_ENDS: f64 = 0.5;
 const BELLY_SAMPLES: usize = 120;
-/// A body that lies down shares the first number among its bones, and each gets at least the second.
-const HULL_SAMPLES: [usize; 2] = [1500, 96];
+/// Enough to find the lowest point of a ball to within 1% of its radius.
+const HULL_DIRECTIONS: usize = 300;
 
 pub(crate) struct Mover {
     skeleton: Skeleton,
@@ -130,7 +130,7 @@ impl Mover {
         let can_lift = |limb: &Limb| !limbs.is_empty() && matches!(limb.role, Role::Tail | Role::Arm | Role::Wing);
         let lifters: Vec<Option<usize>> = bones.map(|bone| outermost(bone, &can_lift)).collect();
         let sampled = |count: usize, belongs: &dyn Fn(usize) -> bool| match motion.kind {
-            MotionKind::Die => skin.hull((HULL_SAMPLES[0] / above_legs.len()).max(HULL_SAMPLES[1]), belongs),
+            MotionKind::Die => skin.hull(HULL_DIRECTIONS, belongs),
             _ => skin.underside(count, belongs),
         };
         let belly = sampled(BELLY_SAMPLES, &|bone| above_legs[bone]);
