@@ -64,7 +64,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct Conversion {
-    /// A recipe (.json), a picture (.png, .jpg, .heic, .webp, .svg), a mesh (.glb, .gltf, .fbx, .obj, .stl, .ply, .off) or a saved creature (.doodlebone); or a folder of meshes and saved creatures
+    /// A recipe (.json), a picture (.png, .jpg, .heic, .webp, .svg), a mesh (.glb, .gltf, .fbx, .obj, .stl, .ply, .off, .vrm, .vox, or a .zip of one) or a saved creature (.doodlebone); or a folder of meshes and saved creatures
     pub input: PathBuf,
     /// Its extension picks the format: .doodlebone, .glb, .gltf, .fbx, .obj or .stl. For a folder, the folder to write in
     #[arg(short, long, value_name = "OUT")]

@@ -14,7 +14,7 @@ use crate::{Outcome, bar};
 /// A file that fails gets a line, and the rest carry on.
 pub fn convert_folder(job: &Job, format: Format) -> Outcome {
     let (from, into) = (&job.options.input, &job.options.output);
-    let inputs = in_folder(from, &[&Format::MODELS[..], &[Format::Saved]].concat())?;
+    let inputs = in_folder(from, &[&Format::MODELS[..], &[Format::Vrm, Format::Vox, Format::Saved]].concat())?;
     if inputs.is_empty() {
         return Err(format!("{}: it holds no meshes or saved creatures", from.display()).into());
     }

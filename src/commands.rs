@@ -21,7 +21,7 @@ pub type Failure = Box<dyn std::error::Error + Send + Sync>;
 type Loaded = Result<(Document, Vec<StepReport>), Failure>;
 
 fn load(job: &Conversion, input: &Path, rig: Rigging, progress: &Progress) -> Loaded {
-    if Format::MODELS.iter().any(|format| format.matches(input)) && !doodlebone_formats::is_picture(input) {
+    if Format::ALL_MODELS.iter().any(|format| format.matches(input)) && !doodlebone_formats::is_picture(input) {
         let import = Import { rig, up: job.up.unwrap_or_default().direction(), ..Import::new(input.into()) };
         let (document, steps) = doodlebone_formats::import(import, progress)?;
         // To an import, y is only the likeliest way up. Here it is the user's word.

@@ -7,7 +7,8 @@ use doodlebone_geometry::{
 use doodlebone_motion::{Body, BodyPlan, Casting, Kind, Track};
 use doodlebone_paint::{Colour, Look, Paint};
 use doodlebone_rig::{
-    Anatomy, Bone, BoneId, BoneKind, Curve, OldWeights, Pose, Skeleton, SkinWeights, Skinning, Spline, Stance,
+    Anatomy, Bone, BoneId, BoneKind, Curve, Influence, OldWeights, Pose, Skeleton, SkinWeights, Skinning, Spline,
+    Stance,
 };
 use nalgebra::Matrix3;
 use serde::{Deserialize, Serialize};
@@ -149,6 +150,19 @@ impl Part {
 
     pub fn posed_surface(&self, skinning: Skinning) -> Surface {
         doodlebone_rig::skin(&self.surface, &self.skeleton, &self.weights, &self.pose, skinning)
+    }
+
+    /// Its look, with its normals and its morph targets turned as a pose turns the skin.
+    pub fn posed_look(&self, pose: &Pose) -> Option<Look> {
+        let (look, index_of) = (self.look.as_deref()?, self.skeleton.bone_lookup());
+        let bones: Vec<Matrix3<f64>> =
+            pose.transforms(&self.skeleton).iter().map(|own| own.rotation.to_rotation_matrix().into_inner()).collect();
+        let turn = |own: &[Influence]| own.iter().filter_map(|own| Some(bones[index_of(own.0)?] * own.1)).sum();
+        Some(if pose.is_rest() {
+            look.clone()
+        } else {
+            look.bent(&self.weights.vertices().map(turn).collect::<Vec<_>>())
+        })
     }
 
     pub fn body(&self) -> Body<'_> {

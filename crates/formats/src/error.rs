@@ -47,6 +47,12 @@ pub enum Cause {
     NoTriangles,
     #[error("it uses {0}")]
     Unsupported(String),
+    #[error(
+        "it has no triangles, only a skeleton and clips; put them on a creature with Clips in Move, or with --clips"
+    )]
+    OnlyClips,
+    #[error("it holds no glTF, FBX, OBJ, VRM, VOX, PLY, OFF or STL file")]
+    NoModel,
 }
 
 impl Cause {

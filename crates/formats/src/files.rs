@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use crate::{Cause, Error, Format};
 
 pub(crate) const MOST_BYTES: u64 = 512 << 20;
-const TOO_LARGE: Cause = Cause::Limit("512 MB for a file");
+pub(crate) const TOO_LARGE: Cause = Cause::Limit("512 MB for a file");
 const NOT_A_FILE: &str = "it is a folder or a device, not a file";
 
 pub(crate) fn read_limited(path: &Path) -> Result<Vec<u8>, Cause> {
@@ -48,7 +48,7 @@ pub(crate) fn unpacked(bytes: &[u8], on_error: impl Fn(io::Error) -> Cause) -> R
 }
 
 /// Reads a stream whose length cannot be trusted.
-fn drain_limited(stream: impl Read, on_error: impl Fn(io::Error) -> Cause) -> Result<Vec<u8>, Cause> {
+pub(crate) fn drain_limited(stream: impl Read, on_error: impl Fn(io::Error) -> Cause) -> Result<Vec<u8>, Cause> {
     let mut bytes = Vec::new();
     stream.take(MOST_BYTES + 1).read_to_end(&mut bytes).map_err(on_error)?;
     if bytes.len() as u64 > MOST_BYTES { Err(TOO_LARGE) } else { Ok(bytes) }

@@ -21,10 +21,13 @@ pub enum Format {
     Heic,
     Webp,
     Bvh,
+    Vrm,
+    Vox,
+    Zip,
 }
 
 impl Format {
-    /// But for HEIC and WebP: see [`Self::ALL_READABLE`].
+    /// But for HEIC, WebP, VRM, VOX and zip: see [`Self::ALL_READABLE`].
     pub const READABLE: [Self; 12] = [
         Self::Saved,
         Self::Recipe,
@@ -39,7 +42,20 @@ impl Format {
         Self::Ply,
         Self::Off,
     ];
+    /// But for VRM, VOX and zip: see [`Self::ALL_MODELS`].
     pub const MODELS: [Self; 7] = [Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl, Self::Ply, Self::Off];
+    pub const ALL_MODELS: &[Self] = &[
+        Self::Glb,
+        Self::Gltf,
+        Self::Fbx,
+        Self::Obj,
+        Self::Stl,
+        Self::Ply,
+        Self::Off,
+        Self::Vrm,
+        Self::Vox,
+        Self::Zip,
+    ];
     pub const RENDERED: [Self; 2] = [Self::Png, Self::Gif];
     /// But for HEIC and WebP: see [`Self::ALL_PICTURES`].
     pub const PICTURES: [Self; 3] = [Self::Png, Self::Jpeg, Self::Svg];
@@ -59,6 +75,9 @@ impl Format {
         Self::Stl,
         Self::Ply,
         Self::Off,
+        Self::Vrm,
+        Self::Vox,
+        Self::Zip,
     ];
     pub const WITH_CLIPS: &[Self] = &[Self::Bvh, Self::Fbx, Self::Glb, Self::Gltf, Self::Saved];
     pub const WRITABLE: [Self; 6] = [Self::Saved, Self::Glb, Self::Gltf, Self::Fbx, Self::Obj, Self::Stl];
@@ -78,6 +97,9 @@ impl Format {
             Self::Png => &["png"],
             Self::Heic => &["heic", "heif"],
             Self::Webp => &["webp"],
+            Self::Vrm => &["vrm"],
+            Self::Vox => &["vox"],
+            Self::Zip => &["zip"],
             Self::Bvh => &["bvh"],
             Self::Gif => &["gif"],
             Self::Jpeg => &["jpg", "jpeg", "jfif"],

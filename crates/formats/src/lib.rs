@@ -4,6 +4,7 @@
 //! and a file is either written whole or left as it was.
 
 mod drafts;
+mod dress;
 mod error;
 mod fbx;
 mod files;
@@ -13,7 +14,9 @@ mod import;
 mod library;
 mod limits;
 mod loading;
+mod morphs;
 mod names;
+mod obj;
 mod parcel;
 mod pictures;
 mod recent;
@@ -22,7 +25,7 @@ mod report;
 mod rigged;
 mod save;
 mod starters;
-mod surfaces;
+mod stl;
 mod tags;
 mod text;
 mod thumbnail;
@@ -60,7 +63,7 @@ pub fn read(path: &Path) -> Result<(Document, Vec<StepReport>), Error> {
 /// [`read`], which another thread can follow and cancel.
 pub fn read_watched(path: &Path, progress: &Progress) -> Result<(Document, Vec<StepReport>), Error> {
     let format = if is_picture(path) { Format::Png } else { Format::among(Format::ALL_READABLE, path)? };
-    if Format::MODELS.contains(&format) {
+    if Format::ALL_MODELS.contains(&format) {
         let (document, steps) = import(Import::new(path.into()), progress)?;
         let Some(turn) = document.parts.first().and_then(Transform::standing_up) else { return Ok((document, steps)) };
         return Ok((Edit::from(turn).apply(&document).map_err(|error| Cause::from(error).at(path))?.document, steps));

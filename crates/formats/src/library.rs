@@ -62,7 +62,7 @@ impl Lender {
 
     /// Every rig in a folder, in the order of their names, or why it cannot be used.
     pub fn read_folder(folder: &Path) -> Result<Vec<Result<Self, Error>>, Error> {
-        let files = files::in_folder(folder, &[&Format::MODELS[..], &[Format::Saved]].concat())?;
+        let files = files::in_folder(folder, &[&Format::MODELS[..], &[Format::Vrm, Format::Saved]].concat())?;
         Ok(files.par_iter().map(|file| Self::read(file)).collect())
     }
 

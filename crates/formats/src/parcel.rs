@@ -6,7 +6,7 @@ use doodlebone_creature::{Delivery, Document, Engine};
 
 use crate::names::{Names, identifier};
 use crate::rigged::{MOST_JOINTS, Rigged, Sampling};
-use crate::{Cause, Error, Format, fbx, gltf, save, surfaces, write_atomically};
+use crate::{Cause, Error, Format, dress, fbx, gltf, obj, save, stl, write_atomically};
 
 pub struct Parcel {
     /// The first is the one that was asked for.
@@ -79,10 +79,10 @@ impl Parcel {
         parcel.delivered = printable.delivered(&delivery, unit, &mut parcel.notes)?;
         let document = &parcel.delivered;
         if is_bare {
-            parcel.files.push((
-                path.into(),
-                if format == Format::Obj { surfaces::obj(document) } else { surfaces::stl(document) },
-            ));
+            parcel.files = match format {
+                Format::Obj => obj::files(document, path, delivery.engine == Some(Engine::Print), &mut parcel.notes)?,
+                _ => vec![(path.into(), stl::encode(document))],
+            };
             return Ok(parcel);
         }
 
@@ -90,15 +90,9 @@ impl Parcel {
         if format == Format::Fbx && delivery.engine != Some(Engine::Roblox) {
             fbx::tilt(&mut rigged.tree);
         }
-        let (merged, has_morphs) = (
-            rigged.tree.merged,
-            document.parts.iter().any(|part| part.look.as_ref().is_some_and(|look| !look.morphs.is_empty())),
-        );
+        let merged = rigged.tree.merged;
         parcel.notes.extend((merged > 0).then(|| format!("a model file holds {MOST_JOINTS} joints, so the {merged} least important were merged into their parents")));
-        parcel.notes.extend(
-            (has_morphs && format == Format::Fbx)
-                .then(|| "its morph targets are left out of an FBX; a GLB keeps them".into()),
-        );
+        parcel.notes.extend(dress::losses(document, "an FBX").filter(|_| format == Format::Fbx));
         parcel.joints = rigged.tree.joints.len();
         let sampling = if format == Format::Fbx { fbx::sampling() } else { Sampling::SPHERICAL };
         let (clips, mut names) = (rigged.bake(&sampling), Names::default());

@@ -162,13 +162,13 @@ fn no_damage_to_a_file_makes_a_reader_panic() {
     let (folder, rounds) =
         (tempfile::tempdir().unwrap(), std::env::var("FUZZ").map_or(60, |rounds| rounds.parse().unwrap()));
     let mut seeds: Vec<(&str, Vec<u8>)> =
-        ["house.obj", "house.ply", "house.off", "wedge.stl", "wedge-draco.gltf", "post.fbx"]
+        ["house.obj", "house.ply", "house.off", "wedge.stl", "wedge-draco.gltf", "post.fbx", "arch.vox", "house.zip"]
             .map(|name| (name, std::fs::read(fixture(name)).unwrap()))
             .into();
     let post = read(&fixture("post.fbx")).unwrap().0;
     seeds.extend(
-        ["post.glb", "post.gltf", "post.stl"]
-            .map(|name| (name, doodlebone_formats::encode(&post, name.as_ref()).unwrap())),
+        ["post.glb", "post.gltf", "post.stl", "post.vrm"]
+            .map(|name| (name, doodlebone_formats::encode(&post, name.replace("vrm", "glb").as_ref()).unwrap())),
     );
     let mut saved = Vec::new();
     flate2::read::GzDecoder::new(&doodlebone_formats::encode(&post, "a.doodlebone".as_ref()).unwrap()[..])

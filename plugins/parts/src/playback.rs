@@ -8,7 +8,7 @@ use bevy::tasks::futures::check_ready;
 use bevy::tasks::{AsyncComputeTaskPool, ComputeTaskPool, Task};
 use doodlebone_creature::{Document, Moment, Part, Show};
 use doodlebone_geometry::Bounds;
-use doodlebone_motion::{BodyPlan, Clip, Springs};
+use doodlebone_motion::{Clip, Springs};
 use doodlebone_rig::{BoneId, Pose};
 
 use crate::{Editor, PartInfo, Parts, Play};
@@ -229,7 +229,7 @@ impl Wobble {
         if !Arc::ptr_eq(&before, &part.pose) {
             self.held =
                 part.pose.bones.iter().filter(|(id, bone)| before.bone(**id) != **bone).map(|(&id, _)| id).collect();
-            self.springs.get_or_insert_with(|| Springs::new(&BodyPlan::read(part.body()), &part.skeleton, &before));
+            self.springs.get_or_insert_with(|| Springs::new(&part.plan(), &part.skeleton, &before));
         }
         self.springs.as_mut()?.step(&part.skeleton, &part.pose, seconds.min(LONGEST_FRAME));
         let (springs, mut pose) =

@@ -65,8 +65,8 @@ impl Chooser {
             None => {
                 let (title, formats): (_, &[Format]) = match purpose {
                     Purpose::Picture => ("Open a picture", Format::ALL_PICTURES),
-                    Purpose::Mesh => ("Open a mesh", &Format::MODELS),
-                    Purpose::AddParts => ("Add a mesh, or parts from a creature", &Format::MODELS),
+                    Purpose::Mesh => ("Open a mesh", Format::ALL_MODELS),
+                    Purpose::AddParts => ("Add a mesh, or parts from a creature", Format::ALL_MODELS),
                     Purpose::Clips => ("Take the clips of a file", Format::WITH_CLIPS),
                     Purpose::Lender => {
                         ("Add a rigged file to your library", &[Format::Glb, Format::Gltf, Format::Fbx, Format::Saved])

@@ -103,7 +103,7 @@ impl Plugin for UiPlugin {
         let is_among = |formats: &[Format]| {
             self.file.as_ref().is_some_and(|file| formats.iter().any(|format| format.matches(file)))
         };
-        if is_among(&Format::MODELS) {
+        if is_among(Format::ALL_MODELS) {
             app.insert_resource(tabs::Tab::Rig).insert_resource(Tool::MoveJoint);
         } else if self.file.as_deref().is_some_and(doodlebone_formats::is_picture) {
             app.insert_resource(Tool::Picture);

@@ -246,7 +246,7 @@ impl Performer<'_, '_> {
             (*self.tab, *self.tool) = (Tab::Draw, Tool::Picture);
         } else {
             self.leave();
-            if Format::MODELS.iter().any(|format| format.matches(&file)) {
+            if Format::ALL_MODELS.iter().any(|format| format.matches(&file)) {
                 self.perform(Action::Tab(Tab::Rig));
             }
             self.editor.send(Request::Open(file));

@@ -288,8 +288,6 @@ fn t_posed(part: &Part, limbs: &Limbs) -> Part {
         if own.is_rest() { own.clone() } else { own.refitted(old, &skeleton, stances) }
     };
     let surface = doodlebone_rig::skin(&part.surface, old, &part.weights, &pose, Skinning::DualQuaternion);
-    let has_moved =
-        |vertex: usize| (surface.positions[vertex] - part.surface.positions[vertex]).norm() > 1e-6 * old.span(0).norm();
-    let look = part.look.as_ref().map(|look| Arc::new(look.without_normals(has_moved)));
+    let look = part.posed_look(&pose).map(Arc::new);
     Part { look, surface: Arc::new(surface), ..part.reposed(skeleton.clone(), carry, |facing| facing) }
 }

@@ -69,7 +69,7 @@ impl Import {
     fn has_standard_axes(&self) -> bool {
         self.file
             .extension()
-            .is_some_and(|own| ["glb", "gltf", "fbx"].iter().any(|known| own.eq_ignore_ascii_case(known)))
+            .is_some_and(|own| ["glb", "gltf", "fbx", "vrm", "vox"].iter().any(|known| own.eq_ignore_ascii_case(known)))
     }
 
     pub(super) fn apply(&self, document: &Document, progress: &Progress) -> Result<Edited, EditError> {

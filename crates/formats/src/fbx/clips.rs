@@ -2,8 +2,10 @@
 
 use doodlebone_geometry::{Rotation, Vec3};
 
+use super::meshes::Added;
 use super::tree::{Record, field, group, property, record};
 use super::{Scene, time};
+use crate::morphs::Morphs;
 use crate::rigged::{Baked, Rigged, Sample, Sampling};
 
 const FRAMES_PER_SECOND: f64 = 30.0;
@@ -47,7 +49,7 @@ pub(super) fn length(clip: &Baked) -> i64 {
 }
 
 /// Gives its entry in the older list of takes.
-pub(super) fn add(scene: &mut Scene, rigged: &Rigged, clip: &Baked, joints: &[i64]) -> Record {
+pub(super) fn add(scene: &mut Scene, rigged: &Rigged, clip: &Baked, joints: &[i64], meshes: &[Added]) -> Record {
     let (end, name) = (length(clip), clip.shown_name.replace(char::is_control, "_"));
     let span = [time("LocalStart", 0), time("LocalStop", end), time("ReferenceStart", 0), time("ReferenceStop", end)];
     let loops = property(["Loop", "bool", "", "U"], &[&i32::from(clip.loops)]);
@@ -89,6 +91,23 @@ pub(super) fn add(scene: &mut Scene, rigged: &Rigged, clip: &Baked, joints: &[i6
                 let curve = scene.add(("AnimationCurve", "AnimCurve", ""), "", curve);
                 scene.drive(curve, node, name);
             }
+        }
+    }
+    for (mesh, own) in meshes.iter().filter_map(|mesh| Some((mesh, rigged.document.clip(&clip.name).ok()?))) {
+        let keys = Morphs::new(rigged.document, &rigged.document.parts[mesh.part]).keys(own);
+        let times: Vec<i64> = keys.iter().map(|key| (key.0 / own.seconds * end as f64).round() as i64).collect();
+        for &(morph, channel) in mesh.channels.iter().filter(|_| !keys.is_empty()) {
+            let percents: Vec<f32> = keys.iter().map(|key| 100.0 * key.1[morph]).collect();
+            let first = property(["d|DeformPercent", "Number", "", "A"], &[&f64::from(percents[0])]);
+            let node = scene.add(
+                ("AnimationCurveNode", "AnimCurveNode", ""),
+                "DeformPercent",
+                [group("Properties70", [first])],
+            );
+            scene.connect(node, layer);
+            scene.drive(node, channel, "DeformPercent");
+            let curve = scene.add(("AnimationCurve", "AnimCurve", ""), "", curve(&times, percents, 0.0));
+            scene.drive(curve, node, "d|DeformPercent");
         }
     }
     field("Take", name.as_str()).with([

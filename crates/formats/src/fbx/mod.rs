@@ -4,6 +4,7 @@
 //! stay far from gimbal lock.
 
 mod clips;
+mod materials;
 mod meshes;
 mod tree;
 
@@ -113,13 +114,15 @@ pub(crate) fn encode(rigged: &Rigged, clips: &[Baked]) -> Result<Vec<u8>, Cause>
     }
     let mut posed: Vec<(i64, Rigid)> =
         joints.iter().copied().zip(rigged.tree.joints.iter().map(|joint| joint.bind)).collect();
+    let (mut materials, mut meshes) = (materials::Materials::default(), Vec::new());
     for part in 0..rigged.document.parts.len() {
-        posed.push((meshes::add(&mut scene, rigged, part, &joints)?, Rigid::identity()));
+        meshes.extend(meshes::add(&mut scene, &mut materials, rigged, part, &joints)?);
     }
+    posed.extend(meshes.iter().map(|mesh| (mesh.node, Rigid::identity())));
     let nodes = posed.iter().map(|(id, bind)| group("PoseNode", [field("Node", *id), field("Matrix", matrix(bind))]));
     let head = [field("Type", "BindPose"), field("Version", 100), field("NbPoseNodes", posed.len() as i32)];
     scene.add(("Pose", "Pose", "BindPose"), "BindPose", head.into_iter().chain(nodes));
-    let takes: Vec<Record> = clips.iter().map(|clip| clips::add(&mut scene, rigged, clip, &joints)).collect();
+    let takes: Vec<Record> = clips.iter().map(|clip| clips::add(&mut scene, rigged, clip, &joints, &meshes)).collect();
 
     // Roblox's importer takes the numbers for studs, and its documentation asks for centimetres.
     let centimetres = if matches!(rigged.delivery.engine, Some(Engine::Unreal | Engine::Roblox)) { 1.0 } else { 100.0 };

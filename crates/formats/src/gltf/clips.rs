@@ -2,10 +2,10 @@
 
 use doodlebone_creature::{Document, Part};
 use doodlebone_geometry::Rigid;
-use doodlebone_motion::Clip;
 use serde_json::{Value, json};
 
 use super::buffer::Buffer;
+use crate::morphs::Morphs;
 use crate::rigged::{Baked, Rigged, Sample};
 
 /// A translation and a rotation, as glTF holds them.
@@ -60,42 +60,13 @@ fn joint_channels(samples: &[Sample], joints: &[(usize, bool)], buffer: &mut Buf
     channels
 }
 
-/// Whether a part has eyes, and the document a clip in which they shut.
-pub(super) fn blinks(document: &Document, part: &Part) -> bool {
-    !part.skeleton.eyes().is_empty() && document.clips.iter().any(|clip| blink_keys(clip).len() > 2)
-}
-
-/// Times, each with how far shut the eyes are. Those between which nothing changes are left out.
-fn blink_keys(clip: &Clip) -> Vec<(f64, f32)> {
-    const PER_SECOND: f64 = 50.0;
-    let steps = (clip.seconds * PER_SECOND).ceil();
-    let all: Vec<(f64, f32)> = (0..=steps as u32)
-        .map(|step| clip.seconds * (f64::from(step) / steps))
-        .map(|time| (time, clip.blink(time) as f32))
-        .collect();
-    let is_needed =
-        |&at: &usize| at == 0 || at + 1 == all.len() || all[at - 1].1 != all[at].1 || all[at + 1].1 != all[at].1;
-    (0..all.len()).filter(is_needed).map(|at| all[at]).collect()
-}
-
 /// The parts' nodes start at `first_node`.
 fn morph_channels(document: &Document, name: &str, first_node: usize, buffer: &mut Buffer) -> Vec<Channel> {
     let channel = |(node, part): (usize, &Part)| {
-        let (clip, blinks) = (document.clip(name).ok()?, blinks(document, part));
-        let morphs = part.look.as_ref().map_or(&[][..], |look| &look.morphs);
-        let own = part.acting.tracks.get(name).map_or(&[][..], |track| &track.morphs);
-        let mut keys: Vec<_> =
-            own.iter().map(|(phase, weights)| ([(phase * clip.seconds) as f32], &weights[..])).collect();
-        if keys.is_empty() && blinks {
-            keys = blink_keys(clip).into_iter().map(|key| ([key.0 as f32], &[][..])).collect();
-        }
-        keys.dedup_by_key(|key| key.0);
-        let weights = keys.iter().flat_map(|&([time], weights)| {
-            let own = morphs.iter().enumerate().map(move |(morph, own)| [weights.get(morph).copied().unwrap_or(own.1)]);
-            own.chain(blinks.then(|| [clip.blink(time.into()) as f32]))
-        });
-        let (times, weights): (Vec<_>, Vec<_>) = (keys.iter().map(|key| key.0).collect(), weights.collect());
-        (!weights.is_empty()).then(|| Channel {
+        let keys = Morphs::new(document, part).keys(document.clip(name).ok()?);
+        let times: Vec<[f32; 1]> = keys.iter().map(|key| [key.0 as f32]).collect();
+        let weights: Vec<[f32; 1]> = keys.iter().flat_map(|key| &key.1).map(|&weight| [weight]).collect();
+        (!keys.is_empty()).then(|| Channel {
             node,
             path: "weights",
             input: buffer.floats(&times),

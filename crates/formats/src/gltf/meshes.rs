@@ -8,6 +8,7 @@ use doodlebone_paint::{Batch, Channel, Channels, Material, Patch};
 use serde_json::{Value, json};
 
 use super::buffer::Buffer;
+use crate::morphs::Morphs;
 use crate::{Cause, pictures};
 
 const LINEAR: u32 = 9729;
@@ -36,12 +37,11 @@ impl Wardrobe {
         place(&mut self.textures, json!({"source": image, "sampler": place(&mut self.samplers, sampler)}))
     }
 
-    /// If it `blinks`, it gets a last morph target that shuts its eyes.
     pub fn mesh(
         &mut self,
         part: &Part,
         weights: &[([u32; 4], [f32; 4])],
-        blinks: bool,
+        all: &Morphs,
         buffer: &mut Buffer,
     ) -> Result<Value, Cause> {
         let (look, sheet) = (part.look.as_deref(), part.paint.as_ref().map(|paint| paint.sheet(&part.surface)));
@@ -95,11 +95,11 @@ impl Wardrobe {
             let mut primitive =
                 primitive(batch, &batch.positions(&part.surface), batch.normals(&normals), &channels, weights, buffer);
             primitive["material"] = place(&mut self.materials, material.0).into();
-            if !morphs.is_empty() || blinks {
+            if !morphs.is_empty() || all.blinks {
                 let has_normals = primitive["attributes"]["NORMAL"].is_u64();
                 let shift = |position: Vec3| part.skeleton.blink_shift(position).cast().into();
                 let shifts = || batch.positions(&part.surface).into_iter().map(shift).collect::<Vec<[f32; 3]>>();
-                let blink = blinks.then(|| json!({"POSITION": buffer.attribute(&shifts())}));
+                let blink = all.blinks.then(|| json!({"POSITION": buffer.attribute(&shifts())}));
                 primitive["targets"] = (0..morphs.len() as u16)
                     .map(|morph| target(&channels, morph, vertices.len(), has_normals, buffer))
                     .chain(blink)
@@ -108,9 +108,8 @@ impl Wardrobe {
             primitives.push(primitive);
         }
         let mut mesh = json!({"name": part.name, "primitives": primitives});
-        if !morphs.is_empty() || blinks {
-            let all = morphs.iter().map(|morph| (morph.0.as_str(), morph.1)).chain(blinks.then_some(("Blink", 0.0)));
-            let (names, weights): (Vec<&str>, Vec<f32>) = all.unzip();
+        if !morphs.is_empty() || all.blinks {
+            let (names, weights): (Vec<&str>, Vec<f32>) = all.names().unzip();
             (mesh["weights"], mesh["extras"]) = (weights.into(), json!({"targetNames": names}));
         }
         Ok(mesh)

@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 use self::buffer::Buffer;
 use self::meshes::Wardrobe;
 use crate::Cause;
+use crate::morphs::Morphs;
 use crate::rigged::{Baked, Rigged};
 
 pub(crate) fn glb(rigged: &Rigged, clips: &[Baked]) -> Result<Vec<u8>, Cause> {
@@ -38,7 +39,7 @@ fn describe(rigged: &Rigged, clips: &[Baked]) -> Result<(Value, Vec<u8>), Cause>
     let (joint_count, mut nodes) = (tree.joints.len(), joint_nodes(rigged));
     for (index, part) in rigged.document.parts.iter().enumerate() {
         nodes.push(json!({"name": rigged.names[index], "mesh": index, "skin": 0}));
-        meshes.push(wardrobe.mesh(part, &rigged.weights(index), clips::blinks(rigged.document, part), &mut buffer)?);
+        meshes.push(wardrobe.mesh(part, &rigged.weights(index), &Morphs::new(rigged.document, part), &mut buffer)?);
     }
     let inverse_binds: Vec<[f32; 16]> = (tree.joints.iter().map(|joint| joint.bind.inverse().to_homogeneous()))
         .map(|matrix| std::array::from_fn(|entry| matrix[entry] as f32))

@@ -4,14 +4,15 @@ use std::collections::HashMap;
 
 use doodlebone_creature::{Mesh, Model};
 use doodlebone_geometry::Vec3;
-use doodlebone_paint::{Channel, Material};
+use doodlebone_paint::Channel;
 use doodlebone_rig::{BoneId, Influence};
-use serde_json::json;
 
 use super::beside::Beside;
+use super::fbx_materials::material;
 use super::scene::{Matrix, Node, Place, Scene};
 use super::tracks::{Blend, Curve, Target, turn};
 use crate::Cause;
+use crate::dress::from_srgb;
 use crate::error::damaged;
 use crate::limits::{MOST_MORPHS, Tally, check_triangles};
 
@@ -72,7 +73,7 @@ pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
             is_bone: node.bone.is_some(),
         });
     }
-    scene.model.materials = file.materials.iter().map(|own| material(own, beside)).collect();
+    scene.model.materials = file.materials.iter().map(|own| material(&file, own, beside)).collect();
     scene.model.morphs = file
         .blend_channels
         .iter()
@@ -86,35 +87,6 @@ pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
         scene.add_clip(stack.element.name.to_string(), curves(&file, stack)?)?;
     }
     scene.flatten()
-}
-
-fn material(own: &ufbx::Material, beside: &mut Beside) -> Material {
-    let mut texture = |map: &ufbx::MaterialMap| {
-        let texture = map.texture.as_ref()?.file_textures.first()?;
-        let name = [&texture.relative_filename, &texture.filename, &texture.element.name]
-            .into_iter()
-            .find(|name| !name.is_empty())?;
-        Some(
-            json!({"index": beside.texture(name, Some(&*texture.content).filter(|bytes| !bytes.is_empty()), json!({}))?}),
-        )
-    };
-    let unit = |value: f64| if value.is_finite() { value.clamp(0.0, 1.0) as f32 } else { 1.0 };
-    let (base, ufbx::Vec4 { x, y, z, .. }) = (texture(&own.pbr.base_color), own.pbr.base_color.value_vec4);
-    let colour = if base.is_some() || !own.pbr.base_color.has_value { [1.0; 3] } else { [x, y, z].map(unit) };
-    let mut material = Material::plain(&own.element.name, colour);
-    let finish = &mut material.0["pbrMetallicRoughness"];
-    base.into_iter().for_each(|base| finish["baseColorTexture"] = base);
-    for (field, map) in [("roughnessFactor", &own.pbr.roughness), ("metallicFactor", &own.pbr.metalness)]
-        .into_iter()
-        .filter(|own| own.1.has_value)
-    {
-        finish[field] = unit(map.value_vec4.x).into();
-    }
-    texture(&own.pbr.normal_map).into_iter().for_each(|normals| material.0["normalTexture"] = normals);
-    if own.pbr.opacity.texture.is_some() || own.fbx.transparency_color.texture.is_some() {
-        material.0["alphaMode"] = "MASK".into();
-    }
-    material
 }
 
 /// One mesh for each material. `numbers` counts what is read, since many nodes can show one mesh.
@@ -167,14 +139,16 @@ fn gather(own: &ufbx::Mesh, part: &ufbx::MeshPart) -> (Mesh, Vec<usize>) {
     let normal = own.vertex_normal.exists.then_some(Channel::Normal);
     let uvs = (0..own.uv_sets.len().min(8) as u8).map(Channel::Uv);
     let channels: Vec<Channel> =
-        normal.into_iter().chain(uvs).chain(own.vertex_color.exists.then_some(Channel::Colour(0))).collect();
+        normal.into_iter().chain(uvs).chain((0..own.color_sets.len().min(8) as u8).map(Channel::Colour)).collect();
     let values = |channel: Channel, corner: usize| {
         let all = match channel {
             Channel::Uv(set) => {
                 Some(own.uv_sets[usize::from(set)].vertex_uv[corner]).map(|uv| [uv.x, 1.0 - uv.y, 0.0, 0.0])
             }
             Channel::Normal => Some(vector(own.vertex_normal[corner]).push(0.0).into()),
-            _ => Some(own.vertex_color[corner]).map(|colour| [colour.x, colour.y, colour.z, colour.w]),
+            Channel::Colour(set) => Some(own.color_sets[usize::from(set)].vertex_color[corner])
+                .map(|colour| [from_srgb(colour.x), from_srgb(colour.y), from_srgb(colour.z), colour.w]),
+            _ => None,
         };
         all.into_iter().flatten().take(channel.width()).map(|value| value as f32)
     };

@@ -6,6 +6,7 @@
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
+use super::archive::Archive;
 use crate::limits::Tally;
 use crate::{Cause, files};
 
@@ -16,6 +17,8 @@ const MOST_LISTINGS: usize = 10_000;
 
 pub(super) struct Folder {
     path: PathBuf,
+    /// If the model is in one, `path` is its folder there, and no other file is ever opened.
+    archive: Option<Archive>,
     listings: Cell<usize>,
     /// Of all the buffers, materials and textures.
     pub bytes: Tally,
@@ -30,9 +33,23 @@ impl Folder {
         let path = model.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         Self {
             path: path.canonicalize().unwrap_or_else(|_| path.to_owned()),
+            archive: None,
             listings: Cell::new(0),
             bytes: Tally::new(1 << 30, "1 GB for a model's buffers, materials and textures"),
         }
+    }
+
+    pub fn within(archive: Archive, model: &str) -> Self {
+        let path = model.rsplit_once('/').map_or("", |own| own.0).into();
+        Self { path, archive: Some(archive), ..Self::of(Path::new("")) }
+    }
+
+    /// By its path from the model, or else by its name alone.
+    fn in_archive(&self, archive: &Archive, name: &str) -> Option<PathBuf> {
+        self.listings.update(|count| count + 1);
+        let anywhere =
+            || archive.find_anywhere(name.rsplit(['/', '\\']).next().filter(|_| self.listings.get() <= MOST_LISTINGS)?);
+        archive.find(&self.path.to_string_lossy(), name).or_else(anywhere).map(Into::into)
     }
 
     /// What a folder holds under this name, in any case.
@@ -69,12 +86,19 @@ impl Folder {
     /// A file of the kind that has these extensions, by its path, or else by its name alone, since
     /// models often hold their author's paths.
     pub fn search(&self, name: &str, extensions: &[&str]) -> Option<PathBuf> {
+        if let Some(archive) = &self.archive {
+            return self.in_archive(archive, name);
+        }
         let find = |name: &str| self.find(name).filter(|file| self.shows(file) || has_extension(file, extensions));
         let bare = name.rsplit(['/', '\\']).next()?;
         find(name).or_else(|| USUAL_FOLDERS.iter().find_map(|folder| find(&format!("./{folder}/{bare}"))))
     }
 
     pub fn read(&self, file: &Path) -> Result<Vec<u8>, Cause> {
+        if let Some(archive) = &self.archive {
+            self.bytes.add(0)?;
+            return archive.read(&file.to_string_lossy()).and_then(|bytes| self.bytes.add(bytes.len()).map(|()| bytes));
+        }
         self.bytes.add(file.metadata().map_err(Cause::Read)?.len() as usize)?;
         files::read_limited(file)
     }
@@ -82,8 +106,9 @@ impl Folder {
     /// On failure, says why.
     pub fn raw_data(&self, name: &str) -> Result<Vec<u8>, String> {
         let is_own = |file: &PathBuf| self.shows(file) || file.starts_with(&self.path) && has_extension(file, &["bin"]);
-        let file =
-            self.find(name).filter(is_own).ok_or_else(|| format!("its data file {name:?} is not in its folder"))?;
+        let found =
+            self.archive.as_ref().map_or_else(|| self.find(name).filter(is_own), |own| self.in_archive(own, name));
+        let file = found.ok_or_else(|| format!("its data file {name:?} is not in its folder"))?;
         self.read(&file).map_err(|cause| format!("its data file {name:?}: {cause}"))
     }
 }

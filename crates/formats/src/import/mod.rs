@@ -1,10 +1,13 @@
 //! Reads other programs' meshes. Every reader checks each index and count before it trusts it.
 
+mod archive;
 mod beside;
 mod bvh;
 mod fbx;
+mod fbx_materials;
 mod folder;
 mod gltf;
+mod maps;
 mod mtl;
 mod obj;
 mod ply;
@@ -12,6 +15,7 @@ mod polygons;
 mod scene;
 mod small;
 mod tracks;
+mod vox;
 mod words;
 
 use std::path::Path;
@@ -19,16 +23,19 @@ use std::path::Path;
 use doodlebone_creature::Model;
 use doodlebone_motion::SourceRig;
 
+use self::archive::Archive;
 use self::beside::Beside;
 use self::folder::Folder;
 use crate::error::damaged;
 use crate::{Cause, Error, Format, files};
 
-/// Reads a glTF, GLB, FBX, OBJ, STL, PLY or OFF file, and the buffers, materials and pictures beside it.
+/// Reads a file of any of [`Format::ALL_MODELS`], and the buffers, materials and pictures beside it. A path may go on
+/// into a zip, as `pack.zip/knight.fbx` does.
 pub fn read_model(path: &Path) -> Result<Model, Error> {
-    let model = read(path, Format::among(&Format::MODELS, path)?).map_err(|cause| cause.at(path))?;
+    let model = read(path, Format::among(Format::ALL_MODELS, path)?).map_err(|cause| cause.at(path))?;
     if model.meshes.is_empty() {
-        Err(Cause::NoTriangles.at(path))
+        Err(if model.rig.is_some_and(|rig| !rig.clips.is_empty()) { Cause::OnlyClips } else { Cause::NoTriangles }
+            .at(path))
     } else if !model.meshes.iter().flat_map(|mesh| &mesh.positions).all(|position| position.norm().is_finite()) {
         Err(damaged("a vertex's position is not a finite number").at(path))
     } else {
@@ -67,22 +74,35 @@ pub fn read_clips(path: &Path) -> Result<ClipFile, Error> {
 }
 
 fn read(path: &Path, format: Format) -> Result<Model, Cause> {
-    let (bytes, folder) = (files::read_limited(path)?, Folder::of(path));
-    let mut beside = Beside::new(path, &folder);
+    let Some(zip) = path.ancestors().find(|own| Format::Zip.matches(own) && own.is_file()) else {
+        return decode(&files::read_limited(path)?, path, format, &Folder::of(path));
+    };
+    let archive = Archive::new(files::read_limited(zip)?)?;
+    let (name, warning) = archive.model(&path.strip_prefix(zip).unwrap_or(path).to_string_lossy(), zip)?;
+    let (bytes, inner) = (archive.read(&name)?, Path::new(&name));
+    let format = Format::among(Format::ALL_MODELS, inner).unwrap_or(format);
+    let mut model = decode(&bytes, inner, format, &Folder::within(archive, &name))?;
+    model.warnings.splice(..0, warning);
+    Ok(model)
+}
+
+fn decode(bytes: &[u8], path: &Path, format: Format, folder: &Folder) -> Result<Model, Cause> {
+    let mut beside = Beside::new(path, folder);
     if bytes.iter().all(u8::is_ascii_whitespace) {
         return Err(damaged("the file is empty"));
     }
     let mut model = match format {
-        Format::Glb | Format::Gltf => gltf::read(&bytes, &mut beside)?,
-        Format::Fbx => fbx::read(&bytes, &mut beside)?,
-        Format::Obj => obj::read(&bytes, &mut beside)?,
-        Format::Stl => small::stl(&bytes)?,
-        Format::Ply => ply::read(&bytes, &mut beside)?,
+        Format::Vox => vox::read(bytes, &mut beside)?,
+        Format::Glb | Format::Gltf | Format::Vrm => gltf::read(bytes, &mut beside)?,
+        Format::Fbx => fbx::read(bytes, &mut beside)?,
+        Format::Obj => obj::read(bytes, &mut beside)?,
+        Format::Stl => small::stl(bytes)?,
+        Format::Ply => ply::read(bytes, &mut beside)?,
         Format::Bvh => {
             let name = path.file_stem().unwrap_or_default().display().to_string();
-            Model { rig: Some(bvh::read(&bytes, name, &mut beside.warnings)?), ..Model::default() }
+            Model { rig: Some(bvh::read(bytes, name, &mut beside.warnings)?), ..Model::default() }
         }
-        _ => small::off(&bytes)?,
+        _ => small::off(bytes)?,
     };
     model.meshes.retain(|mesh| !mesh.triangles.is_empty());
     (model.textures, model.warnings) = (beside.textures, beside.warnings);

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use doodlebone_paint::Material;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::beside::Beside;
+use super::maps;
 use super::words::{lines, number, point, words};
 use crate::text;
 
@@ -69,9 +70,10 @@ impl Library {
                 point(&mut words(fields.get(keyword)?)).ok()?.map(|value| value.clamp(0.0, 1.0) as f32),
             ))
         };
-        let mut texture =
-            |keyword: &str| Some(json!({"index": beside.texture(file_name(fields.get(keyword)?), None, json!({}))?}));
-        let base = texture("map_kd");
+        let map =
+            |keywords: &[&str]| keywords.iter().find_map(|&keyword| fields.get(keyword)).map(|line| Map::read(line));
+        let mut texture = |keywords: &[&str]| map(keywords)?.texture(beside);
+        let base = texture(&["map_kd"]);
         // Many exporters leave a textured material's colour grey or black, and mean the texture alone.
         let mut material =
             Material::plain(name, if base.is_some() { [1.0; 3] } else { colour("kd").unwrap_or([0.8; 3]) });
@@ -80,12 +82,16 @@ impl Library {
         finish["roughnessFactor"] = roughness.unwrap_or(0.7).clamp(0.0, 1.0).into();
         finish["metallicFactor"] = scalar("pm").unwrap_or(0.0).clamp(0.0, 1.0).into();
         base.into_iter().for_each(|base| finish["baseColorTexture"] = base);
-        let opacity = scalar("d").filter(|opacity| (0.01..1.0).contains(opacity));
+        let opacity = scalar("d")
+            .or(scalar("tr").map(|clearness| 1.0 - clearness))
+            .filter(|opacity| (0.01..1.0).contains(opacity));
         opacity.into_iter().for_each(|opacity| finish["baseColorFactor"][3] = opacity.into());
-        let glow = texture("map_ke");
+        let glow = texture(&["map_ke"]);
+        // A bump map was once heights, but programs now write their normal maps so.
+        let normals = texture(&["norm", "map_bump", "bump"]);
         let extras = [
             ("alphaMode", opacity.map(|_| json!("BLEND")).or(fields.get("map_d").map(|_| json!("MASK")))),
-            ("normalTexture", texture("norm")),
+            ("normalTexture", normals),
             (
                 "emissiveFactor",
                 glow.as_ref()
@@ -99,17 +105,53 @@ impl Library {
             .into_iter()
             .filter_map(|(field, value)| Some((field, value?)))
             .for_each(|(field, value)| material.0[field] = value);
+        let holes = map(&["map_d"]).filter(|holes| map(&["map_kd"]).is_none_or(|base| base.file != holes.file));
+        let others = [
+            ("gloss", &["map_ks", "map_ns"][..]),
+            ("roughness", &["map_pr"]),
+            ("metal", &["map_pm"]),
+            ("height", &["disp"]),
+        ];
+        let lost = others.iter().filter(|own| map(own.1).is_some()).map(|own| own.0).chain(holes.map(|_| "opacity"));
+        maps::left_out(name, &lost.collect::<Vec<_>>()).into_iter().for_each(|warning| beside.warn(warning));
         Some(material)
     }
 }
 
-/// What follows a map's options, such as `-s 1 1 1` and `-clamp on`.
-fn file_name(mut line: &str) -> &str {
-    let mut has_options = false;
-    while let Some((word, rest)) = line.split_once(char::is_whitespace)
-        && (word.starts_with('-') || has_options && (number(word).is_ok() || ["on", "off"].contains(&word)))
-    {
-        (line, has_options) = (rest.trim_start(), true);
+/// A map's file, and its options, such as `-s 1 1 1` and `-clamp on`.
+struct Map<'a> {
+    file: &'a str,
+    options: Vec<&'a str>,
+}
+
+impl<'a> Map<'a> {
+    fn read(mut line: &'a str) -> Self {
+        let mut options: Vec<&str> = Vec::new();
+        while let Some((word, rest)) = line.split_once(char::is_whitespace)
+            && (word.starts_with('-')
+                || options.last().is_some_and(|last| {
+                    number(word).is_ok() || ["on", "off"].contains(&word) || ["-imfchan", "-type"].contains(last)
+                }))
+        {
+            options.push(word);
+            line = rest.trim_start();
+        }
+        Self { file: line.trim_matches('"'), options }
     }
-    line.trim_matches('"')
+
+    fn after(&self, option: &str) -> impl Iterator<Item = &&'a str> {
+        self.options.iter().skip_while(move |own| **own != option).skip(1)
+    }
+
+    fn texture(&self, beside: &mut Beside) -> Option<Value> {
+        let pair = |option: &str, usual: f64| {
+            [0, 1].map(|at| self.after(option).map_while(|word| number(word).ok()).nth(at).unwrap_or(usual))
+        };
+        let index = beside.texture(self.file, None, maps::sampler([self.after("-clamp").next() == Some(&"on"); 2]))?;
+        let (mut texture, strength) = (maps::placed(index, 0, pair("-s", 1.0), pair("-o", 0.0)), pair("-bm", 1.0)[0]);
+        if strength != 1.0 && strength.is_finite() {
+            texture["scale"] = strength.into();
+        }
+        Some(texture)
+    }
 }

@@ -6,7 +6,7 @@ use doodlebone_paint::{Channel, Material};
 use serde_json::json;
 
 use super::beside::Beside;
-use super::polygons::{add_polygon, corner, set_colours};
+use super::polygons::{add_faces, corner, set_colours};
 use super::words::{lines, number, on_line, words};
 use crate::error::damaged;
 use crate::limits::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES, Tally, check_triangles};
@@ -134,7 +134,7 @@ fn body(header: &Header, mut next: Numbers) -> Result<Mesh, Cause> {
     let (mut mesh, mut colours, mut normals, mut uvs) = (Mesh::default(), Vec::new(), Vec::new(), Vec::new());
     let (numbers, mut triangles) = (Tally::of_numbers(), 0);
     // Each face's corners, and their UVs if it has its own.
-    let mut faces: Vec<(Vec<f64>, Vec<f64>)> = Vec::new();
+    let (mut faces, mut face_colours) = (Vec::<(Vec<f64>, Vec<f64>)>::new(), Vec::new());
     for Element { name, count, properties } in header.elements.iter().filter(|element| !element.properties.is_empty()) {
         let column = |names: &[&str]| properties.iter().position(|own| names.contains(&own.0.as_str()));
         let columns = |names: [&str; 3]| Some([column(&names[..1])?, column(&names[1..2])?, column(&names[2..])?]);
@@ -154,6 +154,10 @@ fn body(header: &Header, mut next: Numbers) -> Result<Mesh, Cause> {
                 }
             }
             let value = |column: usize| row[column].first().copied().unwrap_or(0.0);
+            let full = |column: usize| {
+                if properties[column].1.1 == 'f' { 1.0 } else { 256_f64.powi(properties[column].1.0 as i32) - 1.0 }
+            };
+            let colour = colour.map(|columns| Vec3::from(columns.map(|column| value(column) / full(column))));
             if name == "vertex" {
                 if mesh.positions.len() == MOST_VERTICES {
                     return Err(TOO_MANY_TRIANGLES);
@@ -162,13 +166,11 @@ fn body(header: &Header, mut next: Numbers) -> Result<Mesh, Cause> {
                     .push(position.ok_or_else(|| damaged("its vertices have no x, y and z"))?.map(value).into());
                 normals.extend(normal.into_iter().flatten().map(|column| value(column) as f32));
                 uvs.extend(uv.into_iter().flat_map(|(u, v)| [value(u) as f32, 1.0 - value(v) as f32]));
-                let full = |column: usize| {
-                    if properties[column].1.1 == 'f' { 1.0 } else { 256_f64.powi(properties[column].1.0 as i32) - 1.0 }
-                };
-                colours.extend(colour.map(|columns| Vec3::from(columns.map(|column| value(column) / full(column)))));
+                colours.extend(colour);
             } else if let Some(corners) = corners.filter(|_| name == "face") {
                 triangles += row[corners].len().saturating_sub(2).max(1);
                 check_triangles(triangles)?;
+                face_colours.extend(colour);
                 faces.push((row[corners].clone(), corner_uvs.map(|column| row[column].clone()).unwrap_or_default()));
             }
         }
@@ -179,11 +181,6 @@ fn body(header: &Header, mut next: Numbers) -> Result<Mesh, Cause> {
             mesh.channels.set(channel, values);
         }
     }
-    add_faces(mesh, &faces)
-}
-
-/// Where faces have their own UVs, each corner becomes a vertex.
-fn add_faces(mut mesh: Mesh, faces: &[(Vec<f64>, Vec<f64>)]) -> Result<Mesh, Cause> {
     let count = mesh.positions.len();
     let checked = |(face, (corners, _)): (usize, &(Vec<f64>, Vec<f64>))| {
         corners
@@ -191,15 +188,8 @@ fn add_faces(mut mesh: Mesh, faces: &[(Vec<f64>, Vec<f64>)]) -> Result<Mesh, Cau
             .map(|&number| corner(number, count).map_err(|cause| damaged(format!("in face {}: {cause}", face + 1))))
             .collect()
     };
-    let mut polygons: Vec<Vec<u32>> = faces.iter().enumerate().map(checked).collect::<Result<_, _>>()?;
-    if !faces.is_empty() && faces.iter().all(|(corners, uvs)| uvs.len() == 2 * corners.len()) {
-        let vertices: Vec<usize> = polygons.iter().flatten().map(|&corner| corner as usize).collect();
-        (mesh.positions, mesh.channels) =
-            (vertices.iter().map(|&vertex| mesh.positions[vertex]).collect(), mesh.channels.select(&vertices));
-        let uvs = faces.iter().flat_map(|face| face.1.as_chunks().0).flat_map(|&[u, v]| [u as f32, 1.0 - v as f32]);
-        mesh.channels.set(Channel::Uv(0), uvs.collect());
-        polygons.iter_mut().flatten().zip(0..).for_each(|(corner, number)| *corner = number);
-    }
-    polygons.iter().try_for_each(|corners| add_polygon(&mut mesh.triangles, corners, &mesh.positions))?;
+    let polygons = faces.iter().enumerate().map(checked).collect::<Result<_, _>>()?;
+    let uvs = faces.iter().flat_map(|face| face.1.as_chunks().0).flat_map(|&[u, v]| [u as f32, 1.0 - v as f32]);
+    add_faces(&mut mesh, polygons, &face_colours, uvs.collect())?;
     Ok(mesh)
 }

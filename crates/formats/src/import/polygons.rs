@@ -39,6 +39,35 @@ pub(super) fn set_colours(mesh: &mut Mesh, colours: &[Vec3]) {
     }
 }
 
+/// Adds polygons, whose corners must be valid. With `colours`, which is one for each, or `uvs`, which is one for each
+/// corner, every corner becomes a vertex. If the file's own faces share none and have no normals, they are flat.
+pub(super) fn add_faces(
+    mesh: &mut Mesh,
+    mut polygons: Vec<Vec<u32>>,
+    colours: &[Vec3],
+    uvs: Vec<f32>,
+) -> Result<(), Cause> {
+    let corners: Vec<usize> = polygons.iter().flatten().map(|&corner| corner as usize).collect();
+    let mut is_used = vec![false; mesh.positions.len()];
+    let are_apart = corners.iter().all(|&corner| !std::mem::replace(&mut is_used[corner], true));
+    mesh.is_faceted = are_apart && mesh.channels.get(Channel::Normal).is_none();
+    let (has_colours, has_uvs) = (colours.len() == polygons.len(), uvs.len() == 2 * corners.len());
+    if !corners.is_empty() && (has_colours || has_uvs) {
+        (mesh.positions, mesh.channels) =
+            (corners.iter().map(|&corner| mesh.positions[corner]).collect(), mesh.channels.select(&corners));
+        polygons.iter_mut().flatten().zip(0..).for_each(|(corner, number)| *corner = number);
+        if has_uvs {
+            mesh.channels.set(Channel::Uv(0), uvs);
+        }
+        if has_colours {
+            let of_corners =
+                polygons.iter().zip(colours).flat_map(|(polygon, &colour)| std::iter::repeat_n(colour, polygon.len()));
+            set_colours(mesh, &of_corners.collect::<Vec<_>>());
+        }
+    }
+    polygons.iter().try_for_each(|corners| add_polygon(&mut mesh.triangles, corners, &mesh.positions))
+}
+
 pub(super) fn model_of(mesh: Mesh) -> Model {
     Model { meshes: vec![mesh], ..Model::default() }
 }

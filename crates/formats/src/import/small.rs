@@ -3,7 +3,7 @@
 use doodlebone_creature::{Mesh, Model};
 use doodlebone_geometry::{Vec3, weld};
 
-use super::polygons::{add_polygon, corner, model_of, set_colours};
+use super::polygons::{add_faces, add_polygon, corner, model_of, set_colours};
 use super::words::{lines, number, on_line, point, words};
 use crate::error::damaged;
 use crate::limits::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES, check_triangles};
@@ -116,15 +116,19 @@ pub(super) fn off(bytes: &[u8]) -> Result<Model, Cause> {
                 .flatten(),
         );
     }
+    let (mut polygons, mut face_colours, mut triangles) = (Vec::new(), Vec::new(), 0);
     for done in 0..faces {
         let (line, text) = next("faces", done, faces)?;
         let mut numbers = words(text).map(number);
         let count = numbers.next().unwrap_or(Ok(0.0)).map_err(on_line(line))? as usize;
-        check_triangles(count.saturating_sub(2))?;
+        triangles = count.saturating_sub(2).saturating_add(triangles);
+        check_triangles(triangles)?;
         let corners: Result<Vec<u32>, String> =
             (0..count).map(|_| corner(numbers.next().ok_or("the face lacks a corner")??, vertices)).collect();
-        add_polygon(&mut mesh.triangles, &corners.map_err(on_line(line))?, &mesh.positions)?;
+        polygons.push(corners.map_err(on_line(line))?);
+        face_colours.extend(point(&mut words(text).skip(count + 1)).ok());
     }
     set_colours(&mut mesh, &colours);
+    add_faces(&mut mesh, polygons, &face_colours, Vec::new())?;
     Ok(model_of(mesh))
 }

@@ -30,7 +30,7 @@ pub fn is_picture(path: &Path) -> bool {
     let file = Some(path).filter(|path| path.is_file()).and_then(|path| std::fs::File::open(path).ok());
     let is_read = file.is_some_and(|file| file.take(1024).read_to_end(&mut start).is_ok());
     let is_named = |formats: &[Format]| formats.iter().any(|format| format.matches(path));
-    let is_svg = || !is_named(&Format::READABLE) && start.windows(4).any(|tag| tag == b"<svg");
+    let is_svg = || !is_named(Format::ALL_READABLE) && start.windows(4).any(|tag| tag == b"<svg");
     is_named(Format::ALL_PICTURES) || (is_read && (Kind::of(&start).is_some() || is_svg()))
 }
 

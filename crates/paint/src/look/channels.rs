@@ -78,18 +78,24 @@ impl Channels {
 
     /// Follows vertices that have been moved by a linear map.
     pub fn transform(&mut self, linear: &Matrix3<f64>) {
-        if *linear == Matrix3::identity() {
-            return;
+        if *linear != Matrix3::identity() {
+            self.transform_each(|_| *linear);
         }
-        let volume = linear.determinant();
-        let across = linear.try_inverse().unwrap_or_else(Matrix3::identity).transpose() * volume.abs().cbrt();
+    }
+
+    /// [`Self::transform`], with a map for each vertex.
+    pub(super) fn transform_each(&mut self, linear: impl Fn(usize) -> Matrix3<f64>) {
         for (channel, values) in self.0.iter_mut().filter(|own| !matches!(own.0, Channel::Uv(_) | Channel::Colour(_))) {
-            for row in Arc::make_mut(values).chunks_exact_mut(channel.width()) {
+            for (vertex, row) in Arc::make_mut(values).chunks_exact_mut(channel.width()).enumerate() {
+                let linear = linear(vertex);
+                let volume = linear.determinant();
+                let across =
+                    || linear.try_inverse().unwrap_or_else(Matrix3::identity).transpose() * volume.abs().cbrt();
                 let vector = Self::vector(row, 0, 0);
                 let moved = match channel {
-                    Channel::Normal => (across * vector).try_normalize(0.0).unwrap_or_default(),
+                    Channel::Normal => (across() * vector).try_normalize(0.0).unwrap_or_default(),
                     Channel::Tangent => (linear * vector).try_normalize(0.0).unwrap_or_default(),
-                    Channel::MorphNormal(_) => across * vector,
+                    Channel::MorphNormal(_) => across() * vector,
                     _ => linear * vector,
                 };
                 row[..3].copy_from_slice(moved.map(|value| value.clamp(-1e30, 1e30) as f32).as_slice());

@@ -127,6 +127,15 @@ impl Look {
         mapped
     }
 
+    /// For a surface that has been bent, so that each of its vertices has turned by a matrix of its own.
+    pub fn bent(&self, turns: &[Matrix3<f64>]) -> Self {
+        let mut bent = self.clone();
+        for Patch { sources, channels, .. } in &mut bent.patches {
+            channels.transform_each(|vertex| turns[sources[vertex] as usize]);
+        }
+        bent
+    }
+
     /// For a surface whose shape has changed at some vertices. Those go without the user's normals.
     pub fn without_normals(&self, has_changed: impl Fn(usize) -> bool) -> Self {
         let mut changed = self.clone();

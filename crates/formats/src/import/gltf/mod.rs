@@ -48,10 +48,14 @@ pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
         return Err(Cause::Unsupported(format!("glTF {version}; only version 2 can be read")));
     }
     let is_harmless = |name: &str| {
-        UNDERSTOOD.contains(&name) || ["material", "texture", "light"].iter().any(|topic| name.contains(topic))
+        UNDERSTOOD.contains(&name) || ["material", "texture", "light", "VRM"].iter().any(|topic| name.contains(topic))
     };
     if let Some(name) = root.extensions_required.iter().find(|name| !is_harmless(name)) {
         return Err(Cause::Unsupported(format!("the extension {name}, which cannot be read")));
+    }
+    if root.extensions_used.iter().any(|name| name.starts_with("VRM")) {
+        beside
+            .warn("VRM's own extensions, with its licence, expressions and spring bones, are not written back".into());
     }
     let mut reader = Reader {
         data: Data::new(&root, chunk, beside.folder),

@@ -19,6 +19,7 @@ macro_rules! objects {
 objects! {
     Root {
         asset: Value,
+        extensions_used: Vec<String>,
         extensions_required: Vec<String>,
         scene: Option<usize>,
         scenes: Vec<Scene>,
