@@ -21,8 +21,9 @@ fn walk_grow_a_leg_record_key_and_share_a_gif() {
     window.choose("Draw", "Draw");
     let [x, y] = nearest_joint(&window.settle(), 0, [600.0, 0.0]).1;
     window.drag(&[[x, y], [x, y - 170.0]]);
-    let grown = window
-        .wait("a new limb", |status| status["parts"][0]["vertices"].as_u64() > first["parts"][0]["vertices"].as_u64());
+    // A taller drawing is built on a coarser grid, so it need not have more vertices.
+    let joints = |status: &serde_json::Value| status["parts"][0]["joints"].as_array().map(Vec::len);
+    let grown = window.wait("a new limb", |status| joints(status) > joints(&first));
     assert!(part_count(&grown) == 1 && grown["moment"]["playing"] == true);
 
     window.choose("Move", "Pose");
