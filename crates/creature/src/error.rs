@@ -97,6 +97,12 @@ pub enum EditError {
     WouldBreak(#[from] PartFlaw),
     #[error("there is nothing to match in {file}: {why}")]
     NothingToMatch { file: String, why: &'static str },
+    #[error("the part has no mesh {name:?}; {}", listing("meshes", .known))]
+    NoSuchMesh { name: String, known: Vec<String> },
+    #[error("that is the only mesh that shows, and the part needs one")]
+    LastMesh,
+    #[error("the part has no morph target named {name:?}; {}", listing("morph targets", .known))]
+    NoSuchMorph { name: String, known: Vec<String> },
 }
 
 fn listing(things: &str, names: &[String]) -> String {

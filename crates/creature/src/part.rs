@@ -5,7 +5,7 @@ use doodlebone_geometry::{
     Error, InflateSettings, MirrorPlane, Outline, Rigid, Rotation, Surface, SurfacePoint, Vec3, inflate, moved,
 };
 use doodlebone_motion::{Body, BodyPlan, Casting, Kind, Track};
-use doodlebone_paint::{Colour, Look, Paint};
+use doodlebone_paint::{Colour, Look, Paint, SceneGraph};
 use doodlebone_rig::{
     Anatomy, Bone, BoneId, BoneKind, Curve, Influence, OldWeights, Pose, Skeleton, SkinWeights, Skinning, Spline,
     Stance,
@@ -244,6 +244,7 @@ impl Part {
             acting: Arc::new(acting),
             splines: Arc::new(self.splines.of_bones(|_| None)),
             graft: self.graft.as_ref().map(|graft| Arc::new(Graft::new(graft.tags.clone()))),
+            look: self.look.as_deref().map(|look| Arc::new(look.clone().without_joints())),
             ..self.clone()
         }
     }
@@ -281,6 +282,28 @@ impl Part {
         self.reposed(skeleton.clone(), |pose| pose.refitted(&self.skeleton, &skeleton, added(pose)), |facing| facing)
     }
 
+    /// Its file's scene, if its skeleton is still that file's.
+    pub fn kept_scene(&self) -> Option<&Arc<SceneGraph>> {
+        self.look.as_ref()?.scene().filter(|scene| scene.keeps_joints)
+    }
+
+    /// With its file's joints turned as the bones have been whose up-vectors differ from those of `old`.
+    pub(crate) fn with_rolled_joints(self, old: &Skeleton) -> Self {
+        let roll = |scene: &SceneGraph, node: usize| {
+            let id = BoneId(scene.nodes[node].joint?);
+            let (was, is) = (old.bone_index(id)?, self.skeleton.bone_index(id)?);
+            let turn = self.skeleton.frame(is) * old.frame(was).inverse();
+            let head = (scene.placement * scene.nodes[node].bind).column(3).xyz();
+            (old.bones()[was].traits.up != self.skeleton.bones()[is].traits.up)
+                .then(|| Rigid::rotation_wrt_point(turn, head.into()))
+        };
+        let has_rolled = old.bones().iter().zip(self.skeleton.bones()).any(|(was, is)| was.traits.up != is.traits.up);
+        match self.look.as_deref().filter(|_| has_rolled) {
+            Some(look) => Self { look: Some(Arc::new(look.clone().with_scenes(|own| own.rebind(roll)))), ..self },
+            None => self,
+        }
+    }
+
     /// Scaled about the origin and then moved, poses and all.
     pub(crate) fn placed(&self, motion: &Rigid, scale: f64) -> Self {
         let place = |point| moved(motion, point * scale);
@@ -289,11 +312,11 @@ impl Part {
             |pose| pose.carried(motion, scale),
             |facing| motion.rotation * facing,
         );
-        let linear = motion.rotation.to_rotation_matrix().into_inner() * scale;
+        let matrix = motion.to_homogeneous().prepend_scaling(scale);
         Self {
             surface: Arc::new(self.surface.mapped(place)),
             graft: self.graft.as_ref().map(|graft| Arc::new(graft.mapped(place, scale))),
-            look: self.look.as_ref().map(|look| Arc::new(look.mapped(&linear))),
+            look: self.look.as_ref().map(|look| Arc::new(look.placed(&matrix))),
             ..reposed
         }
     }
@@ -308,7 +331,8 @@ impl Part {
             splines: Arc::new(self.splines.turned_over()),
             graft: self.graft.as_ref().map(|graft| Arc::new(graft.reflected(|point| mirror.reflect(point)))),
             look: self.look.as_ref().map(|look| {
-                Arc::new(look.mapped(&(Matrix3::identity() - 2.0 * mirror.normal * mirror.normal.transpose())))
+                let flip = Matrix3::identity() - 2.0 * mirror.normal * mirror.normal.transpose();
+                Arc::new(look.placed(&flip.to_homogeneous().append_translation(&mirror.reflect(Vec3::zeros()))))
             }),
             ..self.reposed(skeleton, |pose| pose.mirrored(mirror), |facing| mirror.flip(facing))
         }

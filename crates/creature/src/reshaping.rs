@@ -39,8 +39,10 @@ impl Part {
     /// [`Self::reshaped`], given the paint.
     pub(crate) fn with_surface(&self, guest: Option<&Self>, shape: Reshaped, paint: Option<Arc<Paint>>) -> Self {
         let parts: Vec<&Self> = std::iter::once(self).chain(guest).collect();
+        // A guest's bones get other ids.
+        let of_guest = guest.and_then(|guest| Some(guest.look.as_deref()?.clone().without_joints()));
         let looks: Vec<(&Surface, Option<&Look>)> =
-            parts.iter().map(|part| (&*part.surface, part.look.as_deref())).collect();
+            parts.iter().map(|part| &*part.surface).zip([self.look.as_deref(), of_guest.as_ref()]).collect();
         // Tags that a cut has left in the air are guessed afresh.
         let graft = self.graft.as_deref().filter(|graft| graft.tags.check(shape.surface.bounds()).is_ok());
         let graft = graft.map(|graft| Arc::new(Graft { matched: Vec::new(), ..graft.clone() }));

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use doodlebone_geometry::Progress;
-use doodlebone_motion::{BodyPlan, Role};
+use doodlebone_motion::{Body, BodyPlan, Role};
 use doodlebone_rig::Skeleton;
 use doodlebone_transfer::{Ranking, Source, TagSet, Tags, guess_tags};
 
@@ -13,7 +13,8 @@ use crate::{EditError, Part};
 impl Part {
     /// Its own tags; or else a guess, from its bones' names or its shape.
     pub fn tags(&self) -> Option<Tags> {
-        self.graft.as_ref().map(|graft| graft.tags.clone()).or_else(|| guess_tags(self.body(), TagSet::all()))
+        let guess = || guess_tags(Body { skeleton: &self.telling_skeleton(), ..self.body() }, TagSet::all());
+        self.graft.as_ref().map(|graft| graft.tags.clone()).or_else(guess)
     }
 
     /// Its tags, if it is a biped that stands upright. Limbs 0 and 1 are its arms, and 2 and 3 its legs.

@@ -3,6 +3,7 @@
 //! [`read`] and [`write`] pick the format from the file's extension. Every error names the file,
 //! and a file is either written whole or left as it was.
 
+mod details;
 mod drafts;
 mod dress;
 mod error;

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use doodlebone_creature::{Delivery, Document, Engine};
 
+use crate::details::Family;
 use crate::names::{Names, identifier};
-use crate::rigged::{MOST_JOINTS, Rigged, Sampling};
+use crate::rigged::{Rigged, Sampling};
 use crate::{Cause, Error, Format, dress, fbx, gltf, obj, save, stl, write_atomically};
 
 pub struct Parcel {
@@ -61,8 +62,11 @@ impl Parcel {
             Some(Engine::Print) if !is_bare => return Err(Cause::Extension(&[Format::Stl, Format::Obj])),
             _ => {}
         }
+        if is_bare {
+            parcel.thinned = document.as_shown(&mut parcel.notes);
+        }
         if let Some(budget) = delivery.budget() {
-            parcel.thinned = document.thinned(budget);
+            parcel.thinned = parcel.thinned.thinned(budget);
             let count = parcel.thinned.triangle_count();
             parcel.notes.extend(
                 (count > budget)
@@ -86,15 +90,12 @@ impl Parcel {
             return Ok(parcel);
         }
 
-        let mut rigged = Rigged::new(document, delivery);
-        if format == Format::Fbx && delivery.engine != Some(Engine::Roblox) {
-            fbx::tilt(&mut rigged.tree);
-        }
-        let merged = rigged.tree.merged;
-        parcel.notes.extend((merged > 0).then(|| format!("a model file holds {MOST_JOINTS} joints, so the {merged} least important were merged into their parents")));
-        parcel.notes.extend(dress::losses(document, "an FBX").filter(|_| format == Format::Fbx));
+        let family = if format == Format::Fbx { Family::Fbx } else { Family::Gltf };
+        let rigged = Rigged::new(document, delivery, family);
+        parcel.notes.extend(rigged.notes.iter().cloned());
+        parcel.notes.extend(dress::losses(document, family).filter(|_| format == Format::Fbx));
         parcel.joints = rigged.tree.joints.len();
-        let sampling = if format == Format::Fbx { fbx::sampling() } else { Sampling::SPHERICAL };
+        let sampling = if format == Format::Fbx { fbx::sampling(&rigged) } else { Sampling::SPHERICAL };
         let (clips, mut names) = (rigged.bake(&sampling), Names::default());
         let groups: Vec<&[_]> = if delivery.engine == Some(Engine::Roblox) && clips.len() > 1 {
             clips.chunks(1).collect()

@@ -72,6 +72,16 @@ struct LookOutline<'a> {
     materials: &'a RawValue,
     #[serde(borrow)]
     textures: &'a RawValue,
+    #[serde(borrow)]
+    scenes: Option<&'a RawValue>,
+    #[serde(borrow, default)]
+    sources: Vec<(IgnoredAny, IgnoredAny, SourceOutline<'a>)>,
+}
+
+#[derive(Deserialize)]
+struct SourceOutline<'a> {
+    #[serde(borrow)]
+    details: &'a RawValue,
 }
 
 impl Outline<'_> {
@@ -82,7 +92,13 @@ impl Outline<'_> {
             return Err(limits::TOO_MANY_TRIANGLES);
         }
         let looks = parts.iter().filter_map(|part| part.look.as_ref());
-        limits::check_json(looks.flat_map(|look| [look.materials.get(), look.textures.get()]))
+        let free = looks.flat_map(|look| {
+            [look.materials, look.textures]
+                .into_iter()
+                .chain(look.scenes)
+                .chain(look.sources.iter().map(|own| own.2.details))
+        });
+        limits::check_json(free.map(RawValue::get))
     }
 }
 

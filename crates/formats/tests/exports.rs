@@ -143,7 +143,9 @@ fn paint_is_baked_into_a_texture_that_is_right_up_to_every_seam() {
     let blob = file.blob.as_deref().unwrap();
     for (part, primitive) in document.parts.iter().zip(file.meshes().flat_map(|mesh| mesh.primitives())) {
         let image = primitive.material().pbr_metallic_roughness().base_color_texture().unwrap().texture().source();
-        let gltf::image::Source::View { view, .. } = image.source() else { panic!("the texture is not embedded") };
+        let gltf::image::Source::View { view, .. } = image.unwrap().source() else {
+            panic!("the texture is not embedded")
+        };
         let mut reader =
             png::Decoder::new(std::io::Cursor::new(&blob[view.offset()..][..view.length()])).read_info().unwrap();
         let mut samples = vec![0; reader.output_buffer_size().unwrap()];

@@ -33,6 +33,7 @@ mod solver;
 mod surface;
 mod symmetry;
 mod triangulate;
+mod trs;
 mod union;
 
 pub use axis::{AxisNode, ChordalAxis, Cylinder, Section};
@@ -56,6 +57,7 @@ pub use solver::{Solver, Sparsity};
 pub use surface::{Flaw, Surface};
 pub use symmetry::MirrorPlane;
 pub use triangulate::polygon_triangles;
+pub use trs::Trs;
 pub use union::unite;
 
 pub type Vec2 = nalgebra::Vector2<f64>;

@@ -22,7 +22,7 @@ pub use batch::{Batch, BatchVertex};
 pub use carry::Coat;
 pub use colour::Colour;
 pub use cutout::{Cutout, Doubt, Outfit};
-pub use look::{Channel, Channels, Look, Material, Patch, Texture};
+pub use look::{Channel, Channels, Look, LookMesh, Material, MeshSource, Patch, SceneGraph, SceneNode, Texture};
 pub use paint::{Paint, Texel};
 pub use picture::Picture;
 pub use sheet::Sheet;

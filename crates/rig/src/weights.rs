@@ -19,6 +19,14 @@ pub struct SkinWeights {
     influences: Vec<Influence>,
 }
 
+fn strongest(influences: &[Influence], count: usize) -> impl Iterator<Item = Influence> {
+    // Equal weights would all fall to zero.
+    let floor = influences.get(count).map_or(0.0, |next| next.1.min(0.9 * influences[0].1));
+    let lowered = influences.iter().take(count).map(move |own| Influence(own.0, (own.1 - floor).max(0.0)));
+    let total: f64 = lowered.clone().map(|own| own.1).sum();
+    lowered.map(move |own| Influence(own.0, own.1 / total))
+}
+
 impl SkinWeights {
     #[inline]
     pub fn of(&self, vertex: usize) -> &[Influence] {
@@ -151,18 +159,20 @@ impl SkinWeights {
     pub fn top_four_by(&self, index_of: impl Fn(BoneId) -> Option<usize>) -> Vec<([u32; 4], [f32; 4])> {
         self.vertices()
             .map(|influences| {
-                // Five equal weights would all fall to zero.
-                let floor = influences.get(4).map_or(0.0, |fifth| fifth.1.min(0.9 * influences[0].1));
-                let lowered =
-                    |place: usize| influences.get(place).map_or(0.0, |influence| (influence.1 - floor).max(0.0));
-                let total: f64 = (0..4).map(lowered).sum();
-                let weights = [0, 1, 2, 3].map(|place| (lowered(place) / total) as f32);
-                let index = |place: usize| {
-                    (weights[place] > 0.0).then(|| index_of(influences[place].0)).flatten().unwrap_or(0) as u32
-                };
-                ([0, 1, 2, 3].map(index), weights)
+                let mut four = ([0; 4], [0.0; 4]);
+                for (place, Influence(bone, weight)) in strongest(influences, 4).enumerate() {
+                    if weight as f32 > 0.0 {
+                        (four.0[place], four.1[place]) = (index_of(bone).unwrap_or(0) as u32, weight as f32);
+                    }
+                }
+                four
             })
             .collect()
+    }
+
+    /// [`Self::top_four`] of one vertex, for any number of bones. A weight may be zero.
+    pub fn limited(&self, vertex: usize, count: usize) -> impl Iterator<Item = Influence> {
+        strongest(self.of(vertex), count)
     }
 
     pub fn check(&self, vertex_count: usize, skeleton: &Skeleton) -> Result<(), Flaw> {

@@ -60,7 +60,7 @@ type Rig = (
     Ref<'static, SkinWeights>,
     Ref<'static, ShownPose>,
     Option<&'static Paint>,
-    Option<&'static Look>,
+    Option<Ref<'static, Look>>,
     Option<&'static Blink>,
 );
 
@@ -79,18 +79,18 @@ fn skin_changed_parts(
             .find(|part| part.id == info.id && std::sync::Arc::ptr_eq(&part.skeleton, &skeleton.0));
         let is_new = surface.is_changed()
             || info.is_changed()
+            || look.as_ref().is_some_and(Ref::is_changed)
             || stand_ins.is_changed()
             || stand_ins.0.is_some() && skeleton.is_changed();
         let is_reweighted = skeleton.is_changed() || weights.is_changed();
         let (surface, weights, paint, look) = stand_in.map_or_else(
-            || (&surface.0, &weights.0, paint.cloned(), look.map(|look| &*look.0)),
+            || (&surface.0, &weights.0, paint.cloned(), look.as_ref().map(|look| &*look.0)),
             |part| (&part.surface, &part.weights, part.paint.clone().map(Paint), part.look.as_deref()),
         );
         let has_same_seams = |part: &SkinnedPart| match (&part.painted, &paint) {
             (Some((before, _)), Some(paint)) => before.has_layout_of(paint),
             (before, paint) => before.is_none() && paint.is_none(),
         };
-        // A look never changes without its surface.
         let kept = old.remove(&info.id).filter(|part| has_same_seams(part) && !is_new);
         let is_rebound = kept.is_none() || is_reweighted;
         let (mut mesh, sheet) = match kept {

@@ -130,21 +130,29 @@ impl Skinner {
         })
     }
 
-    /// With a sheet, the mesh shows that paint; without, its look, or else its plain colour.
+    /// With a sheet, the mesh shows that paint; without, its look, or else its plain colour. Hidden meshes are
+    /// left out, and morph targets worked in.
     pub fn upload(&self, surface: &Surface, look: Option<&Look>, sheet: Option<&Sheet>, plain: Colour) -> SkinnedMesh {
         let (smooth, mut rest, mut sources, mut indices, mut runs) =
             (surface.normals(), Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let hidden = look.map(Look::hidden_patches).unwrap_or_default();
         for batch in Batch::all(surface, look, sheet, |_| true) {
-            let (own, first) = (look.zip(batch.patch).filter(|_| !batch.is_painted), indices.len() as u32);
+            let patch = look.zip(batch.patch);
+            if patch.and_then(|(look, patch)| look.patches.element_offset(patch)).is_some_and(|patch| hidden[patch]) {
+                continue;
+            }
+            let morphing = patch.map(|(look, patch)| look.morphing(patch));
+            let (own, first) = (patch.filter(|_| !batch.is_painted), indices.len() as u32);
             let (tints, normals) = (own.map(|(look, patch)| look.tints(patch, plain)), batch.normals(&smooth));
             let colour = if batch.is_painted { [1.0; 3] } else { plain.linear() };
             indices.extend(batch.triangles.as_flattened().iter().map(|vertex| vertex + rest.len() as u32));
             for (place, (vertex, position)) in batch.vertices.iter().zip(batch.positions(surface)).enumerate() {
                 let ([u, v], [red, green, blue]) =
                     tints.as_ref().map_or((vertex.uv, colour), |tints| tints(vertex.own));
-                let normal = normals.as_ref().map_or_else(Vec3::zeros, |normals| normals[place]);
+                let [shift, tilt] = morphing.as_ref().map_or_else(Default::default, |morphing| morphing(vertex.own));
+                let normal = normals.as_ref().map_or_else(Vec3::zeros, |normals| normals[place] + tilt);
                 rest.push(PosedVertex {
-                    position: position.cast().push(u).into(),
+                    position: (position + shift).cast().push(u).into(),
                     normal: normal.cast().push(v).into(),
                     colour: [red, green, blue, 0.0],
                 });

@@ -10,7 +10,7 @@ use bevy::picking::pointer::{PointerId, PointerLocation, PointerPress};
 use bevy::prelude::{Camera, Commands, Component, DetectChanges, Entity, MessageWriter, Query, Ref, Res, Single, With};
 use doodlebone_creature::PartId;
 use doodlebone_geometry::{Bounds, SurfaceIndex, SurfacePoint, Vec2, Vec3};
-use doodlebone_parts::{Blending, PartInfo, ShownPose, Skeleton, SkinWeights, Surface};
+use doodlebone_parts::{Blending, Look, PartInfo, ShownPose, Skeleton, SkinWeights, Surface};
 use doodlebone_rig::Envelope;
 
 use crate::{Covered, View};
@@ -41,6 +41,7 @@ type Shaped = (
     &'static ShownPose,
     &'static PosedShape,
     &'static Room,
+    Option<&'static Look>,
 );
 
 #[derive(SystemParam)]
@@ -51,7 +52,7 @@ pub struct Picker<'w, 's> {
 
 impl Picker<'_, '_> {
     fn skinned<'a>(&self, part: QueryItem<'a, '_, Shaped>) -> &'a doodlebone_geometry::Surface {
-        let (_, _, surface, skeleton, weights, pose, shape, _) = part;
+        let (_, _, surface, skeleton, weights, pose, shape, ..) = part;
         shape.0.get_or_init(|| doodlebone_rig::skin(surface, skeleton, weights, pose, self.blending.0))
     }
 
@@ -80,16 +81,19 @@ impl Picker<'_, '_> {
             .map_or_else(Vec3::zeros, |bounds| bounds.centre())
     }
 
-    /// The nearest skin under a pixel.
+    /// The nearest skin under a pixel, of the meshes that show.
     pub fn hit(&self, view: &View, pixel: Vec2) -> Option<Hit> {
         let (towards, view_from_world) = (view.towards_viewer(), view.world_from_view().inverse().to_rotation_matrix());
         let pointer = (view_from_world * view.to_world(pixel, view.focus)).xy();
         let hits = self.parts.iter().filter_map(|entry| {
-            let (entity, info, surface, skeleton, weights, pose, _, room) = entry;
+            let (entity, info, surface, skeleton, weights, pose, _, room, look) = entry;
             let envelope = room.0.get_or_init(|| Envelope::new(surface, skeleton, weights));
             let seen = envelope.posed(skeleton, pose, |point| view_from_world * point)?;
             let shape = (seen.min.xy() <= pointer && pointer <= seen.max.xy()).then(|| self.skinned(entry))?;
-            let faces = faces_around(shape, |point| (view_from_world * point).xy() - pointer);
+            let mut faces = faces_around(shape, |point| (view_from_world * point).xy() - pointer);
+            if let Some((look, hidden)) = look.map(|look| (look, look.hidden_patches())) {
+                faces.retain(|&face| !hidden[look.faces[face].0 as usize]);
+            }
             let near = doodlebone_geometry::Surface {
                 positions: faces.iter().flat_map(|&face| shape.corners(face)).collect(),
                 triangles: (0..faces.len() as u32).map(|face| [0, 1, 2].map(|corner| 3 * face + corner)).collect(),

@@ -56,6 +56,7 @@ impl Plugin for UiPlugin {
             .insert_resource(guide::Guide::new(self.file.as_deref().is_none_or(|file| !file.exists())))
             .init_resource::<filming::Filming>()
             .init_resource::<retargeting::Retargeting>()
+            .init_resource::<panels::MeshList>()
             .init_resource::<toast::Toast>()
             .init_resource::<truth::Truth>()
             .init_resource::<widgets::Landmarks>()

@@ -185,7 +185,7 @@ impl Controls {
     pub fn slider(
         &mut self,
         ui: &mut Ui,
-        name: &'static str,
+        name: &str,
         ends: [&str; 2],
         value: &mut f64,
         range: RangeInclusive<f64>,
@@ -234,7 +234,7 @@ impl Controls {
     pub fn editing_slider(
         &mut self,
         ui: &mut Ui,
-        (name, ends): (&'static str, [&str; 2]),
+        (name, ends): (&str, [&str; 2]),
         value: f64,
         (range, usual): (RangeInclusive<f64>, f64),
         edit: impl Fn(f64) -> Edit,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::{Rigid, Rotation, Vec3, polyline, turn_between};
 use doodlebone_motion::{Limb, Role};
+use doodlebone_paint::SceneGraph;
 use doodlebone_rig::{BoneId, BoneKind, Parentage, Pose, Skeleton, Skinning};
 use doodlebone_transfer::Tags;
 
@@ -288,6 +289,14 @@ fn t_posed(part: &Part, limbs: &Limbs) -> Part {
         if own.is_rest() { own.clone() } else { own.refitted(old, &skeleton, stances) }
     };
     let surface = doodlebone_rig::skin(&part.surface, old, &part.weights, &pose, Skinning::DualQuaternion);
-    let look = part.posed_look(&pose).map(Arc::new);
+    let motion = |scene: &SceneGraph, node: usize| {
+        let bone = if scene.keeps_joints {
+            old.bone_index(BoneId(scene.carrier(node)?))
+        } else {
+            old.nearest_bone((scene.placement * scene.nodes[node].bind).column(3).xyz())
+        };
+        Some(transforms[bone?])
+    };
+    let look = part.posed_look(&pose).map(|look| Arc::new(look.with_scenes(|scene| scene.rebind(motion))));
     Part { look, surface: Arc::new(surface), ..part.reposed(skeleton.clone(), carry, |facing| facing) }
 }

@@ -2,6 +2,8 @@
 //! this is done to a copy.
 
 mod humanoid;
+mod shown;
+mod simplify;
 mod thin;
 
 use std::sync::Arc;

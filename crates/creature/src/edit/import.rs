@@ -8,7 +8,7 @@ use std::time::Instant;
 use doodlebone_autorig::{Hints, fit_skeleton};
 use doodlebone_geometry::{Progress, Rigid, Vec3, turn_between};
 use doodlebone_motion::Kind;
-use doodlebone_rig::OldWeights;
+use doodlebone_rig::{OldWeights, Skeleton};
 use serde::Deserialize;
 
 use super::{Edited, direction, on_stage, one, within};
@@ -90,6 +90,11 @@ impl Import {
 
         let keeps_weights = file_rig.is_some() && self.rig == Rigging::Keep;
         let Welded { surface, look, weights } = Welded::new(&self.model, keeps_weights)?;
+        let colour = document.next_colour();
+        let look = look.with_scenes(|scene| {
+            (scene.keeps_joints, scene.colour) = (file_rig.is_some(), keeps_weights.then_some(colour));
+            scene.influences *= usize::from(keeps_weights);
+        });
         PartFlaw::of_surface(&surface)?;
         progress.reach(0.1)?;
         let (surface, start) = (Arc::new(surface), Instant::now());
@@ -98,6 +103,8 @@ impl Import {
             Some(kept) => {
                 let mut taken: BTreeSet<String> = document.clips.iter().map(|clip| clip.name.clone()).collect();
                 for (mut clip, track) in kept.clips() {
+                    let said = look.scene().and_then(|scene| scene.loops.iter().find(|own| own.0 == clip.name));
+                    clip.loops = said.map_or(clip.loops, |own| own.1);
                     clip.name = super::clips::first_free(&clip.name, |name| !taken.contains(name));
                     taken.insert(clip.name.clone());
                     acting.tracks.insert(clip.name.clone(), track);
@@ -127,7 +134,7 @@ impl Import {
         let part = Part {
             id: document.next_id(),
             name,
-            colour: document.next_colour(),
+            colour,
             paint: None,
             look: Some(Arc::new(look)),
             surface,
@@ -141,7 +148,10 @@ impl Import {
         let mut part =
             if placement == Rigid::identity() && scale == 1.0 { part } else { part.placed(&placement, scale) };
         let start = Instant::now();
-        Arc::make_mut(&mut part.acting).casting.facing = doodlebone_transfer::facing_by_names(&part.skeleton);
+        if let Some(anatomy) = part.humanoid_anatomy() {
+            part.skeleton = Arc::new(Skeleton::clone(&part.skeleton).with_anatomy(anatomy));
+        }
+        Arc::make_mut(&mut part.acting).casting.facing = doodlebone_transfer::facing_by_names(&part.telling_skeleton());
         if part.acting.casting.facing.is_some() {
             part.cast_arms();
         }

@@ -107,7 +107,7 @@ impl SetBone {
         if skeleton.deforming_bones().next().is_none() {
             return Err(EditError::LastBone);
         }
-        let edited = Part { skeleton: Arc::new(skeleton), ..part.clone() };
+        let edited = Part { skeleton: Arc::new(skeleton), ..part.clone() }.with_rolled_joints(&part.skeleton);
         if changed.is_empty() {
             document.clone().with(edited)
         } else {

@@ -46,7 +46,7 @@ fn with_moved_joints(
     }) {
         return Err(EditError::JointOnJoint);
     }
-    let moved = Part { skeleton: Arc::new(skeleton), ..part.clone() };
+    let moved = Part { skeleton: Arc::new(skeleton), ..part.clone() }.with_rolled_joints(&part.skeleton);
     if reskin {
         reskinned(document, &part.weights, &ids(&part.skeleton, bones), moved)
     } else {

@@ -17,6 +17,7 @@ mod influence;
 mod joints;
 mod keys;
 mod merge;
+mod meshes;
 mod pattern;
 mod picture;
 mod posing;
@@ -51,6 +52,7 @@ pub use self::influence::{SetBone, SetRange};
 pub use self::joints::{AddBone, AlignJoints, DeleteJoint, MoveJoint, SetRoot};
 pub use self::keys::{ChangeKey, SetKey};
 pub use self::merge::Merge;
+pub use self::meshes::{DeleteMesh, MeshRef, SetMorph, ShowMesh};
 pub use self::pattern::{Pattern, PatternKind};
 pub use self::picture::{BrushCutout, FindFigure, PictureUse, UsePicture};
 pub use self::posing::{Drag, Handle, Pin, ResetPose, TurnBone};
@@ -177,6 +179,9 @@ edits! {
     "find_figure" => FindFigure,
     "rigid" => SetRigid,
     "clips" => AddClips(progress),
+    "show_mesh" => ShowMesh,
+    "delete_mesh" => DeleteMesh,
+    "morph" => SetMorph,
 }
 
 impl Edit {

@@ -1,6 +1,7 @@
 //! What a mesh file holds, whatever its format, and how that becomes a part.
 
 mod clips;
+mod humanoid;
 mod joints;
 mod rig;
 mod solids;
@@ -79,6 +80,8 @@ impl Mesh {
         self.channels.transform(&linear);
         if linear.determinant() < 0.0 {
             self.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
+            let polygons = self.channels.source_mut().and_then(|source| source.polygons.as_mut());
+            polygons.into_iter().flat_map(Arc::make_mut).for_each(|corners| corners[1..].reverse());
         }
     }
 }

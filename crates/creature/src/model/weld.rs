@@ -30,7 +30,12 @@ impl Welded {
                 |own: &Influence| weights[b].iter().find(|other| other.0 == own.0).map_or(0.0, |other| other.1);
             weights[a].iter().all(|own| (own.1 - theirs(own)).abs() < SAME_WEIGHT)
         };
-        let is_alike = |a: usize, b: usize| !keeps_weights || is_within(a, b) && is_within(b, a);
+        // A hidden mesh, such as a level of detail, may lie just where another does.
+        let hidden_node = |mesh: &super::Mesh| mesh.channels.source().filter(|own| own.is_hidden).map(|own| own.node);
+        let layers: Vec<Option<usize>> =
+            model.meshes.iter().flat_map(|mesh| std::iter::repeat_n(hidden_node(mesh), mesh.positions.len())).collect();
+        let is_alike =
+            |a: usize, b: usize| layers[a] == layers[b] && (!keeps_weights || is_within(a, b) && is_within(b, a));
         let (mut numbers, mut firsts) = weld(&points, is_alike);
         if let Some(solids) = touching_solids(model, &numbers, &firsts) {
             (numbers, firsts) = weld(&points, |a, b| solids[a] == solids[b] && is_alike(a, b));
@@ -55,6 +60,7 @@ impl Welded {
         }
         let before = surface.triangles.clone();
         surface.orient();
+        let mut is_rewound = vec![false; model.meshes.len()];
         // A mesh that says nothing of its normals is put right. Any other may be inside out on purpose.
         for ((patch, corners), _) in
             faces.iter_mut().zip(before.iter().zip(&surface.triangles)).filter(|(_, (before, now))| before != now)
@@ -62,6 +68,7 @@ impl Welded {
             let mesh = &model.meshes[*patch as usize];
             if !mesh.is_faceted && mesh.channels.get(Channel::Normal).is_none() {
                 corners.swap(1, 2);
+                is_rewound[*patch as usize] = true;
             }
         }
 
@@ -74,7 +81,7 @@ impl Welded {
             .iter()
             .zip(&points)
             .map(|(&number, &point)| places[number as usize].unwrap_or_else(|| nearest(point)));
-        let patch = |mesh: &super::Mesh| {
+        let patch = |(mesh, is_rewound): (&super::Mesh, bool)| {
             let (sources, mut channels): (Vec<u32>, _) =
                 (sources.by_ref().take(mesh.positions.len()).collect(), mesh.channels.clone());
             let offsets =
@@ -82,10 +89,11 @@ impl Welded {
             if offsets().any(|offset| offset != Vec3::zeros()) {
                 channels.set(Channel::Offset, offsets().flat_map(|offset| <[f32; 3]>::from(offset.cast())).collect());
             }
+            channels.source_mut().into_iter().filter(|_| is_rewound).for_each(|source| source.polygons = None);
             Patch { material: mesh.material, sources, channels, is_faceted: mesh.is_faceted }
         };
         let look = Look {
-            patches: model.meshes.iter().map(patch).collect(),
+            patches: model.meshes.iter().zip(is_rewound).map(patch).collect(),
             faces: Arc::new(faces),
             materials: model.materials.clone(),
             textures: model.textures.clone(),

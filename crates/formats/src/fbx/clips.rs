@@ -1,15 +1,15 @@
 //! Clips, as curves of Euler angles.
 
-use doodlebone_geometry::{Rotation, Vec3};
+use doodlebone_geometry::{Rotation, Trs, Vec3};
 
 use super::meshes::Added;
+use super::nodes::pre_rotation;
 use super::tree::{Record, field, group, property, record};
-use super::{Scene, time};
+use super::{Scene, settings, time};
 use crate::morphs::Morphs;
-use crate::rigged::{Baked, Rigged, Sample, Sampling};
+use crate::rigged::{Baked, Rigged, Sampling};
 
-const FRAMES_PER_SECOND: f64 = 30.0;
-const TICKS_PER_FRAME: f64 = 46_186_158_000.0 / FRAMES_PER_SECOND;
+const TICKS_PER_SECOND: f64 = 46_186_158_000.0;
 /// A key's flags: straight lines. Its data is the usual tangents, with both weights packed into one number.
 const LINEAR: i32 = 0x104;
 const TANGENTS: [f32; 4] = [0.0, 0.0, f32::from_bits(0x0d05_0d05), 0.0];
@@ -32,9 +32,10 @@ fn degrees_after(before: Vec3, turn: Rotation) -> Vec3 {
     if (one - before).norm() <= (other - before).norm() { one } else { other }
 }
 
-pub(crate) fn sampling() -> Sampling {
+pub(crate) fn sampling(rigged: &Rigged) -> Sampling {
     Sampling {
-        per_second: FRAMES_PER_SECOND,
+        per_second: settings(rigged).frames_per_second.clamp(24.0, 60.0),
+        start: pre_rotation,
         blend: |rest, [from, to], share| {
             let start = degrees(rest.inverse() * from);
             let angles = start.lerp(&degrees_after(start, rest.inverse() * to), share).map(f64::to_radians);
@@ -44,39 +45,35 @@ pub(crate) fn sampling() -> Sampling {
 }
 
 /// In ticks. It is a whole number of frames, which Unreal insists on.
-pub(super) fn length(clip: &Baked) -> i64 {
-    ((clip.seconds() * FRAMES_PER_SECOND).round().max(1.0) * TICKS_PER_FRAME) as i64
+pub(super) fn length(clip: &Baked, frames_per_second: f64) -> i64 {
+    ((clip.seconds() * frames_per_second).round().max(1.0) * (TICKS_PER_SECOND / frames_per_second)) as i64
 }
 
 /// Gives its entry in the older list of takes.
 pub(super) fn add(scene: &mut Scene, rigged: &Rigged, clip: &Baked, joints: &[i64], meshes: &[Added]) -> Record {
-    let (end, name) = (length(clip), clip.shown_name.replace(char::is_control, "_"));
+    let (end, name) =
+        (length(clip, settings(rigged).frames_per_second), clip.shown_name.replace(char::is_control, "_"));
     let span = [time("LocalStart", 0), time("LocalStop", end), time("ReferenceStart", 0), time("ReferenceStop", end)];
     let loops = property(["Loop", "bool", "", "U"], &[&i32::from(clip.loops)]);
     let stack =
         scene.add(("AnimationStack", "AnimStack", ""), &name, [group("Properties70", span.into_iter().chain([loops]))]);
     let layer = scene.add(("AnimationLayer", "AnimLayer", ""), &name, []);
     scene.connect(layer, stack);
-    let (times, rests): (Vec<i64>, _) = (
-        clip.samples.iter().map(|sample| (sample.0 / clip.seconds() * end as f64).round() as i64).collect(),
-        rigged.tree.rest(rigged.document),
-    );
-    for &(joint, is_scaled) in &clip.joints {
-        let turns = clip.samples.iter().scan(Vec3::zeros(), |before, sample| {
-            *before = degrees_after(*before, rests[joint].0.rotation.inverse() * sample.1[joint].0.rotation);
+    let times: Vec<i64> =
+        clip.samples.iter().map(|sample| (sample.0 / clip.seconds() * end as f64).round() as i64).collect();
+    for &(joint, paths) in &clip.joints {
+        let (node, locals) = (&rigged.nodes.nodes[joint], || clip.samples.iter().map(|sample| &sample.1[joint]));
+        let back = pre_rotation(node).inverse();
+        let turns = locals().scan(degrees(back * node.rest.rotation), |before, local: &Trs| {
+            *before = degrees_after(*before, back * local.rotation);
             Some(*before)
         });
-        let of_each = |value: fn(&Sample, usize) -> Vec3| {
-            clip.samples.iter().map(|sample| value(sample, joint)).collect::<Vec<_>>()
-        };
-        let channels = [
-            ("T", "Lcl Translation", of_each(|sample, joint| sample.1[joint].0.translation.vector)),
+        let channels: [(_, _, Vec<Vec3>); 3] = [
+            ("T", "Lcl Translation", locals().map(|local| local.translation).collect()),
             ("R", "Lcl Rotation", turns.collect()),
+            ("S", "Lcl Scaling", locals().map(|local| local.scale).collect()),
         ];
-        for (letter, driven, values) in channels
-            .into_iter()
-            .chain(is_scaled.then(|| ("S", "Lcl Scaling", of_each(|sample, joint| sample.1[joint].1))))
-        {
+        for ((letter, driven, values), _) in channels.into_iter().zip(paths).filter(|own| own.1) {
             const AXES: [&str; 3] = ["d|X", "d|Y", "d|Z"];
             let firsts = (0..3).map(|axis| property([AXES[axis], "Number", "", "A"], &[&values[0][axis]]));
             let node = scene.add(("AnimationCurveNode", "AnimCurveNode", ""), letter, [group("Properties70", firsts)]);
@@ -94,7 +91,7 @@ pub(super) fn add(scene: &mut Scene, rigged: &Rigged, clip: &Baked, joints: &[i6
         }
     }
     for (mesh, own) in meshes.iter().filter_map(|mesh| Some((mesh, rigged.document.clip(&clip.name).ok()?))) {
-        let keys = Morphs::new(rigged.document, &rigged.document.parts[mesh.part]).keys(own);
+        let keys = Morphs::new(rigged, mesh.mesh).keys(own);
         let times: Vec<i64> = keys.iter().map(|key| (key.0 / own.seconds * end as f64).round() as i64).collect();
         for &(morph, channel) in mesh.channels.iter().filter(|_| !keys.is_empty()) {
             let percents: Vec<f32> = keys.iter().map(|key| 100.0 * key.1[morph]).collect();

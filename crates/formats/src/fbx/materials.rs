@@ -5,26 +5,61 @@ use std::sync::Arc;
 use doodlebone_geometry::Vec3;
 use doodlebone_paint::Texture;
 
-use super::tree::{field, group, property};
+use super::properties::written;
+use super::tree::{Record, field, group, property};
 use super::{Scene, number, vector};
-use crate::dress::{Finish, Map, picture_name};
-
-pub(super) fn uv_set_name(set: usize) -> String {
-    if set == 0 { "UVMap".into() } else { format!("UVMap{}", set + 1) }
-}
+use crate::details::NativeMaterial;
+use crate::dress::{Dressed, Finish, picture_name};
 
 #[derive(Default)]
 pub(super) struct Materials {
     known: Vec<(Finish, i64)>,
-    videos: Vec<(Arc<Texture>, i64, String)>,
+    /// Each picture, if it was found; its id; and its file.
+    videos: Vec<(Option<Arc<Texture>>, i64, String)>,
 }
 
 impl Materials {
     /// Gives its id.
-    pub fn add(&mut self, scene: &mut Scene, finish: &Finish) -> i64 {
-        if let Some(known) = self.known.iter().find(|own| own.0 == *finish) {
+    pub fn add(&mut self, scene: &mut Scene, batch: &Dressed) -> i64 {
+        if let Some(known) = self.known.iter().find(|own| own.0 == batch.finish) {
             return known.1;
         }
+        let id = match &batch.finish.native {
+            Some((native, pictures)) => self.add_native(scene, native, pictures),
+            None => self.add_converted(scene, batch),
+        };
+        self.known.push((batch.finish.clone(), id));
+        id
+    }
+
+    /// As an FBX had it. A picture that was missing is still named.
+    fn add_native(&mut self, scene: &mut Scene, native: &NativeMaterial, pictures: &[Option<Arc<Texture>>]) -> i64 {
+        let id =
+            add_material(scene, &native.name, &native.shading, native.properties.iter().map(|own| written(own, "")));
+        for (map, picture) in native.maps.iter().zip(pictures) {
+            // An engine unpacks a picture under its name, which must say what it now is.
+            let file = picture.as_ref().map_or_else(
+                || map.file.clone(),
+                |picture| {
+                    let (name, is_png) =
+                        (map.file.rsplit(['/', '\\']).next().unwrap_or_default(), picture.mime_type() == "image/png");
+                    let is_converted = is_png && !name.to_lowercase().ends_with(".png");
+                    if is_converted {
+                        format!("{}.png", name.rsplit_once('.').map_or(name, |own| own.0))
+                    } else {
+                        name.into()
+                    }
+                },
+            );
+            let texture =
+                self.add_texture(scene, picture.as_ref(), file, map.properties.iter().map(|own| written(own, "")));
+            scene.drive(texture, id, &map.slot);
+        }
+        id
+    }
+
+    fn add_converted(&mut self, scene: &mut Scene, batch: &Dressed) -> i64 {
+        let finish = &batch.finish;
         let colour = |name: &str, value: Vec3| vector([name, "Color", "", "A"], value);
         let factor = |name: &str, value: f64| property([name, "Number", "", "A"], &[&value]);
         // Blender and ufbx both read roughness from shininess in this way. Programs differ in where they look for opacity.
@@ -42,12 +77,7 @@ impl Materials {
             factor("ReflectionFactor", finish.metal),
             property(["Metallic", "Number", "", "U"], &[&finish.metal]),
         ];
-        let head = [field("Version", 102), field("ShadingModel", "phong"), field("MultiLayer", 0)];
-        let id = scene.add(
-            ("Material", "Material", ""),
-            &finish.name,
-            head.into_iter().chain([group("Properties70", properties)]),
-        );
+        let id = add_material(scene, &finish.name, "phong", properties);
         let holes = finish.base_map.clone().filter(|_| finish.has_holes);
         let maps = [
             ("DiffuseColor", &finish.base_map),
@@ -55,40 +85,56 @@ impl Materials {
             ("NormalMap", &finish.normal_map),
             ("EmissiveColor", &finish.glow_map),
         ];
-        for (driven, map) in maps.into_iter().filter_map(|(driven, map)| Some((driven, map.as_ref()?))) {
-            let texture = self.add_texture(scene, &finish.name, map);
+        for (driven, (picture, set)) in maps.into_iter().filter_map(|(driven, map)| Some((driven, map.as_ref()?))) {
+            let wraps = ["WrapModeU", "WrapModeV"]
+                .map(|name| property([name, "enum", "", ""], &[&i32::from(!picture.repeats())]));
+            let uses = [
+                property(["UVSet", "KString", "", ""], &[&batch.uv_name(*set)]),
+                property(["UseMaterial", "bool", "", ""], &[&1]),
+            ];
+            let texture = self.add_texture(
+                scene,
+                Some(picture),
+                picture_name(&finish.name, picture),
+                wraps.into_iter().chain(uses),
+            );
             scene.drive(texture, id, driven);
         }
-        self.known.push((finish.clone(), id));
         id
     }
 
-    fn add_texture(&mut self, scene: &mut Scene, material: &str, (picture, set): &Map) -> i64 {
-        let (_, video, file) =
-            self.videos.iter().find(|known| known.0.bytes == picture.bytes).cloned().unwrap_or_else(|| {
-                let file = picture_name(material, picture);
-                let fields = [
-                    field("Type", "Clip"),
-                    group("Properties70", [property(["Path", "KString", "XRefUrl", ""], &[&file.as_str()])]),
-                    field("UseMipMap", 0),
-                    field("Filename", file.as_str()),
-                    field("RelativeFilename", file.as_str()),
-                    field("Content", picture.bytes.as_slice()),
-                ];
-                self.videos.push((picture.clone(), scene.add(("Video", "Video", "Clip"), &file, fields), file));
-                self.videos[self.videos.len() - 1].clone()
-            });
-        let wraps =
-            ["WrapModeU", "WrapModeV"].map(|name| property([name, "enum", "", ""], &[&i32::from(!picture.repeats())]));
-        let uses = [
-            property(["UVSet", "KString", "", ""], &[&uv_set_name(*set).as_str()]),
-            property(["UseMaterial", "bool", "", ""], &[&1]),
-        ];
+    fn add_texture(
+        &mut self,
+        scene: &mut Scene,
+        picture: Option<&Arc<Texture>>,
+        mut file: String,
+        properties: impl Iterator<Item = Record>,
+    ) -> i64 {
+        let is_same = |known: &&(Option<Arc<Texture>>, i64, String)| match (&known.0, picture) {
+            (Some(known), Some(picture)) => known.bytes == picture.bytes,
+            (known_picture, _) => known_picture.is_none() && picture.is_none() && known.2 == file,
+        };
+        let (_, video, file) = self.videos.iter().find(is_same).cloned().unwrap_or_else(|| {
+            // Two pictures may have had one name in different folders.
+            if let Some(picture) = picture.filter(|_| self.videos.iter().any(|known| known.2 == file)) {
+                file = picture_name(&file, picture);
+            }
+            let fields = [
+                field("Type", "Clip"),
+                group("Properties70", [property(["Path", "KString", "XRefUrl", ""], &[&file])]),
+                field("UseMipMap", 0),
+                field("Filename", file.as_str()),
+                field("RelativeFilename", file.as_str()),
+            ];
+            let fields = fields.into_iter().chain(picture.map(|own| field("Content", own.bytes.as_slice())));
+            self.videos.push((picture.cloned(), scene.add(("Video", "Video", "Clip"), &file, fields), file));
+            self.videos[self.videos.len() - 1].clone()
+        });
         let fields = [
             field("Type", "TextureVideoClip"),
             field("Version", 202),
             field("TextureName", format!("{file}\0\x01Texture").as_str()),
-            group("Properties70", wraps.into_iter().chain(uses)),
+            group("Properties70", properties),
             field("Media", format!("{file}\0\x01Video").as_str()),
             field("FileName", file.as_str()),
             field("RelativeFilename", file.as_str()),
@@ -97,4 +143,14 @@ impl Materials {
         scene.connect(video, texture);
         texture
     }
+}
+
+fn add_material(scene: &mut Scene, name: &str, shading: &str, properties: impl IntoIterator<Item = Record>) -> i64 {
+    let fields = [
+        field("Version", 102),
+        field("ShadingModel", shading),
+        field("MultiLayer", 0),
+        group("Properties70", properties),
+    ];
+    scene.add(("Material", "Material", ""), name, fields)
 }

@@ -1,32 +1,47 @@
 //! A part's meshes, with their skin clusters and their blend shapes.
 
+use std::collections::HashMap;
+
 use doodlebone_creature::{Engine, Part};
-use doodlebone_geometry::{Rigid, Vec3};
+use doodlebone_geometry::Vec3;
 use doodlebone_paint::{Channel, Channels};
 
-use super::materials::{Materials, uv_set_name};
+use super::materials::Materials;
 use super::tree::{Record, field, group, property};
 use super::{Scene, TOP, matrix};
 use crate::Cause;
+use crate::details::Family;
 use crate::dress::{Dressed, dressed};
 use crate::morphs::Morphs;
-use crate::rigged::Rigged;
+use crate::rigged::{ExportedMesh, ExportedSkin, Rigged, Space, Weights};
 
 /// A mesh that has been added.
-pub(super) struct Added {
+pub(super) struct Added<'a> {
     pub node: i64,
-    /// The index of its part.
-    pub part: usize,
-    /// For each of that part's morph targets that moves it: the target's index, and its channel's id.
+    pub mesh: &'a ExportedMesh,
+    /// For each of its morph targets that moves it: the target's place in the mesh, and its channel's id.
     pub channels: Vec<(usize, i64)>,
 }
 
 /// The batches of one mesh.
 struct Mesh<'a> {
     part: &'a Part,
+    space: Space,
     batches: Vec<&'a Dressed<'a>>,
     /// The vertices of the surface that it uses, in order.
     sources: Vec<usize>,
+}
+
+/// A mesh's faces, corner by corner.
+#[derive(Default)]
+struct Corners {
+    /// The last of each face is inverted.
+    vertices: Vec<i32>,
+    normals: Vec<f64>,
+    /// Of its UVs and its colours.
+    indices: Vec<i32>,
+    /// For each face.
+    materials: Vec<i32>,
 }
 
 fn layer(
@@ -45,12 +60,12 @@ fn layer(
 }
 
 impl<'a> Mesh<'a> {
-    fn new(part: &'a Part, batches: Vec<&'a Dressed<'a>>) -> Self {
+    fn new(part: &'a Part, space: Space, batches: Vec<&'a Dressed<'a>>) -> Self {
         let mut sources: Vec<usize> =
             batches.iter().flat_map(|own| &own.batch.vertices).map(|vertex| vertex.source).collect();
         sources.sort_unstable();
         sources.dedup();
-        Self { part, batches, sources }
+        Self { part, space, batches, sources }
     }
 
     fn place(&self, source: usize) -> usize {
@@ -58,57 +73,56 @@ impl<'a> Mesh<'a> {
     }
 
     /// `slots` has each batch's place among the mesh's materials.
-    fn geometry(&self, slots: &[usize]) -> Vec<Record> {
-        let (positions, smooth) = (&self.part.surface.positions, self.part.surface.normals());
-        // Each corner has a normal of its own, and the index of its UVs and its colour.
-        let (mut corners, mut normals, mut indices, mut materials, mut first) =
-            (Vec::new(), Vec::<f64>::new(), Vec::new(), Vec::new(), 0);
-        for (Dressed { batch, .. }, &slot) in self.batches.iter().zip(slots) {
-            let shading = batch.normals(&smooth);
-            for triangle in &batch.triangles {
-                let [a, b, c] = triangle.map(|vertex| batch.vertices[vertex as usize].source);
-                let flat = (positions[b] - positions[a])
-                    .cross(&(positions[c] - positions[a]))
-                    .try_normalize(0.0)
-                    .unwrap_or_else(Vec3::y);
-                let [a, b, c] = [a, b, c].map(|source| self.place(source) as i32);
-                corners.extend([a, b, !c]);
-                indices.extend(triangle.map(|vertex| (first + vertex as usize) as i32));
-                triangle
-                    .iter()
-                    .for_each(|&vertex| normals.extend(&shading.as_ref().map_or(flat, |own| own[vertex as usize])));
-                materials.push(slot as i32);
+    fn corners(&self, slots: &[usize], smooth: &[Vec3]) -> Corners {
+        let (mut corners, mut first) = (Corners::default(), 0);
+        for (own, &slot) in self.batches.iter().zip(slots) {
+            let shading = own.batch.normals(smooth);
+            for face in own.faces() {
+                let (flat, mut face) = (own.flat_normal(&self.part.surface, face), face.to_vec());
+                if self.space.is_mirrored() {
+                    face[1..].reverse();
+                }
+                for (corner, vertex) in face.iter().map(|&vertex| vertex as usize).enumerate() {
+                    let place = self.place(own.batch.vertices[vertex].source) as i32;
+                    corners.vertices.push(if corner + 1 == face.len() { !place } else { place });
+                    corners.indices.push((first + vertex) as i32);
+                    corners.normals.extend(&self.space.normal(shading.as_ref().map_or(flat, |all| all[vertex])));
+                }
+                corners.materials.push(slot as i32);
             }
-            first += batch.vertices.len();
+            first += own.batch.vertices.len();
         }
-        let by_corner = ["ByPolygonVertex", "IndexToDirect"];
+        corners
+    }
+
+    /// One set of values for all its batches' vertices. Those that lack it get `usual`.
+    fn gathered<const N: usize>(&self, set: impl Fn(&'a Dressed) -> Option<&'a Vec<[f64; N]>>, usual: f64) -> Vec<f64> {
+        let of_batch =
+            |own: &&'a Dressed| set(own).cloned().unwrap_or_else(|| vec![[usual; N]; own.batch.vertices.len()]);
+        self.batches.iter().flat_map(of_batch).flatten().collect()
+    }
+
+    fn geometry(&self, Corners { vertices, normals, indices, materials }: Corners, has_materials: bool) -> Vec<Record> {
+        let (by_corner, smoothing) =
+            (["ByPolygonVertex", "IndexToDirect"], field("Smoothing", vec![1; materials.len()]));
         let mut layers = vec![
             layer(("LayerElementNormal", 0), "", ["ByPolygonVertex", "Direct"], [field("Normals", normals)]),
-            layer(
-                ("LayerElementSmoothing", 0),
-                "",
-                ["ByPolygon", "Direct"],
-                [field("Smoothing", vec![1; materials.len()])],
-            ),
-            layer(("LayerElementMaterial", 0), "", ["ByPolygon", "IndexToDirect"], [field("Materials", materials)]),
+            layer(("LayerElementSmoothing", 0), "", ["ByPolygon", "Direct"], [smoothing]),
         ];
+        layers.extend(has_materials.then(|| {
+            layer(("LayerElementMaterial", 0), "", ["ByPolygon", "IndexToDirect"], [field("Materials", materials)])
+        }));
         // Engines want one set at least.
-        let sets = self.batches.iter().map(|own| own.uvs.len()).fold(1, usize::max);
-        for set in 0..sets {
-            let uvs = self
-                .batches
-                .iter()
-                .flat_map(|own| own.uvs.get(set).cloned().unwrap_or_else(|| vec![[0.0; 2]; own.batch.vertices.len()]));
-            let data = [field("UV", uvs.flatten().collect::<Vec<f64>>()), field("UVIndex", indices.clone())];
-            layers.push(layer(("LayerElementUV", set), &uv_set_name(set), by_corner, data));
+        let uv_sets = self.batches.iter().map(|own| own.uvs.len()).fold(1, usize::max);
+        let colour_sets = self.batches.iter().map(|own| own.colours.len()).fold(0, usize::max);
+        for set in 0..uv_sets {
+            let data = [field("UV", self.gathered(|own| own.uvs.get(set), 0.0)), field("UVIndex", indices.clone())];
+            layers.push(layer(("LayerElementUV", set), &self.batches[0].uv_name(set), by_corner, data));
         }
-        if self.batches.iter().any(|own| own.colours.is_some()) {
-            let colours = self
-                .batches
-                .iter()
-                .flat_map(|own| own.colours.clone().unwrap_or_else(|| vec![[1.0; 4]; own.batch.vertices.len()]));
-            let data = [field("Colors", colours.flatten().collect::<Vec<f64>>()), field("ColorIndex", indices)];
-            layers.push(layer(("LayerElementColor", 0), "Colour", by_corner, data));
+        for set in 0..colour_sets {
+            let data =
+                [field("Colors", self.gathered(|own| own.colours.get(set), 1.0)), field("ColorIndex", indices.clone())];
+            layers.push(layer(("LayerElementColor", set), &self.batches[0].colour_name(set), by_corner, data));
         }
         let list = |index: usize| {
             let element = |own: &(usize, Record)| {
@@ -118,21 +132,28 @@ impl<'a> Mesh<'a> {
                 .with([field("Version", 100)])
                 .with(layers.iter().filter(|own| own.0 == index).map(element))
         };
-        let lists: Vec<Record> = (0..sets).map(list).collect();
-        let positions: Vec<f64> = self.sources.iter().flat_map(|&source| &positions[source]).copied().collect();
-        let shape = [field("GeometryVersion", 124), field("Vertices", positions), field("PolygonVertexIndex", corners)];
+        let lists: Vec<Record> = (0..uv_sets.max(colour_sets)).map(list).collect();
+        let positions = self
+            .sources
+            .iter()
+            .flat_map(|&source| <[f64; 3]>::from(self.space.point(self.part.surface.positions[source])));
+        let shape = [
+            field("GeometryVersion", 124),
+            field("Vertices", positions.collect::<Vec<_>>()),
+            field("PolygonVertexIndex", vertices),
+        ];
         shape.into_iter().chain(layers.into_iter().map(|own| own.1)).chain(lists).collect()
     }
 
-    /// How a morph target moves each vertex. One beyond the part's own is the blink.
-    fn shifts(&self, morph: usize) -> Vec<Vec3> {
-        if morph >= self.part.look.as_ref().map_or(0, |look| look.morphs.len()) {
+    /// How one of the look's morph targets moves each vertex, or else how the blink does.
+    fn shifts(&self, morph: Option<usize>) -> Vec<Vec3> {
+        let Some(morph) = morph else {
             return self
                 .sources
                 .iter()
                 .map(|&source| self.part.skeleton.blink_shift(self.part.surface.positions[source]))
                 .collect();
-        }
+        };
         let mut shifts = vec![Vec3::zeros(); self.sources.len()];
         for Dressed { batch, .. } in &self.batches {
             let Some(values) = batch.patch.and_then(|patch| patch.channels.get(Channel::MorphShift(morph as u16)))
@@ -149,12 +170,13 @@ impl<'a> Mesh<'a> {
 
     fn add_shapes(&self, scene: &mut Scene, morphs: &Morphs, geometry: i64) -> Vec<(usize, i64)> {
         let (mut deformer, mut channels) = (None, Vec::new());
-        for (morph, (name, weight)) in morphs.names().enumerate() {
-            let moved = (0..).zip(self.shifts(morph)).filter(|own| own.1 != Vec3::zeros());
-            let (indices, shifts): (Vec<i32>, Vec<[f64; 3]>) =
-                moved.map(|(index, shift)| (index, <[f64; 3]>::from(shift))).unzip();
+        for (place, (name, weight)) in morphs.names().enumerate() {
+            let moved = (0..).zip(self.shifts(morphs.own.get(place).copied())).filter(|own| own.1 != Vec3::zeros());
+            let (mut indices, mut shifts): (Vec<i32>, Vec<[f64; 3]>) =
+                moved.map(|(index, shift)| (index, <[f64; 3]>::from(self.space.linear() * shift))).unzip();
+            // A game may look for it by name, though it moves nothing, and readers refuse a shape with no vertex.
             if indices.is_empty() {
-                continue;
+                (indices, shifts) = (vec![0], vec![[0.0; 3]]);
             }
             let deformer = *deformer.get_or_insert_with(|| {
                 let id = scene.add(("Deformer", "Deformer", "BlendShape"), "Morphs", [field("Version", 100)]);
@@ -172,67 +194,94 @@ impl<'a> Mesh<'a> {
             let channel = scene.add(("Deformer", "SubDeformer", "BlendShapeChannel"), name, fields);
             scene.connect(channel, deformer);
             scene.connect(shape, channel);
-            channels.push((morph, channel));
+            channels.push((place, channel));
         }
         channels
     }
 
-    /// Every joint gets a cluster, even one with no weights, so that importers take it for a bone.
-    fn add_skin(&self, scene: &mut Scene, rigged: &Rigged, weights: &[([u32; 4], [f32; 4])], joints: &[i64]) -> i64 {
-        let mut clusters = vec![(Vec::<i32>::new(), Vec::<f64>::new()); joints.len()];
-        for (vertex, (joints, weights)) in (0..).zip(self.sources.iter().map(|&source| weights[source])) {
-            for (joint, weight) in joints.into_iter().zip(weights).filter(|own| own.1 > 0.0) {
-                clusters[joint as usize].0.push(vertex);
-                clusters[joint as usize].1.push(weight.into());
-            }
+    /// Each of the skin's joints gets a cluster, even one with no weights, so that importers take it for a bone.
+    fn add_skin(&self, scene: &mut Scene, rigged: &Rigged, skin: &ExportedSkin, weights: &Weights, ids: &[i64]) -> i64 {
+        let mut clusters = HashMap::<usize, (Vec<i32>, Vec<f64>)>::new();
+        for (vertex, &source) in (0..).zip(&self.sources) {
+            weights
+                .of(source)
+                .for_each(|(joint, weight)| clusters.entry(joint).or_default().extend([(vertex, f64::from(weight))]));
         }
-        let skin = scene.add(
+        let name = skin.details.name.as_ref().unwrap_or(&self.part.name);
+        let id = scene.add(
             ("Deformer", "Deformer", "Skin"),
-            &self.part.name,
+            name,
             [field("Version", 101), field("Link_DeformAcuracy", 50.0)],
         );
-        for ((joint, &id), (vertices, weights)) in rigged.tree.joints.iter().zip(joints).zip(clusters) {
-            let skinned = (!vertices.is_empty()).then(|| [field("Indexes", vertices), field("Weights", weights)]);
-            let binds =
-                [field("Transform", matrix(&joint.bind.inverse())), field("TransformLink", matrix(&joint.bind))];
+        for &joint in &skin.joints {
+            let skinned = clusters
+                .remove(&joint)
+                .map(|(vertices, weights)| [field("Indexes", vertices), field("Weights", weights)]);
+            let binds = [
+                field("Transform", matrix(&rigged.inverse_bind(skin, joint))),
+                field("TransformLink", matrix(&super::in_file(rigged, &rigged.nodes.nodes[joint].bind))),
+            ];
             let fields = [field("Version", 100)].into_iter().chain(skinned.into_iter().flatten()).chain(binds);
-            let cluster = scene.add(("Deformer", "SubDeformer", "Cluster"), &joint.name, fields);
-            scene.connect(cluster, skin);
-            scene.connect(id, cluster);
+            let cluster = scene.add(("Deformer", "SubDeformer", "Cluster"), &rigged.nodes.nodes[joint].name, fields);
+            scene.connect(cluster, id);
+            scene.connect(ids[joint], cluster);
         }
-        skin
+        id
     }
 }
 
-/// One mesh for the part; or for Roblox, which gives a mesh one material, one for each material.
-pub(super) fn add(
+/// Those of one part, by its index. Roblox gives a mesh one material, so there each other material gets a mesh of its
+/// own. `ids` are those of the export's nodes.
+pub(super) fn add<'a>(
     scene: &mut Scene,
     materials: &mut Materials,
-    rigged: &Rigged,
+    rigged: &'a Rigged,
     index: usize,
-    joints: &[i64],
-) -> Result<Vec<Added>, Cause> {
-    let (part, weights) = (&rigged.document.parts[index], rigged.weights(index));
-    let batches =
-        dressed(part, part.look.as_deref(), part.paint.as_ref().map(|paint| paint.sheet(&part.surface)).as_ref())?;
-    let of_batches: Vec<i64> = batches.iter().map(|own| materials.add(scene, &own.finish)).collect();
-    let mut used: Vec<i64> = Vec::new();
-    of_batches.iter().for_each(|id| used.extend((!used.contains(id)).then_some(id)));
-    let groups: Vec<&[i64]> =
-        used.chunks(if rigged.delivery.engine == Some(Engine::Roblox) { 1 } else { used.len().max(1) }).collect();
-    let add_mesh = |(number, group): (usize, &&[i64])| {
-        let slot = |(batch, id)| Some((batch, group.iter().position(|own| own == id)?));
-        let (own, slots): (Vec<_>, Vec<_>) = batches.iter().zip(&of_batches).filter_map(slot).unzip();
-        let (mesh, name) = (Mesh::new(part, own), &rigged.names[index]);
-        let name = if groups.len() == 1 { name.clone() } else { format!("{name}_{}", number + 1) };
-        let node = scene.add_node("Mesh", &name, &Rigid::identity());
-        scene.connect(node, TOP);
-        group.iter().for_each(|&material| scene.connect(material, node));
-        let geometry = scene.add(("Geometry", "Geometry", "Mesh"), &name, mesh.geometry(&slots));
-        scene.connect(geometry, node);
-        let skin = mesh.add_skin(scene, rigged, &weights, joints);
-        scene.connect(skin, geometry);
-        Added { node, part: index, channels: mesh.add_shapes(scene, &Morphs::new(rigged.document, part), geometry) }
-    };
-    Ok(groups.iter().enumerate().map(add_mesh).collect())
+    ids: &[i64],
+) -> Result<Vec<Added<'a>>, Cause> {
+    let (part, weights, mut added) = (&rigged.document.parts[index], rigged.weights(index), Vec::new());
+    let sheet = part.paint.as_ref().map(|paint| paint.sheet(&part.surface));
+    let (all, smooth) = (dressed(part, part.look.as_deref(), sheet.as_ref(), Family::Fbx)?, part.surface.normals());
+    let needs_none = rigged.scenes[index].as_ref().is_some_and(|own| own.needs_no_material(part));
+    for exported in rigged.meshes.iter().filter(|mesh| mesh.part == index) {
+        let batches: Vec<&Dressed> = all.iter().filter(|own| exported.has(part, &own.batch)).collect();
+        let is_bare = needs_none
+            && batches
+                .iter()
+                .all(|own| !own.batch.is_painted && own.batch.patch.is_some_and(|own| own.material.is_none()));
+        let of_batches: Vec<Option<i64>> =
+            batches.iter().map(|own| (!is_bare).then(|| materials.add(scene, own))).collect();
+        let mut used = Vec::new();
+        of_batches.iter().for_each(|&id| used.extend((!used.contains(&id)).then_some(id)));
+        let most = if rigged.delivery.engine == Some(Engine::Roblox) { 1 } else { used.len().max(1) };
+        for (number, group) in used.chunks(most).enumerate() {
+            let slot = |(&batch, id)| Some((batch, group.iter().position(|own| own == id)?));
+            let (own, slots): (Vec<&Dressed>, Vec<_>) = batches.iter().zip(&of_batches).filter_map(slot).unzip();
+            let (mesh, first) = (Mesh::new(part, exported.space, own), &rigged.nodes.nodes[exported.node]);
+            let (mut node, mut name) =
+                (ids[exported.node], exported.details.name.clone().unwrap_or_else(|| first.name.clone()));
+            if number > 0 {
+                name = format!("{}_{}", first.name, number + 1);
+                node = scene.add_node("Mesh", &name, first);
+                scene.connect(node, TOP);
+            }
+            group.iter().flatten().for_each(|&material| scene.connect(material, node));
+            let geometry = scene.add(
+                ("Geometry", "Geometry", "Mesh"),
+                &name,
+                mesh.geometry(mesh.corners(&slots, &smooth), !is_bare),
+            );
+            scene.connect(geometry, node);
+            if let Some(skin) = exported.skin {
+                let skin = mesh.add_skin(scene, rigged, &rigged.skins[skin], &weights, ids);
+                scene.connect(skin, geometry);
+            }
+            added.push(Added {
+                node,
+                mesh: exported,
+                channels: mesh.add_shapes(scene, &Morphs::new(rigged, exported), geometry),
+            });
+        }
+    }
+    Ok(added)
 }

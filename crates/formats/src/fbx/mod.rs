@@ -1,22 +1,23 @@
-//! Writes binary FBX 7.4, with y up and z towards the front.
-//!
-//! A joint's rest turn is its `PreRotation`, as in Maya, so that its Euler angles are zero at rest and
-//! stay far from gimbal lock.
+//! Writes binary FBX 7.4, with y up and z towards the front, or with the axes and units of the FBX that it came from.
 
 mod clips;
 mod materials;
 mod meshes;
+mod nodes;
+mod properties;
 mod tree;
 
 use std::collections::BTreeMap;
 
 use doodlebone_creature::Engine;
-use doodlebone_geometry::{Rigid, Rotation, Vec3};
+use doodlebone_geometry::Vec3;
 
 pub(crate) use self::clips::sampling;
+pub(crate) use self::nodes::tilt;
 use self::tree::{Record, Value, field, group, property, record};
 use crate::Cause;
-use crate::rigged::{Baked, JointTree, Rigged};
+use crate::details::{FbxSettings, Matrix};
+use crate::rigged::{Baked, Rigged};
 
 const CREATOR: &str = concat!("Doodlebone ", env!("CARGO_PKG_VERSION"));
 /// The id of the scene's own root.
@@ -51,28 +52,6 @@ impl Scene {
     fn drive(&mut self, child: i64, parent: i64, property: &str) {
         self.connections.push(record("C", &[&"OP", &child, &parent, &property]));
     }
-
-    fn add_node(&mut self, kind: &str, name: &str, local: &Rigid) -> i64 {
-        let properties = [
-            property(["RotationActive", "bool", "", ""], &[&1]),
-            property(["InheritType", "enum", "", ""], &[&1]),
-            integer("DefaultAttributeIndex", 0),
-            vector(["PreRotation", "Vector3D", "Vector", ""], clips::degrees(local.rotation)),
-            vector(["Lcl Translation", "Lcl Translation", "", "A+"], local.translation.vector),
-            vector(["Lcl Rotation", "Lcl Rotation", "", "A+"], Vec3::zeros()),
-            vector(["Lcl Scaling", "Lcl Scaling", "", "A+"], Vec3::repeat(1.0)),
-        ];
-        self.add(
-            ("Model", "Model", kind),
-            name,
-            [
-                field("Version", 232),
-                group("Properties70", properties),
-                field("Shading", true),
-                field("Culling", "CullingOff"),
-            ],
-        )
-    }
 }
 
 fn vector(head: [&str; 4], value: Vec3) -> Record {
@@ -91,60 +70,74 @@ fn time(name: &str, ticks: i64) -> Record {
     property([name, "KTime", "Time", ""], &[&ticks])
 }
 
-fn matrix(transform: &Rigid) -> impl Value + use<> {
-    transform.to_homogeneous().as_slice().to_vec()
+fn matrix(transform: &Matrix) -> impl Value + use<> {
+    transform.as_slice().to_vec()
 }
 
-/// Blender's importer welds a joint to a parent that points exactly at it, and then ignores its
-/// translations. A thirtieth of a degree prevents that, and moves no skin.
-pub(crate) fn tilt(tree: &mut JointTree) {
-    let tilt = Rotation::from_scaled_axis(Vec3::new(4e-4, 0.0, 4e-4));
-    tree.joints.iter_mut().filter(|joint| joint.bone.is_some()).for_each(|joint| joint.bind.rotation *= tilt);
+/// A transform into the world, as one into the file's axes and units.
+fn in_file(rigged: &Rigged, transform: &Matrix) -> Matrix {
+    rigged.nodes.basis.try_inverse().map_or(*transform, |back| back * transform)
+}
+
+/// Those of the FBX that the creature came from, if it goes back as it came; or else ours.
+fn settings(rigged: &Rigged) -> FbxSettings {
+    let own = rigged
+        .file()
+        .and_then(|file| file.fbx.clone())
+        .filter(|_| rigged.scenes.iter().flatten().all(|own| own.is_exact));
+    // Roblox's importer takes the numbers for studs, and its documentation asks for centimetres.
+    let centimetres = if matches!(rigged.delivery.engine, Some(Engine::Unreal | Engine::Roblox)) { 1.0 } else { 100.0 };
+    let ours =
+        FbxSettings { axes: [[1, 1], [2, 1], [0, 1]], centimetres, frames_per_second: 30.0, basis: Matrix::identity() };
+    let frames_per_second = own.as_ref().map(|own| own.frames_per_second).filter(|own| (1.0..=1000.0).contains(own));
+    FbxSettings { frames_per_second: frames_per_second.unwrap_or(ours.frames_per_second), ..own.unwrap_or(ours) }
+}
+
+fn global_settings(settings: &FbxSettings, clips: &[Baked]) -> Record {
+    /// The frame rates that have a `TimeMode` of their own, and the mode of any other.
+    const MODES: [(f64, i32); 8] =
+        [(120.0, 1), (100.0, 2), (60.0, 3), (50.0, 4), (48.0, 5), (30.0, 6), (25.0, 10), (24.0, 11)];
+    const CUSTOM: i32 = 14;
+    let &FbxSettings { axes: [up, front, right], centimetres, frames_per_second, .. } = settings;
+    let axes = [("UpAxis", up), ("FrontAxis", front), ("CoordAxis", right), ("OriginalUpAxis", up)];
+    let axes =
+        axes.into_iter().flat_map(|(name, [axis, sign])| [integer(name, axis), integer(&format!("{name}Sign"), sign)]);
+    let mode = MODES.iter().find(|own| own.0 == frames_per_second).map_or(CUSTOM, |own| own.1);
+    let others = [
+        number("UnitScaleFactor", centimetres),
+        number("OriginalUnitScaleFactor", centimetres),
+        property(["TimeMode", "enum", "", ""], &[&mode]),
+        time("TimeSpanStart", 0),
+        time("TimeSpanStop", clips.first().map_or(0, |clip| clips::length(clip, frames_per_second))),
+        number("CustomFrameRate", frames_per_second),
+    ];
+    group("GlobalSettings", [field("Version", 1000), group("Properties70", axes.chain(others))])
+}
+
+/// Where each skin's mesh and joints are, and what those hang from.
+fn add_bind_pose(scene: &mut Scene, rigged: &Rigged, ids: &[i64], meshes: &[meshes::Added]) {
+    let (tree, skinned) = (&rigged.nodes, meshes.iter().filter_map(|own| Some((own, &rigged.skins[own.mesh.skin?]))));
+    let above = (0..rigged.tree.joints.len())
+        .chain(skinned.clone().map(|own| own.0.mesh.node))
+        .flat_map(|node| tree.lineage(node));
+    let mut binds: BTreeMap<i64, Matrix> = above.map(|node| (ids[node], tree.nodes[node].bind)).collect();
+    binds.extend(skinned.map(|(own, skin)| (own.node, skin.space)));
+    let nodes = binds
+        .iter()
+        .map(|(id, bind)| group("PoseNode", [field("Node", *id), field("Matrix", matrix(&in_file(rigged, bind)))]));
+    let head = [field("Type", "BindPose"), field("Version", 100), field("NbPoseNodes", binds.len() as i32)];
+    scene.add(("Pose", "Pose", "BindPose"), "BindPose", head.into_iter().chain(nodes));
 }
 
 pub(crate) fn encode(rigged: &Rigged, clips: &[Baked]) -> Result<Vec<u8>, Cause> {
-    let (mut scene, mut joints) = (Scene::default(), Vec::<i64>::new());
-    for (joint, (local, _)) in rigged.tree.joints.iter().zip(rigged.tree.rest(rigged.document)) {
-        let id = scene.add_node("LimbNode", &joint.name, &local);
-        let attribute =
-            scene.add(("NodeAttribute", "NodeAttribute", "LimbNode"), &joint.name, [field("TypeFlags", "Skeleton")]);
-        scene.connect(id, joint.parent.map_or(TOP, |parent| joints[parent]));
-        scene.connect(attribute, id);
-        joints.push(id);
-    }
-    let mut posed: Vec<(i64, Rigid)> =
-        joints.iter().copied().zip(rigged.tree.joints.iter().map(|joint| joint.bind)).collect();
-    let (mut materials, mut meshes) = (materials::Materials::default(), Vec::new());
+    let (mut scene, mut materials, mut meshes) = (Scene::default(), materials::Materials::default(), Vec::new());
+    let ids = nodes::add(&mut scene, rigged);
     for part in 0..rigged.document.parts.len() {
-        meshes.extend(meshes::add(&mut scene, &mut materials, rigged, part, &joints)?);
+        meshes.extend(meshes::add(&mut scene, &mut materials, rigged, part, &ids)?);
     }
-    posed.extend(meshes.iter().map(|mesh| (mesh.node, Rigid::identity())));
-    let nodes = posed.iter().map(|(id, bind)| group("PoseNode", [field("Node", *id), field("Matrix", matrix(bind))]));
-    let head = [field("Type", "BindPose"), field("Version", 100), field("NbPoseNodes", posed.len() as i32)];
-    scene.add(("Pose", "Pose", "BindPose"), "BindPose", head.into_iter().chain(nodes));
-    let takes: Vec<Record> = clips.iter().map(|clip| clips::add(&mut scene, rigged, clip, &joints, &meshes)).collect();
+    add_bind_pose(&mut scene, rigged, &ids, &meshes);
+    let takes: Vec<Record> = clips.iter().map(|clip| clips::add(&mut scene, rigged, clip, &ids, &meshes)).collect();
 
-    // Roblox's importer takes the numbers for studs, and its documentation asks for centimetres.
-    let centimetres = if matches!(rigged.delivery.engine, Some(Engine::Unreal | Engine::Roblox)) { 1.0 } else { 100.0 };
-    let axes = [
-        ("UpAxis", 1),
-        ("UpAxisSign", 1),
-        ("FrontAxis", 2),
-        ("FrontAxisSign", 1),
-        ("CoordAxis", 0),
-        ("CoordAxisSign", 1),
-        ("OriginalUpAxis", 1),
-        ("OriginalUpAxisSign", 1),
-    ];
-    let settings = axes.map(|(name, value)| integer(name, value)).into_iter().chain([
-        number("UnitScaleFactor", centimetres),
-        number("OriginalUnitScaleFactor", centimetres),
-        // 30 frames a second.
-        property(["TimeMode", "enum", "", ""], &[&6]),
-        time("TimeSpanStart", 0),
-        time("TimeSpanStop", clips.first().map_or(0, clips::length)),
-        number("CustomFrameRate", 30.0),
-    ]);
     let stamp = [
         ("Version", 1000),
         ("Year", 1970),
@@ -171,7 +164,7 @@ pub(crate) fn encode(rigged: &Rigged, clips: &[Baked]) -> Result<Vec<u8>, Cause>
         field("FileId", tree::FILE_ID.as_slice()),
         field("CreationTime", tree::CREATION_TIME),
         field("Creator", CREATOR),
-        group("GlobalSettings", [field("Version", 1000), group("Properties70", settings)]),
+        global_settings(&settings(rigged), clips),
         group("Documents", [field("Count", 1), document]),
         group("References", []),
         group(

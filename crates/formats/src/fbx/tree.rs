@@ -71,6 +71,12 @@ impl Value for &str {
     }
 }
 
+impl Value for String {
+    fn write(&self, bytes: &mut Vec<u8>) {
+        self.as_str().write(bytes);
+    }
+}
+
 impl Value for &[u8] {
     fn write(&self, bytes: &mut Vec<u8>) {
         sized(b'R', self, bytes);

@@ -2,26 +2,32 @@
 
 mod buffer;
 mod clips;
+mod materials;
 mod meshes;
+mod nodes;
 
 use std::collections::BTreeSet;
 
 use base64::Engine;
-use serde_json::{Value, json};
+use gltf::json::{Asset, Extras, Index, Root, Scene};
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value, json};
 
 use self::buffer::Buffer;
-use self::meshes::Wardrobe;
+use self::materials::Materials;
+use self::nodes::Nodes;
 use crate::Cause;
-use crate::morphs::Morphs;
 use crate::rigged::{Baked, Rigged};
 
 pub(crate) fn glb(rigged: &Rigged, clips: &[Baked]) -> Result<Vec<u8>, Cause> {
     let (json, binary) = describe(rigged, clips)?;
-    let mut text = json.to_string().into_bytes();
-    text.resize(text.len().next_multiple_of(4), b' ');
-    let word = |value: usize| u32::try_from(value).map(u32::to_le_bytes).map_err(|_| Cause::Limit("4 GB for a GLB"));
-    let header = [*b"glTF", word(2)?, word(28 + text.len() + binary.len())?, word(text.len())?, *b"JSON"];
-    Ok([header.as_flattened(), &text, &word(binary.len())?, b"BIN\0", &binary].concat())
+    let json = json.to_string().into_bytes();
+    // The header and the chunks' padding take less than this.
+    let length = u32::try_from(json.len() + binary.len() + 64).map_err(|_| Cause::Limit("4 GB for a GLB"))?;
+    let header = gltf::binary::Header { magic: *b"glTF", version: 2, length };
+    gltf::Glb { header, json: json.into(), bin: Some(binary.into()) }
+        .to_vec()
+        .map_err(|error| Cause::Write(std::io::Error::other(error)))
 }
 
 pub(crate) fn gltf(rigged: &Rigged, clips: &[Baked]) -> Result<Vec<u8>, Cause> {
@@ -32,66 +38,78 @@ pub(crate) fn gltf(rigged: &Rigged, clips: &[Baked]) -> Result<Vec<u8>, Cause> {
     Ok(format!("{json:#}\n").into_bytes())
 }
 
-/// The file's JSON and its one buffer. The joints are the first nodes, and the parts follow.
-fn describe(rigged: &Rigged, clips: &[Baked]) -> Result<(Value, Vec<u8>), Cause> {
-    let (tree, mut buffer, mut wardrobe, mut meshes) =
-        (&rigged.tree, Buffer::default(), Wardrobe::default(), Vec::new());
-    let (joint_count, mut nodes) = (tree.joints.len(), joint_nodes(rigged));
-    for (index, part) in rigged.document.parts.iter().enumerate() {
-        nodes.push(json!({"name": rigged.names[index], "mesh": index, "skin": 0}));
-        meshes.push(wardrobe.mesh(part, &rigged.weights(index), &Morphs::new(rigged.document, part), &mut buffer)?);
-    }
-    let inverse_binds: Vec<[f32; 16]> = (tree.joints.iter().map(|joint| joint.bind.inverse().to_homogeneous()))
-        .map(|matrix| std::array::from_fn(|entry| matrix[entry] as f32))
-        .collect();
-    let mut json = json!({
-        "asset": {"version": "2.0", "generator": concat!("Doodlebone ", env!("CARGO_PKG_VERSION"))},
-        "scene": 0,
-        "scenes": [{"nodes": std::iter::once(0).chain(joint_count..nodes.len()).collect::<Value>()}],
-        "nodes": nodes,
-        "meshes": meshes,
-        "skins": [{"joints": (0..joint_count).collect::<Value>(), "skeleton": 0, "inverseBindMatrices": buffer.floats(&inverse_binds)}],
-    });
-    let mut extensions = BTreeSet::new();
-    wardrobe.materials.iter().for_each(|material| note_extensions(material, &mut extensions));
-    let Wardrobe { materials, textures, images, samplers } = wardrobe;
-    let extensions = extensions.into_iter().map(Value::from).collect();
-    for (name, list) in [
-        ("materials", materials),
-        ("textures", textures),
-        ("images", images),
-        ("samplers", samplers),
-        ("extensionsUsed", extensions),
-    ] {
-        if !list.is_empty() {
-            json[name] = list.into();
-        }
-    }
-    if !clips.is_empty() {
-        json["animations"] = clips.iter().map(|clip| clips::animation(rigged, clip, &mut buffer)).collect();
-    }
-    json["buffers"] = json!([{"byteLength": buffer.bytes.len()}]);
-    json["bufferViews"] = buffer.views.into();
-    json["accessors"] = buffer.accessors.into();
-    Ok((json, buffer.bytes))
+fn extras(value: &Value) -> Extras {
+    serde_json::value::to_raw_value(value).ok().filter(|_| !value.is_null() && *value != json!({}))
 }
 
-fn joint_nodes(Rigged { document, tree, .. }: &Rigged) -> Vec<Value> {
-    let node = |(index, (local, _)): (usize, &(doodlebone_geometry::Rigid, _))| {
-        let (translation, rotation) = clips::singles(local);
-        let mut node = json!({"name": tree.joints[index].name, "translation": translation, "rotation": rotation});
-        let children: Vec<usize> =
-            (0..tree.joints.len()).filter(|&child| tree.joints[child].parent == Some(index)).collect();
-        if !children.is_empty() {
-            node["children"] = children.into();
-        }
-        node
+/// An object's extensions, if it has any of these.
+fn extensions<T: DeserializeOwned, const N: usize>(all: [(&str, Option<Value>); N]) -> Option<T> {
+    let fields: Map<String, Value> = all.into_iter().filter_map(|(name, own)| Some((name.into(), own?))).collect();
+    (!fields.is_empty()).then(|| serde_json::from_value(fields.into()).ok()).flatten()
+}
+
+/// The file's JSON and its one buffer.
+fn describe(rigged: &Rigged, clips: &[Baked]) -> Result<(Value, Vec<u8>), Cause> {
+    let (mut buffer, mut materials, mut meshes) = (Buffer::default(), Materials::default(), Vec::new());
+    for part in 0..rigged.document.parts.len() {
+        meshes.extend(meshes::meshes(rigged, part, &mut materials, &mut buffer)?);
+    }
+    let (nodes, file) = (Nodes::new(rigged, clips), rigged.file().cloned().unwrap_or_default());
+    let skins = nodes.skins(rigged, &mut buffer);
+    let animations =
+        clips.iter().filter_map(|clip| clips::animation(rigged, clip, &nodes.numbers, &mut buffer)).collect();
+    // Whoever made a part of it keeps their credit.
+    let credits: BTreeSet<&str> =
+        rigged.scenes.iter().flatten().filter_map(|scene| scene.file.copyright.as_deref()).collect();
+    let [of_file, of_asset, of_scene] = file.extras.each_ref().map(extras);
+    let root = Root {
+        asset: Asset {
+            generator: Some(concat!("Doodlebone ", env!("CARGO_PKG_VERSION")).into()),
+            copyright: (!credits.is_empty()).then(|| Vec::from_iter(credits).join("; ")),
+            extras: of_asset,
+            ..Asset::default()
+        },
+        scene: Some(Index::new(0)),
+        scenes: vec![Scene { name: file.scene_name, nodes: nodes.tops, extensions: None, extras: of_scene }],
+        nodes: nodes.nodes,
+        meshes,
+        skins,
+        animations,
+        images: materials.images,
+        accessors: buffer.accessors,
+        buffer_views: buffer.views,
+        buffers: vec![gltf::json::Buffer {
+            byte_length: buffer.bytes.len().into(),
+            name: None,
+            uri: None,
+            extensions: None,
+            extras: None,
+        }],
+        extensions: extensions([
+            ("KHR_lights_punctual", (!nodes.lights.is_empty()).then(|| json!({"lights": nodes.lights}))),
+            ("KHR_materials_variants", Some(file.variants).filter(Value::is_object)),
+        ]),
+        extras: of_file,
+        ..Root::default()
     };
-    tree.rest(document).iter().enumerate().map(node).collect()
+    let mut json = serde_json::to_value(root).map_err(|error| Cause::Write(error.into()))?;
+    let verbatim = [
+        ("materials", materials.materials),
+        ("textures", materials.textures),
+        ("samplers", materials.samplers),
+        ("cameras", nodes.cameras),
+    ];
+    verbatim.into_iter().filter(|own| !own.1.is_empty()).for_each(|(name, list)| json[name] = list.into());
+    let mut used = BTreeSet::new();
+    note_extensions(&json, &mut used);
+    if !used.is_empty() {
+        json["extensionsUsed"] = used.into_iter().collect();
+    }
+    Ok((json, buffer.bytes))
 }
 
 fn note_extensions(value: &Value, names: &mut BTreeSet<String>) {
     names.extend(value["extensions"].as_object().into_iter().flat_map(|extensions| extensions.keys().cloned()));
-    let fields = value.as_object().into_iter().flatten();
-    fields.filter(|field| field.0 != "extras").for_each(|field| note_extensions(field.1, names));
+    let fields = value.as_object().into_iter().flatten().filter(|field| field.0 != "extras").map(|field| field.1);
+    fields.chain(value.as_array().into_iter().flatten()).for_each(|inner| note_extensions(inner, names));
 }

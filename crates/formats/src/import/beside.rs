@@ -44,6 +44,11 @@ impl<'a> Beside<'a> {
     /// The number of a texture that the model holds, or else that is in the file `name`. If it
     /// cannot be used, that is a warning.
     pub fn texture(&mut self, name: &str, held: Option<&[u8]>, sampler: Value) -> Option<usize> {
+        self.texture_named(name, name, held, sampler)
+    }
+
+    /// [`Self::texture`], for a picture that is `called` something other than its file.
+    pub fn texture_named(&mut self, name: &str, called: &str, held: Option<&[u8]>, sampler: Value) -> Option<usize> {
         let key = format!("{name} {sampler}");
         if let Some(&known) = self.pictures.get(&key) {
             return known;
@@ -51,7 +56,7 @@ impl<'a> Beside<'a> {
         let texture = self.load(name, held, sampler);
         let number = texture.is_ok().then_some(self.textures.len());
         match texture {
-            Ok(texture) => self.textures.push(Arc::new(texture)),
+            Ok(texture) => self.textures.push(Arc::new(texture.with_name(called.into()))),
             Err(cause) => self.warn(format!("the texture {name:?} was left out: {cause}")),
         }
         self.pictures.insert(key, number);

@@ -1,17 +1,22 @@
 //! FBX, binary or text, through ufbx. It comes out in metres, with y up.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
 
 use doodlebone_creature::{Mesh, Model};
-use doodlebone_geometry::Vec3;
-use doodlebone_paint::Channel;
+use doodlebone_geometry::{Rotation, Trs, Vec3};
+use doodlebone_paint::{Channel, MeshSource};
 use doodlebone_rig::{BoneId, Influence};
 
 use super::beside::Beside;
-use super::fbx_materials::material;
-use super::scene::{Matrix, Node, Place, Scene};
+use super::fbx_materials::{material, native};
+use super::fbx_properties::{properties, user_properties};
+use super::scene::{Node, Scene};
 use super::tracks::{Blend, Curve, Target, turn};
 use crate::Cause;
+use crate::details::{
+    Family, FbxSettings, FileDetails, Matrix, MeshDetails, NodeDetails, PatchDetails, SkinDetails, stored,
+};
 use crate::dress::from_srgb;
 use crate::error::damaged;
 use crate::limits::{MOST_MORPHS, Tally, check_triangles};
@@ -45,6 +50,7 @@ pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
         target_axes: ufbx::CoordinateAxes::right_handed_y_up(),
         target_unit_meters: 1.0,
         inherit_mode_handling: ufbx::InheritModeHandling::Compensate,
+        scale_helper_name: "ScaleHelper".into(),
         use_blender_pbr_material: true,
         clean_skin_weights: true,
         index_error_handling: ufbx::IndexErrorHandling::AbortLoading,
@@ -54,25 +60,10 @@ pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
         ..Default::default()
     };
     let file = ufbx::load_memory(text.as_ref().map_or(bytes, |text| text.as_bytes()), options).map_err(failed)?;
-    let (mut scene, numbers) = (Scene::empty(), Tally::of_numbers());
-    // ufbx lists a node after its parent.
-    for node in &file.nodes {
-        let ufbx::Transform { translation, rotation, scale } = node.local_transform;
-        scene.nodes.push(Node {
-            name: node.element.name.to_string(),
-            parent: node
-                .parent
-                .as_ref()
-                .map(|parent| parent.element.typed_id as usize)
-                .filter(|&parent| parent < scene.nodes.len()),
-            place: Place {
-                translation: vector(translation),
-                rotation: turn(&[rotation.x, rotation.y, rotation.z, rotation.w]),
-                scale: vector(scale),
-            },
-            is_bone: node.bone.is_some(),
-        });
-    }
+    let (mut scene, numbers) =
+        (Scene::new(file.nodes.iter().map(|own| node(own)).collect(), details(&file)), Tally::of_numbers());
+    scene.details.materials = file.materials.iter().map(|own| native(own, beside)).collect();
+    losses(&file).into_iter().for_each(|warning| beside.warn(warning));
     scene.model.materials = file.materials.iter().map(|own| material(&file, own, beside)).collect();
     scene.model.morphs = file
         .blend_channels
@@ -84,9 +75,89 @@ pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
         add_meshes(&mut scene, node, mesh, &numbers)?;
     }
     for stack in &file.anim_stacks {
-        scene.add_clip(stack.element.name.to_string(), curves(&file, stack)?)?;
+        let loops = stack.element.props.find_prop("Loop").map(|own| serde_json::json!({"loop": own.value_int != 0}));
+        let (curves, set) = (curves(&file, stack)?, set_paths(stack));
+        scene.add_clip(stack.element.name.to_string(), curves, loops.unwrap_or_default())?;
+        // Baking gives a node all three curves if it has any.
+        scene.details.clips.last_mut().into_iter().for_each(|clip| clip.paths = set.clone());
     }
     scene.flatten()
+}
+
+/// ufbx lists a node after its parent.
+fn node(own: &ufbx::Node) -> Node {
+    let (ufbx::Transform { translation, rotation, scale }, number) =
+        (own.local_transform, own.element.typed_id as usize);
+    let angles = own.element.props.find_prop("PreRotation").map(|own| own.value_vec4).unwrap_or_default();
+    let [x, y, z] = [angles.x, angles.y, angles.z].map(f64::to_radians);
+    let group = own.attrib.as_ref().filter(|_| own.attrib_type == ufbx::ElementType::LodGroup);
+    let levels = group.iter().flat_map(|_| own.children.iter().skip(1));
+    let details = NodeDetails {
+        order: Some(own.element.element_id as usize),
+        is_absent: own.is_root,
+        is_hidden: !own.visible,
+        is_null: own.bone.is_none(),
+        pre_rotation: Some(Rotation::from_euler_angles(x, y, z)).filter(|own| own.w.is_finite()),
+        extras: user_properties(&own.element.props),
+        lower_lods: levels.map(|level| level.element.typed_id as usize).collect(),
+        lod_group: group.map(|group| properties(&group.props)),
+        mesh: own
+            .mesh
+            .as_ref()
+            .map(|mesh| MeshDetails { name: Some(mesh.element.name.to_string()), ..MeshDetails::default() }),
+        ..NodeDetails::default()
+    };
+    Node {
+        name: own.element.name.to_string(),
+        parent: own.parent.as_ref().map(|parent| parent.element.typed_id as usize).filter(|&parent| parent < number),
+        place: Trs::new(vector(translation), turn(&[rotation.x, rotation.y, rotation.z, rotation.w]), vector(scale)),
+        is_bone: own.bone.is_some(),
+        humanoid: None,
+        details,
+    }
+}
+
+fn details(file: &ufbx::Scene) -> FileDetails {
+    let ufbx::SceneSettings { axes, unit_meters, frames_per_second, .. } = &file.settings;
+    let axes = [axes.up, axes.front, axes.right];
+    let settings = FbxSettings {
+        axes: axes.map(|axis| [axis as i32 / 2, 1 - 2 * (axis as i32 % 2)]),
+        centimetres: 100.0 * unit_meters,
+        frames_per_second: *frames_per_second,
+        basis: matrix(&file.root_node.node_to_world),
+    };
+    let fbx = (!axes.contains(&ufbx::CoordinateAxis::Unknown)).then_some(settings);
+    FileDetails { family: Family::Fbx, fbx, ..FileDetails::default() }
+}
+
+/// What an export will not have.
+fn losses(file: &ufbx::Scene) -> Option<String> {
+    let any_mesh = |has: fn(&ufbx::Mesh) -> bool| file.meshes.iter().any(|mesh| has(mesh));
+    let kinds = [
+        (
+            "cameras and lights, but for their nodes",
+            file.nodes.iter().any(|own| own.camera.is_some() || own.light.is_some()),
+        ),
+        ("constraints", !file.constraints.is_empty()),
+        ("curves and NURBS", file.line_curves.len() + file.nurbs_curves.len() + file.nurbs_surfaces.len() > 0),
+        ("points and lines", any_mesh(|own| own.num_point_faces + own.num_line_faces > 0)),
+        ("creases", any_mesh(|own| own.edge_crease.iter().any(|&crease| crease > 0.0))),
+        ("second skins of a mesh", any_mesh(|own| own.skin_deformers.len() > 1)),
+        ("vertex caches", !file.cache_deformers.is_empty()),
+        ("in-between shapes of morph targets", file.blend_channels.iter().any(|own| own.keyframes.len() > 1)),
+        ("morph targets beyond 1,024", file.blend_channels.len() > MOST_MORPHS),
+        ("upper layers of textures", file.textures.iter().any(|own| own.layers.len() > 1)),
+    ];
+    let lost: Vec<&str> = kinds.iter().filter(|own| own.1).map(|own| own.0).collect();
+    (!lost.is_empty()).then(|| format!("these were left out: {}", lost.join("; ")))
+}
+
+/// The nodes whose translations, rotations and scales a clip sets.
+fn set_paths(stack: &ufbx::AnimStack) -> [Vec<usize>; 3] {
+    ["Lcl Translation", "Lcl Rotation", "Lcl Scaling"].map(|name| {
+        let set = stack.layers.iter().flat_map(|layer| &layer.anim_props).filter(|own| &*own.prop_name == name);
+        set.map(|own| own.element.typed_id as usize).collect::<BTreeSet<_>>().into_iter().collect()
+    })
 }
 
 /// One mesh for each material. `numbers` counts what is read, since many nodes can show one mesh.
@@ -96,9 +167,16 @@ fn add_meshes(scene: &mut Scene, node: &ufbx::Node, own: &ufbx::Mesh, numbers: &
     let deformer = own.skin_deformers.first().filter(|skin| !skin.clusters.is_empty());
     let skin = deformer.map(|skin| {
         let joint = |cluster: &ufbx::Ref<ufbx::SkinCluster>| {
-            (cluster.bone_node.as_deref().unwrap_or(node).element.typed_id as usize, matrix(&cluster.geometry_to_bone))
+            (cluster.bone_node.as_deref().unwrap_or(node).element.typed_id as usize, matrix(&cluster.mesh_node_to_bone))
         };
-        scene.skins.push(skin.clusters.iter().map(joint).collect());
+        let joints: Vec<_> = skin.clusters.iter().map(joint).collect();
+        let name = Some(skin.element.name.to_string());
+        scene.details.skins.push(SkinDetails {
+            name,
+            joints: joints.iter().map(|own| own.0).collect(),
+            ..SkinDetails::default()
+        });
+        scene.skins.push(joints);
         scene.skins.len() - 1
     });
     for part in &own.material_parts {
@@ -125,10 +203,9 @@ fn add_meshes(scene: &mut Scene, node: &ufbx::Node, own: &ufbx::Mesh, numbers: &
             let shifts = vertices()
                 .flat_map(|vertex| <[f32; 3]>::from(vector(ufbx::get_blend_shape_vertex_offset(shape, vertex)).cast()));
             mesh.channels.set(Channel::MorphShift(channel.element.typed_id as u16), shifts.collect());
+            mesh.channels.source_mut().into_iter().for_each(|own| own.morphs.push(channel.element.typed_id as u16));
         }
-        if skin.is_none() {
-            mesh.transform(&matrix(&node.geometry_to_node));
-        }
+        mesh.transform(&matrix(&node.geometry_to_node));
         scene.add_mesh(node.element.typed_id as usize, skin, mesh)?;
     }
     Ok(())
@@ -153,7 +230,7 @@ fn gather(own: &ufbx::Mesh, part: &ufbx::MeshPart) -> (Mesh, Vec<usize>) {
         all.into_iter().flatten().take(channel.width()).map(|value| value as f32)
     };
     let (mut mesh, mut corners, mut numbers) = (Mesh::default(), Vec::new(), HashMap::new());
-    let mut triangulated = vec![0; 3 * own.max_face_triangles];
+    let (mut triangulated, mut polygons) = (vec![0; 3 * own.max_face_triangles], Vec::<Vec<u32>>::new());
     for &face in &part.face_indices {
         let count = ufbx::triangulate_face(&mut triangulated, own, own.faces[face as usize]) as usize;
         let mut vertex = |corner: u32| {
@@ -167,7 +244,18 @@ fn gather(own: &ufbx::Mesh, part: &ufbx::MeshPart) -> (Mesh, Vec<usize>) {
         };
         mesh.triangles
             .extend(triangulated.as_chunks::<3>().0[..count].iter().map(|triangle| triangle.map(&mut vertex)));
+        let ufbx::Face { index_begin, num_indices } = own.faces[face as usize];
+        let is_kept = own.max_face_triangles > 1 && count > 0;
+        polygons.extend(is_kept.then(|| (index_begin..index_begin + num_indices).map(&mut vertex).collect()));
     }
+    let mut source = MeshSource::default();
+    source.polygons = (!polygons.is_empty()).then(|| Arc::new(polygons));
+    source.details = stored(&PatchDetails {
+        uv_names: own.uv_sets.iter().take(8).map(|set| set.name.to_string()).collect(),
+        colour_names: own.color_sets.iter().take(8).map(|set| set.name.to_string()).collect(),
+        ..PatchDetails::default()
+    });
+    mesh.channels.set_source(Some(source));
     mesh.positions = corners.iter().map(|&corner| vector(own.vertex_position[corner])).collect();
     for &channel in &channels {
         mesh.channels.set(channel, corners.iter().flat_map(|&corner| values(channel, corner)).collect());

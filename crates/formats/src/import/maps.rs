@@ -24,7 +24,8 @@ pub(super) fn placed(index: usize, set: usize, scale: [f64; 2], offset: [f64; 2]
     texture
 }
 
-/// The warning for those of a material's maps that cannot be kept, if there are any.
-pub(super) fn left_out(material: &str, maps: &[&str]) -> Option<String> {
-    (!maps.is_empty()).then(|| format!("the material {material:?} has lost its maps of {}", maps.join(", ")))
+/// The warning for those of a material's maps that only its own format keeps, if there are any.
+pub(super) fn left_out(material: &str, maps: &[&str], format: &str) -> Option<String> {
+    let maps = (!maps.is_empty()).then(|| maps.join(", "))?;
+    Some(format!("the material {material:?} keeps its maps of {maps} only if it is exported as {format}"))
 }

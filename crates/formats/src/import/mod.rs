@@ -5,8 +5,10 @@ mod beside;
 mod bvh;
 mod fbx;
 mod fbx_materials;
+mod fbx_properties;
 mod folder;
 mod gltf;
+mod graph;
 mod maps;
 mod mtl;
 mod obj;
@@ -105,6 +107,7 @@ fn decode(bytes: &[u8], path: &Path, format: Format, folder: &Folder) -> Result<
         _ => small::off(bytes)?,
     };
     model.meshes.retain(|mesh| !mesh.triangles.is_empty());
-    (model.textures, model.warnings) = (beside.textures, beside.warnings);
+    model.textures = beside.textures;
+    model.warnings.splice(..0, beside.warnings);
     Ok(model)
 }

@@ -9,6 +9,7 @@ use serde_json::{Value, json};
 use super::beside::Beside;
 use super::maps;
 use super::words::{lines, number, point, words};
+use crate::details::{NativeMap, NativeMaterial, Property};
 use crate::text;
 
 /// For each material, what follows each of its keywords. `None` if no file of them was found.
@@ -113,9 +114,34 @@ impl Library {
             ("height", &["disp"]),
         ];
         let lost = others.iter().filter(|own| map(own.1).is_some()).map(|own| own.0).chain(holes.map(|_| "opacity"));
-        maps::left_out(name, &lost.collect::<Vec<_>>()).into_iter().for_each(|warning| beside.warn(warning));
+        maps::left_out(name, &lost.collect::<Vec<_>>(), "an OBJ").into_iter().for_each(|warning| beside.warn(warning));
         Some(material)
     }
+
+    /// All that it says, for an export as OBJ. A map's options are its one property.
+    pub fn native(&self, name: &str, beside: &mut Beside) -> Option<NativeMaterial> {
+        let mut native = NativeMaterial { name: name.into(), ..NativeMaterial::default() };
+        let line =
+            |keyword: &str, rest: &str| Property { name: spelling(keyword), kind: String::new(), value: rest.into() };
+        for (keyword, rest) in self.0.as_ref()?.get(name)? {
+            if keyword.starts_with("map_") || ["bump", "norm", "disp", "decal", "refl"].contains(&keyword.as_str()) {
+                let map = Map::read(rest);
+                map.texture(beside);
+                let properties = vec![line("", &map.options.join(" "))];
+                native.maps.push(NativeMap { slot: spelling(keyword), file: map.file.into(), properties });
+            } else {
+                native.properties.push(line(keyword, rest));
+            }
+        }
+        Some(native)
+    }
+}
+
+/// A keyword in lower case, as it is usually written.
+fn spelling(keyword: &str) -> String {
+    let (head, tail) = keyword.split_at(if keyword.starts_with("map_") { 4 } else { 0 });
+    let has_capital = tail.starts_with(['k', 'p', 't']) || ["ns", "ni"].contains(&tail) || keyword == "map_bump";
+    if has_capital { format!("{head}{}{}", tail[..1].to_uppercase(), &tail[1..]) } else { keyword.into() }
 }
 
 /// A map's file, and its options, such as `-s 1 1 1` and `-clamp on`.

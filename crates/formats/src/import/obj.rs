@@ -1,17 +1,24 @@
 //! Wavefront OBJ.
 
 use std::collections::HashMap;
+use std::sync::Arc;
 
 use doodlebone_creature::{Mesh, Model};
 use doodlebone_geometry::Vec3;
-use doodlebone_paint::Channel;
+use doodlebone_paint::{Channel, MeshSource};
 
 use super::beside::Beside;
+use super::graph::{self, Bound};
 use super::mtl;
 use super::polygons::{add_polygon, set_colours};
+use super::scene::Node;
 use super::words::{lines, number, on_line, point, words};
+use crate::details::{FileDetails, Matrix, MeshDetails};
 use crate::limits::{MOST_VERTICES, TOO_MANY_TRIANGLES, check_triangles};
 use crate::{Cause, text};
+
+/// A file with more objects than this is a scene's worth of crumbs, and is read as one.
+const MOST_OBJECTS: usize = 256;
 
 /// A position, a UV and a normal, by their numbers from zero.
 type Corner = (u32, Option<u32>, Option<u32>);
@@ -27,6 +34,19 @@ struct Obj<'a> {
     corners: Vec<Corner>,
     /// Each face's line, material, and number of corners.
     faces: Vec<(usize, &'a str, usize)>,
+    /// Each `o`, and each `g`, with the number of the face that follows it.
+    objects: Vec<(usize, &'a str)>,
+    groups: Vec<(usize, &'a str)>,
+    has_lines: bool,
+}
+
+/// The faces of one object that have one material, by their corners' places in [`Obj::corners`].
+#[derive(Default)]
+struct Run<'a> {
+    object: usize,
+    material: &'a str,
+    triangles: Vec<[u32; 3]>,
+    polygons: Vec<std::ops::Range<u32>>,
 }
 
 pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
@@ -39,6 +59,9 @@ pub(super) fn read(bytes: &[u8], beside: &mut Beside) -> Result<Model, Cause> {
         match keyword {
             "usemtl" => material = rest.trim(),
             "mtllib" => obj.libraries.push(rest.trim()),
+            "o" => obj.objects.push((obj.faces.len(), rest.trim())),
+            "g" => obj.groups.push((obj.faces.len(), rest.trim())),
+            "l" | "p" | "curv" | "surf" => obj.has_lines = true,
             "f" => {
                 let before = obj.corners.len();
                 words(rest).take(MOST_VERTICES + 1).try_for_each(|word| obj.add_corner(word)).map_err(on_line(line))?;
@@ -94,68 +117,90 @@ impl Obj<'_> {
         Ok(())
     }
 
-    fn model(&self, beside: &mut Beside) -> Result<Model, Cause> {
-        check_triangles(self.corners.len() - 2 * self.faces.len())?;
-        // For each material, its name and its triangles, by their corners' places in `self.corners`.
-        let (mut groups, mut numbers, mut start) = (Vec::<(&str, Vec<[u32; 3]>)>::new(), HashMap::new(), 0);
-        let mut points = Vec::with_capacity(self.corners.len());
-        let mut group = 0;
-        for (face, &(line, material, count)) in self.faces.iter().enumerate() {
-            for corner in &self.corners[start..start + count] {
-                let missing = || {
-                    on_line(line)(format!(
-                        "a face names vertex {}, and there are {}",
-                        corner.0 + 1,
-                        self.positions.len()
-                    ))
-                };
-                points.push(*self.positions.get(corner.0 as usize).ok_or_else(missing)?);
+    /// The names of its objects, or else of its groups, and each face's place among those.
+    fn objects(&self, beside: &mut Beside) -> (Vec<&str>, Vec<usize>) {
+        let starts = if self.objects.len() > 1 || self.groups.len() < 2 && !self.objects.is_empty() {
+            &self.objects
+        } else {
+            &self.groups
+        };
+        let (mut names, mut owners) = (Vec::new(), Vec::new());
+        let ends = starts.iter().map(|own| own.0).chain([self.faces.len()]);
+        for (name, end) in std::iter::once("").chain(starts.iter().map(|own| own.1)).zip(ends) {
+            if end > owners.len() {
+                let object = names.iter().position(|&known| known == name).unwrap_or(names.len());
+                names.extend((object == names.len()).then_some(name));
+                owners.resize(end, object);
+            }
+            if names.len() > MOST_OBJECTS {
+                beside.warn(format!("it has over {MOST_OBJECTS} objects, so they were joined into one"));
+                return (vec![""], vec![0; self.faces.len()]);
+            }
+        }
+        (names, owners)
+    }
+
+    fn runs(&self, owners: &[usize]) -> Result<Vec<Run<'_>>, Cause> {
+        let (mut runs, mut numbers, mut points, mut run) = (Vec::<Run>::new(), HashMap::new(), Vec::new(), 0);
+        for (face, (&(line, material, count), &object)) in self.faces.iter().zip(owners).enumerate() {
+            let corners = points.len() as u32..(points.len() + count) as u32;
+            for corner in &self.corners[points.len()..][..count] {
+                let (vertex, known) = (corner.0 as usize, self.positions.len());
+                let missing = || on_line(line)(format!("a face names vertex {}, and there are {known}", vertex + 1));
+                points.push(*self.positions.get(vertex).ok_or_else(missing)?);
             }
             // A name can be long, so it is looked up once for each `usemtl`.
-            if face == 0 || !std::ptr::eq(material, self.faces[face - 1].1) {
-                group = *numbers.entry(material).or_insert(groups.len());
+            if face == 0 || !std::ptr::eq(material, self.faces[face - 1].1) || object != owners[face - 1] {
+                run = *numbers.entry((object, material)).or_insert(runs.len());
             }
-            groups.extend((group == groups.len()).then(|| (material, Vec::new())));
-            add_polygon(&mut groups[group].1, &(start as u32..(start + count) as u32).collect::<Vec<_>>(), &points)?;
-            start += count;
+            runs.extend((run == runs.len()).then(|| Run { object, material, ..Run::default() }));
+            add_polygon(&mut runs[run].triangles, &corners.clone().collect::<Vec<_>>(), &points)?;
+            runs[run].polygons.push(corners);
         }
-        let mut is_loose = vec![true; self.positions.len()];
+        Ok(runs)
+    }
+
+    fn model(&self, beside: &mut Beside) -> Result<Model, Cause> {
+        check_triangles(self.corners.len() - 2 * self.faces.len())?;
+        let (names, owners) = self.objects(beside);
+        let (runs, mut is_loose) = (self.runs(&owners)?, vec![true; self.positions.len()]);
         self.corners.iter().for_each(|corner| is_loose[corner.0 as usize] = false);
         let mut loose = (0..).zip(is_loose).filter(|vertex| vertex.1).map(|vertex| (vertex.0, None, None));
 
         let (library, mut model) = (mtl::Library::read(&self.libraries, beside), Model::default());
-        for (name, triangles) in groups {
-            let material = library.material(name, beside);
-            let mut mesh = self.mesh(&triangles, loose.by_ref());
-            mesh.material = material.is_some().then_some(model.materials.len());
-            model.materials.extend(material);
-            model.meshes.push(mesh);
+        let (mut materials, mut details) = (HashMap::new(), FileDetails::default());
+        for run in &runs {
+            let material = *materials.entry(run.material).or_insert_with(|| {
+                model.materials.push(library.material(run.material, beside)?);
+                details.materials.extend(library.native(run.material, beside));
+                Some(model.materials.len() - 1)
+            });
+            model.meshes.push(Mesh { material, ..self.mesh(run, loose.by_ref()) });
         }
+        if self.has_lines {
+            beside.warn("its points, lines and curves were left out".into());
+        }
+        let mut nodes: Vec<Node> = names.iter().map(|&name| Node { name: name.into(), ..Node::default() }).collect();
+        nodes.iter_mut().for_each(|node| node.details.mesh = Some(MeshDetails::default()));
+        let bound =
+            Bound { binds: vec![Matrix::identity(); nodes.len()], joints: vec![None; nodes.len()], still_joint: None };
+        graph::attach(&mut model, &nodes, &bound, details);
         Ok(model)
     }
 
     /// Vertices keep the file's order. One with several UVs or normals is repeated.
-    fn mesh(&self, triangles: &[[u32; 3]], loose: impl Iterator<Item = Corner>) -> Mesh {
-        let mut order: Vec<(Corner, u32)> = triangles
-            .as_flattened()
-            .iter()
-            .zip(0..)
-            .map(|(&corner, place)| (self.corners[corner as usize], place))
-            .collect();
-        order.extend(loose.map(|corner| (corner, u32::MAX)));
-        order.sort_unstable();
-        let (mut mesh, mut vertices) = (Mesh { triangles: triangles.to_vec(), ..Mesh::default() }, Vec::new());
-        for same in order.chunk_by(|a, b| a.0 == b.0) {
-            for (_, place) in same {
-                mesh.triangles
-                    .as_flattened_mut()
-                    .get_mut(*place as usize)
-                    .into_iter()
-                    .for_each(|corner| *corner = vertices.len() as u32);
-            }
-            vertices.push(same[0].0);
-        }
+    fn mesh(&self, run: &Run, loose: impl Iterator<Item = Corner>) -> Mesh {
+        let used = run.polygons.iter().cloned().flatten().map(|corner| self.corners[corner as usize]);
+        let mut vertices: Vec<Corner> = used.chain(loose).collect();
+        vertices.sort_unstable();
+        vertices.dedup();
+        let vertex = |corner: u32| vertices.partition_point(|own| *own < self.corners[corner as usize]) as u32;
+        let (mut mesh, mut source) = (Mesh::default(), MeshSource::default());
+        mesh.triangles = run.triangles.iter().map(|triangle| triangle.map(vertex)).collect();
         mesh.positions = vertices.iter().map(|corner| self.positions[corner.0 as usize]).collect();
+        let polygons = || Arc::new(run.polygons.iter().map(|corners| corners.clone().map(vertex).collect()).collect());
+        (source.node, source.polygons) = (run.object, run.polygons.iter().any(|own| own.len() > 3).then(polygons));
+        mesh.channels.set_source(Some(source));
         let (uv, normal) = (
             |corner: &Corner| self.uvs.get(corner.1? as usize).copied(),
             |corner: &Corner| self.normals.get(corner.2? as usize).copied(),

@@ -1,13 +1,17 @@
 //! A tree of nodes with meshes, skins and animations, as glTF and FBX both have, and how that is
 //! flattened into one model in its bind pose.
 
-use doodlebone_creature::{FileClip, FileJoint, FileRig, Mesh, Model, SkinMatrices};
-use doodlebone_geometry::{Bounds, Rotation, Vec3};
-use doodlebone_rig::{BoneId, Influence, SkinWeights};
-use nalgebra::{Matrix3, Matrix4};
+use std::collections::BTreeSet;
 
+use doodlebone_creature::{FileClip, FileJoint, FileRig, Mesh, Model, SkinMatrices};
+use doodlebone_geometry::{Bounds, Trs, Vec3};
+use doodlebone_rig::{BoneId, Influence, SkinWeights};
+use serde_json::Value;
+
+use super::graph::{self, Bound};
 use super::tracks::{Blend, Curve, Target, turn};
 use crate::Cause;
+use crate::details::{ClipDetails, FileDetails, Matrix, NodeDetails, listed};
 use crate::error::damaged;
 use crate::limits::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES, Tally};
 
@@ -21,14 +25,10 @@ pub(super) const TOO_MANY_FRAMES: Cause = Cause::Limit("3 million poses of a joi
 /// Even when empty, a mesh and each of its channels cost as much as this many numbers.
 pub(super) const MESH_COST: usize = 64;
 const CHANNEL_COST: usize = 8;
-/// A scale is kept from zero by this much, so that its matrix has an inverse.
-const LEAST_SCALE: f64 = 1e-5;
 /// Matrices that differ by less than this share are the same, but for rounding.
 const SAME: f64 = 1e-4;
 /// Frames nearer than this many seconds are one.
 const SAME_TIME: f64 = 2e-5;
-
-pub(super) type Matrix = Matrix4<f64>;
 
 pub(super) struct Scene {
     /// Each after its parent.
@@ -39,6 +39,7 @@ pub(super) struct Scene {
     clips: Vec<(String, Vec<Curve>)>,
     /// The materials and the morph targets.
     pub model: Model,
+    pub details: FileDetails,
     triangles: usize,
     vertices: usize,
     curve_frames: usize,
@@ -46,20 +47,15 @@ pub(super) struct Scene {
     numbers: Tally,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Node {
     pub name: String,
     pub parent: Option<usize>,
-    pub place: Place,
+    pub place: Trs,
     /// Whether it is a joint even if no skin names it.
     pub is_bone: bool,
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct Place {
-    pub translation: Vec3,
-    pub rotation: Rotation,
-    pub scale: Vec3,
+    pub humanoid: Option<String>,
+    pub details: NodeDetails,
 }
 
 /// A mesh in its node's coordinates; or with a skin, in that skin's, and weighted to its places.
@@ -69,33 +65,12 @@ struct Instance {
     mesh: Mesh,
 }
 
-impl Place {
-    pub fn of(matrix: &Matrix) -> Self {
-        let linear = matrix.fixed_view::<3, 3>(0, 0).into_owned();
-        let scale = Vec3::from_fn(|axis, _| {
-            linear.column(axis).norm().max(f64::MIN_POSITIVE)
-                * if axis == 0 { linear.determinant().signum() } else { 1.0 }
-        });
-        let axes = nalgebra::Rotation3::from_matrix_unchecked(linear * Matrix3::from_diagonal(&scale.map(f64::recip)));
-        Self {
-            translation: matrix.column(3).xyz(),
-            rotation: turn(Rotation::from_rotation_matrix(&axes).coords.as_slice()),
-            scale,
-        }
-    }
-
-    pub fn matrix(&self) -> Matrix {
-        let scale = self.scale.map(|scale| if scale == 0.0 { LEAST_SCALE } else { scale });
-        self.rotation.to_homogeneous().prepend_nonuniform_scaling(&scale).append_translation(&self.translation)
-    }
-
-    fn set(&mut self, target: Target, values: &[f64]) {
-        match target {
-            Target::Translation(_) => self.translation = Vec3::from_column_slice(values),
-            Target::Rotation(_) => self.rotation = turn(values),
-            Target::Scale(_) => self.scale = Vec3::from_column_slice(values),
-            Target::Morphs(_) => {}
-        }
+fn set(place: &mut Trs, target: Target, values: &[f64]) {
+    match target {
+        Target::Translation(_) => place.translation = Vec3::from_column_slice(values),
+        Target::Rotation(_) => place.rotation = turn(values),
+        Target::Scale(_) => place.scale = Vec3::from_column_slice(values),
+        Target::Morphs(_) => {}
     }
 }
 
@@ -113,9 +88,10 @@ fn are_same(a: &Matrix, b: &Matrix, size: f64) -> bool {
 }
 
 impl Scene {
-    pub fn empty() -> Self {
+    pub fn new(nodes: Vec<Node>, details: FileDetails) -> Self {
         Self {
-            nodes: Vec::new(),
+            nodes,
+            details,
             instances: Vec::new(),
             skins: Vec::new(),
             clips: Vec::new(),
@@ -127,7 +103,10 @@ impl Scene {
         }
     }
 
-    pub fn add_mesh(&mut self, node: usize, skin: Option<usize>, mesh: Mesh) -> Result<(), Cause> {
+    pub fn add_mesh(&mut self, node: usize, skin: Option<usize>, mut mesh: Mesh) -> Result<(), Cause> {
+        let mut source = mesh.channels.source().cloned().unwrap_or_default();
+        source.node = node;
+        mesh.channels.set_source(Some(source));
         self.triangles += mesh.triangles.len();
         self.vertices += mesh.positions.len();
         if self.triangles > MOST_TRIANGLES || self.vertices > MOST_VERTICES {
@@ -144,7 +123,7 @@ impl Scene {
         Ok(())
     }
 
-    pub fn add_clip(&mut self, name: String, curves: Vec<Curve>) -> Result<(), Cause> {
+    pub fn add_clip(&mut self, name: String, curves: Vec<Curve>, extras: Value) -> Result<(), Cause> {
         if self.clips.len() == MOST_CLIPS {
             return Err(Cause::Limit("2,048 clips"));
         }
@@ -152,11 +131,12 @@ impl Scene {
         if self.curve_frames > MOST_CURVE_FRAMES {
             return Err(TOO_MANY_FRAMES);
         }
+        self.details.clips.push(ClipDetails { extras, ..graph::clip_details(&name, &curves) });
         self.clips.push((name, curves));
         Ok(())
     }
 
-    fn worlds(&self, places: &[Place]) -> Vec<Matrix> {
+    fn worlds(&self, places: &[Trs]) -> Vec<Matrix> {
         let mut worlds: Vec<Matrix> = Vec::with_capacity(places.len());
         for (node, place) in self.nodes.iter().zip(places) {
             worlds.push(node.parent.map_or(place.matrix(), |parent| worlds[parent] * place.matrix()));
@@ -164,12 +144,13 @@ impl Scene {
         worlds
     }
 
-    fn places(&self) -> Vec<Place> {
+    fn places(&self) -> Vec<Trs> {
         self.nodes.iter().map(|node| node.place).collect()
     }
 
-    /// Which nodes are joints: those of a skin, and any other that moves a joint or a mesh.
-    fn joint_nodes(&self) -> Vec<bool> {
+    /// Which nodes are joints: those of a skin, and any other that moves and has a joint above it, or a joint or a
+    /// mesh below. Also gives the rest of those that move.
+    fn joint_nodes(&self) -> (Vec<bool>, BTreeSet<usize>) {
         let mut is_joint: Vec<bool> = self.nodes.iter().map(|node| node.is_bone).collect();
         self.instances
             .iter()
@@ -183,7 +164,10 @@ impl Scene {
                 is_joint.fill(true);
             }
         }
-        let mut matters = is_joint.clone();
+        let (mut matters, mut idle) = (is_joint.clone(), BTreeSet::new());
+        for (node, own) in self.nodes.iter().enumerate() {
+            matters[node] |= own.parent.is_some_and(|parent| matters[parent]);
+        }
         self.instances
             .iter()
             .filter(|instance| instance.skin.is_none())
@@ -195,16 +179,19 @@ impl Scene {
         {
             let (stored, mut place) = (self.nodes[node].place, self.nodes[node].place);
             let mut has_moved = |time: f64| {
-                place.set(curve.target, &curve.at(time));
+                set(&mut place, curve.target, &curve.at(time));
                 !are_same(
                     &stored.matrix(),
                     &place.matrix(),
                     1e-2 * stored.translation.norm() / stored.scale.norm() + 1e-3,
                 )
             };
-            is_joint[node] = is_joint[node] || matters[node] && curve.frames().any(&mut has_moved);
+            if !is_joint[node] && !idle.contains(&node) && curve.frames().any(&mut has_moved) {
+                is_joint[node] = matters[node];
+                idle.extend((!matters[node] && !self.nodes[node].details.is_absent).then_some(node));
+            }
         }
-        is_joint
+        (is_joint, idle)
     }
 
     /// What takes a skin's mesh into the world in its bind pose. If the file was saved in another
@@ -246,7 +233,11 @@ impl Scene {
     }
 
     pub fn flatten(mut self) -> Result<Model, Cause> {
-        let (worlds, is_joint) = (self.worlds(&self.places()), self.joint_nodes());
+        let (worlds, (is_joint, idle)) = (self.worlds(&self.places()), self.joint_nodes());
+        let idle = listed(idle.iter().map(|&node| self.nodes[node].name.as_str()));
+        self.model
+            .warnings
+            .extend(idle.map(|names| format!("its clips will no longer move {names}, which carry no mesh")));
         if is_joint.iter().filter(|&&is_joint| is_joint).count() > MOST_JOINTS {
             return Err(TOO_MANY_JOINTS);
         }
@@ -276,8 +267,11 @@ impl Scene {
         let is_rigged =
             !joints.is_empty() || self.clips.iter().flat_map(|clip| &clip.1).any(|curve| curve.node().is_none());
         for Instance { node, skin, mut mesh } in std::mem::take(&mut self.instances) {
-            match skin.and_then(|skin| Some((&self.skins[skin], placements[skin]?))) {
-                Some((skin, placement)) => bind_mesh(&mut mesh, skin, &placement, &rests, &carriers)?,
+            match skin.and_then(|skin| Some((skin, placements[skin]?))) {
+                Some((skin, placement)) => {
+                    bind_mesh(&mut mesh, &self.skins[skin], &placement, &rests, &carriers)?;
+                    self.nodes[node].details.mesh.get_or_insert_default().skin = Some((skin, placement));
+                }
                 None => {
                     mesh.transform(&rests[node]);
                     if is_rigged && carriers[node].is_none() && nodes.last().is_none_or(Option::is_some) {
@@ -291,6 +285,18 @@ impl Scene {
                 }
             }
             self.model.meshes.push(mesh);
+        }
+        let bound = Bound {
+            joints: carriers
+                .iter()
+                .zip(&is_joint)
+                .map(|(joint, &is_own)| joint.filter(|_| is_own).map(|own| own as u32))
+                .collect(),
+            still_joint: nodes.iter().position(Option::is_none).map(|joint| joint as u32),
+            binds: rests,
+        };
+        if !self.model.meshes.is_empty() {
+            graph::attach(&mut self.model, &self.nodes, &bound, std::mem::take(&mut self.details));
         }
         if is_rigged {
             let skin = |worlds: &[Matrix]| -> SkinMatrices {
@@ -338,7 +344,7 @@ impl Scene {
                         (Target::Morphs(first), _) => {
                             morphs.iter_mut().skip(first).zip(values).for_each(|(own, value)| *own = value as f32)
                         }
-                        (target, node) => node.into_iter().for_each(|node| places[node].set(target, &values)),
+                        (target, node) => node.into_iter().for_each(|node| set(&mut places[node], target, &values)),
                     }
                 }
                 clip.frames.push((time, skin(&self.worlds(&places))));

@@ -1,15 +1,16 @@
 //! Bakes clips, with their IK and their springs, into samples that any engine plays alike.
 
-use doodlebone_creature::{Document, Engine, Show};
-use doodlebone_geometry::{Bounds, Rigid, Rotation, Vec3, moved};
+use doodlebone_creature::{Delivery, Document, Engine, Show};
+use doodlebone_geometry::{Bounds, Rigid, Rotation, Trs, Vec3, moved};
 use doodlebone_motion::{Clip, Easing};
 use doodlebone_rig::Pose;
 use rayon::prelude::*;
 
 use super::Rigged;
 use super::joints::{JointTree, Local};
+use crate::details::{ClipDetails, Family};
 
-/// The nodes hold the bind pose, so any other pose travels as a clip with this name.
+/// The nodes hold the bind pose, or the one that their file had, so any other pose travels as a clip with this name.
 const POSE_CLIP: &str = "Pose";
 /// Samples are added where an engine's straight blend between two would stray by more than this share
 /// of the creature's height.
@@ -17,20 +18,27 @@ const TOLERANCE: f64 = 5e-4;
 const MOST_HALVINGS: u32 = 6;
 /// Keys nearer than this many seconds are frames, as in a clip from a file, and need nothing between them.
 const FRAME: f64 = 0.05;
+/// A file's joint that a clip moves by less than this share is at rest.
+const AT_REST: f64 = 1e-4;
 
 /// A time, and every joint relative to its parent.
-pub(crate) type Sample = (f64, Vec<Local>);
+type Sample = (f64, Vec<Local>);
 
 /// How a format's readers play samples.
 pub(crate) struct Sampling {
     pub per_second: f64,
-    /// Given a joint's turn at rest, its turn at a share of the way between two.
+    /// Given the turn that a joint's angles start from, its turn at a share of the way between two.
     pub blend: fn(Rotation, [Rotation; 2], f64) -> Rotation,
+    /// That turn, for a joint's node.
+    pub start: fn(&super::ExportedNode) -> Rotation,
 }
 
 impl Sampling {
-    pub const SPHERICAL: Self =
-        Self { per_second: 24.0, blend: |_, [from, to], share| from.try_slerp(&to, share, 1e-9).unwrap_or(from) };
+    pub const SPHERICAL: Self = Self {
+        per_second: 24.0,
+        start: |node| node.rest.rotation,
+        blend: |_, [from, to], share| from.try_slerp(&to, share, 1e-9).unwrap_or(from),
+    };
 }
 
 pub(crate) struct Baked {
@@ -38,9 +46,12 @@ pub(crate) struct Baked {
     pub name: String,
     pub shown_name: String,
     pub loops: bool,
-    pub samples: Vec<Sample>,
-    /// Each joint that moves, and whether it is scaled.
-    pub joints: Vec<(usize, bool)>,
+    /// Each a time, and every joint's node on its parent.
+    pub samples: Vec<(f64, Vec<Trs>)>,
+    /// Each joint that it sets, and whether it sets its translation, its rotation and its scale.
+    pub joints: Vec<(usize, [bool; 3])>,
+    /// As its file had them.
+    pub extras: serde_json::Value,
 }
 
 impl Baked {
@@ -51,48 +62,110 @@ impl Baked {
 
 /// The clips that an export of the document has.
 pub fn clip_names(document: &Document) -> Vec<&str> {
-    let has_pose = document.parts.iter().any(|part| !part.pose.is_rest()) && document.clip(POSE_CLIP).is_err();
+    let is_posed = document.parts.iter().any(|part| !part.pose.is_rest());
+    let has_pose = is_posed && Rigged::new(document, Delivery::default(), Family::Gltf).has_pose();
     document.clips.iter().map(|clip| clip.name.as_str()).chain(has_pose.then_some(POSE_CLIP)).collect()
 }
 
+fn poses(document: &Document) -> Vec<Pose> {
+    document.parts.iter().map(|part| Pose::clone(&part.pose)).collect()
+}
+
 impl Rigged<'_> {
-    pub fn bake(&self, sampling: &Sampling) -> Vec<Baked> {
-        let Self { document, tree, delivery, .. } = self;
-        let bounds = document.parts.iter().map(|part| part.surface.bounds()).reduce(Bounds::union);
-        let (size, height) =
-            bounds.map_or((1.0, 1.0), |bounds| (bounds.size(), bounds.extent().y.max(0.2 * bounds.size())));
-        let baker = Baker { document, tree, sampling, rest: tree.rest(document), size, height };
-        let bake = |name: &str| {
-            let clip = document.clips.iter().find(|clip| clip.name == name);
-            let samples = clip.map_or_else(
-                || baker.held_pose(),
-                |clip| {
-                    let show = Show::new(document, clip);
-                    let mut samples = baker.samples(clip, &show);
-                    if delivery.engine.is_some() || delivery.root_motion {
-                        baker.set_travel(&mut samples, show.travel(), delivery.root_motion);
-                    }
-                    samples
-                },
-            );
-            let is_marked = ["loop", "cycle"].iter().any(|word| name.to_lowercase().ends_with(word));
-            let must_say = delivery.engine == Some(Engine::Godot) && clip.is_some_and(|clip| clip.loops) && !is_marked;
-            Baked {
-                name: name.into(),
-                shown_name: if must_say { format!("{name}_loop") } else { name.into() },
-                loops: clip.is_some_and(|clip| clip.loops),
-                samples,
-                joints: Vec::new(),
-            }
+    /// What a part's file said of a clip, if the part is exported as that file had it.
+    pub fn clip_details(&self, part: usize, name: &str) -> Option<&ClipDetails> {
+        self.scenes[part].as_ref().filter(|scene| scene.is_exact)?.file.clips.iter().find(|clip| clip.name == name)
+    }
+
+    /// Whether a joint's translation, its rotation and its scale are as its node has them.
+    fn is_at_rest(&self, joint: usize, local: &Trs, size: f64) -> [bool; 3] {
+        let node = &self.nodes.nodes[joint];
+        let above = node.parent.map_or(self.nodes.basis, |parent| self.nodes.nodes[parent].bind);
+        node.rest.is_near_by_path(local, AT_REST, size / above.column(0).norm())
+    }
+
+    fn bounds(&self) -> Option<Bounds> {
+        self.document.parts.iter().map(|part| part.surface.bounds()).reduce(Bounds::union)
+    }
+
+    /// Whether the parts' own pose needs a clip.
+    fn has_pose(&self) -> bool {
+        let (document, size) = (self.document, self.bounds().map_or(1.0, |bounds| bounds.size()));
+        let locals = self.tree.locals(document, &poses(document));
+        let has_moved = |(joint, local): (usize, &Local)| {
+            let is_ours = self.nodes.nodes[joint].origin.is_none();
+            let is_posed = self.tree.joints[joint].bone.is_some_and(|bone| !document.parts[bone.0].pose.is_rest());
+            is_posed && (is_ours || self.is_at_rest(joint, &self.nodes.local(joint, local), size) != [true; 3])
         };
-        let baked: Vec<Baked> = clip_names(document).into_par_iter().map(bake).collect();
+        document.clip(POSE_CLIP).is_err() && locals.iter().enumerate().any(has_moved)
+    }
+
+    pub fn bake(&self, sampling: &Sampling) -> Vec<Baked> {
+        let Self { document, tree, nodes, .. } = self;
+        let (size, height) =
+            self.bounds().map_or((1.0, 1.0), |bounds| (bounds.size(), bounds.extent().y.max(0.2 * bounds.size())));
+        let starts = (0..tree.joints.len())
+            .map(|joint| nodes.turn_above(joint).inverse() * (sampling.start)(&nodes.nodes[joint]));
+        let baker = Baker { document, tree, sampling, starts: starts.collect(), size, height };
+        let clips: Vec<Option<&Clip>> =
+            document.clips.iter().map(Some).chain(self.has_pose().then_some(None)).collect();
+        let mut baked: Vec<Baked> = clips.into_par_iter().map(|clip| self.baked(&baker, clip)).collect();
         // A joint that any clip scales is scaled by all, or an engine would leave it as the last one had it.
         let is_scaled = |joint: usize| {
-            baked.iter().flat_map(|clip| &clip.samples).any(|sample| sample.1[joint].1 != Vec3::repeat(1.0))
+            baked.iter().flat_map(|clip| &clip.samples).any(|sample| !self.is_at_rest(joint, &sample.1[joint], size)[2])
         };
-        let moving = (0..tree.joints.len()).filter(|&joint| tree.joints[joint].bone.is_some() || delivery.root_motion);
-        let joints: Vec<(usize, bool)> = moving.map(|joint| (joint, is_scaled(joint))).collect();
-        baked.into_iter().map(|clip| Baked { joints: joints.clone(), ..clip }).collect()
+        let moving =
+            (0..tree.joints.len()).filter(|&joint| tree.joints[joint].bone.is_some() || self.delivery.root_motion);
+        let usual: Vec<(usize, [bool; 3])> = moving.map(|joint| (joint, [true, true, is_scaled(joint)])).collect();
+        for clip in &mut baked {
+            let paths = usual.iter().map(|&(joint, paths)| (joint, self.own_paths(clip, joint, size).unwrap_or(paths)));
+            clip.joints = paths.filter(|own| own.1.contains(&true)).collect();
+        }
+        baked
+    }
+
+    /// A file's own clip sets only what it did and what has been edited, since a game may lay it over another.
+    fn own_paths(&self, clip: &Baked, joint: usize, size: f64) -> Option<[bool; 3]> {
+        let (part, node) = self.nodes.nodes[joint].origin?;
+        let mut paths =
+            self.clip_details(part, &clip.name)?.paths.each_ref().map(|set| set.binary_search(&node).is_ok());
+        for sample in &clip.samples {
+            paths
+                .iter_mut()
+                .zip(self.is_at_rest(joint, &sample.1[joint], size))
+                .for_each(|(path, rests)| *path |= !rests);
+        }
+        Some(paths)
+    }
+
+    /// `None` is the parts' own pose.
+    fn baked(&self, baker: &Baker, clip: Option<&Clip>) -> Baked {
+        let (delivery, name) = (self.delivery, clip.map_or(POSE_CLIP, |clip| &clip.name));
+        let samples = clip.map_or_else(
+            || baker.held_pose(),
+            |clip| {
+                let show = Show::new(self.document, clip);
+                let mut samples = baker.samples(clip, &show);
+                if delivery.engine.is_some() || delivery.root_motion {
+                    baker.set_travel(&mut samples, show.travel(), delivery.root_motion);
+                }
+                samples
+            },
+        );
+        let of_nodes =
+            |locals: Vec<Local>| locals.iter().enumerate().map(|(joint, own)| self.nodes.local(joint, own)).collect();
+        let is_marked = ["loop", "cycle"].iter().any(|word| name.to_lowercase().ends_with(word));
+        let loops = clip.is_some_and(|clip| clip.loops);
+        let must_say = delivery.engine == Some(Engine::Godot) && loops && !is_marked;
+        let details = self.scenes.iter().flatten().flat_map(|scene| &scene.file.clips).find(|clip| clip.name == name);
+        Baked {
+            name: name.into(),
+            shown_name: if must_say { format!("{name}_loop") } else { name.into() },
+            loops,
+            samples: samples.into_iter().map(|(time, locals)| (time, of_nodes(locals))).collect(),
+            joints: Vec::new(),
+            extras: details.map(|own| own.extras.clone()).unwrap_or_default(),
+        }
     }
 }
 
@@ -100,7 +173,8 @@ struct Baker<'a> {
     document: &'a Document,
     tree: &'a JointTree,
     sampling: &'a Sampling,
-    rest: Vec<Local>,
+    /// For each joint, the turn that its angles start from.
+    starts: Vec<Rotation>,
     size: f64,
     height: f64,
 }
@@ -108,8 +182,7 @@ struct Baker<'a> {
 impl Baker<'_> {
     /// For a second, since some engines drop a clip that has no length.
     fn held_pose(&self) -> Vec<Sample> {
-        let poses: Vec<Pose> = self.document.parts.iter().map(|part| Pose::clone(&part.pose)).collect();
-        [0.0, 1.0].map(|time| (time, self.tree.locals(self.document, &poses))).into()
+        [0.0, 1.0].map(|time| (time, self.tree.locals(self.document, &poses(self.document)))).into()
     }
 
     /// Takes out any steady drift, as a file's walk may have. With `moves`, the root gets that, and `travel`.
@@ -135,10 +208,14 @@ impl Baker<'_> {
         let drift = level
             .filter(|drift| shifts.iter().all(|shift| (shift - drift).norm() < 0.1 * drift.norm()))
             .unwrap_or_default();
+        // An own root may have the drift itself, or it may be in the joints that hang from that.
+        let of_root = last.1[0].0.translation.vector - samples[0].1[0].0.translation.vector;
+        let of_root = Vec3::new(of_root.x, 0.0, of_root.z) * f64::from(drift != Vec3::zeros());
         for (time, locals) in samples {
+            let (share, into_root) = (*time / seconds, locals[0].0.rotation.inverse());
             let tops = locals.iter_mut().zip(&self.tree.joints).filter(|own| own.1.parent == Some(0));
-            tops.for_each(|(local, _)| local.0.translation.vector -= drift * (*time / seconds));
-            locals[0].0.translation.vector += (drift + travel) * (f64::from(moves) * *time / seconds);
+            tops.for_each(|(local, _)| local.0.translation.vector -= into_root * (drift - of_root) * share);
+            locals[0].0.translation.vector += ((drift + travel) * f64::from(moves) - of_root) * share;
         }
     }
 
@@ -173,7 +250,7 @@ impl Baker<'_> {
             let strays = |share: f64| {
                 self.distance(&between(share).1, |joint| {
                     let [from, to] = [last, &next].map(|sample| sample.1[joint].0);
-                    let turn = (self.sampling.blend)(self.rest[joint].0.rotation, [from.rotation, to.rotation], share);
+                    let turn = (self.sampling.blend)(self.starts[joint], [from.rotation, to.rotation], share);
                     Rigid::from_parts(from.translation.vector.lerp(&to.translation.vector, share).into(), turn)
                 }) > TOLERANCE * self.height
             };

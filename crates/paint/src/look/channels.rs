@@ -5,6 +5,8 @@ use std::sync::Arc;
 use nalgebra::{Matrix3, Vector3};
 use serde::{Deserialize, Serialize};
 
+use super::MeshSource;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Channel {
@@ -32,11 +34,31 @@ impl Channel {
     }
 }
 
-/// In the order of their kinds.
+/// What a file says of some vertices, beside their positions.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
-pub struct Channels(Vec<(Channel, Arc<Vec<f32>>)>);
+#[serde(transparent)]
+pub struct Channels {
+    /// In the order of their kinds.
+    list: Vec<(Channel, Arc<Vec<f32>>)>,
+    /// It is saved by the look.
+    #[serde(skip)]
+    source: Option<Box<MeshSource>>,
+}
 
 impl Channels {
+    /// Where in their file's scene the vertices came from.
+    pub fn source(&self) -> Option<&MeshSource> {
+        self.source.as_deref()
+    }
+
+    pub fn source_mut(&mut self) -> Option<&mut MeshSource> {
+        self.source.as_deref_mut()
+    }
+
+    pub fn set_source(&mut self, source: Option<MeshSource>) {
+        self.source = source.map(Box::new);
+    }
+
     pub fn get(&self, wanted: Channel) -> Option<&[f32]> {
         self.iter().find(|own| own.0 == wanted).map(|own| own.1)
     }
@@ -47,14 +69,14 @@ impl Channels {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Channel, &[f32])> {
-        self.0.iter().map(|(channel, values)| (*channel, values.as_slice()))
+        self.list.iter().map(|(channel, values)| (*channel, values.as_slice()))
     }
 
     /// A number that is not finite becomes zero.
     pub fn set(&mut self, channel: Channel, mut values: Vec<f32>) {
         values.iter_mut().filter(|value| !value.is_finite()).for_each(|value| *value = 0.0);
-        self.0.retain(|own| own.0 != channel);
-        self.0.insert(self.0.partition_point(|own| own.0 < channel), (channel, Arc::new(values)));
+        self.list.retain(|own| own.0 != channel);
+        self.list.insert(self.list.partition_point(|own| own.0 < channel), (channel, Arc::new(values)));
     }
 
     /// The values of just these vertices.
@@ -63,16 +85,23 @@ impl Channels {
             let rows = vertices.iter().flat_map(|vertex| &values[vertex * channel.width()..][..channel.width()]);
             (channel, Arc::new(rows.copied().collect()))
         };
-        Self(self.iter().map(select).collect())
+        Self {
+            list: self.iter().map(select).collect(),
+            source: self.source().map(|own| Box::new(own.select(vertices))),
+        }
     }
 
     /// With its morph targets numbered from `first`.
     pub(super) fn with_morphs_from(mut self, first: u16) -> Self {
-        for (channel, _) in &mut self.0 {
+        for (channel, _) in &mut self.list {
             if let Channel::MorphShift(target) | Channel::MorphNormal(target) = channel {
                 *target = target.saturating_add(first);
             }
         }
+        self.source
+            .iter_mut()
+            .flat_map(|own| &mut own.morphs)
+            .for_each(|target| *target = target.saturating_add(first));
         self
     }
 
@@ -85,7 +114,9 @@ impl Channels {
 
     /// [`Self::transform`], with a map for each vertex.
     pub(super) fn transform_each(&mut self, linear: impl Fn(usize) -> Matrix3<f64>) {
-        for (channel, values) in self.0.iter_mut().filter(|own| !matches!(own.0, Channel::Uv(_) | Channel::Colour(_))) {
+        for (channel, values) in
+            self.list.iter_mut().filter(|own| !matches!(own.0, Channel::Uv(_) | Channel::Colour(_)))
+        {
             for (vertex, row) in Arc::make_mut(values).chunks_exact_mut(channel.width()).enumerate() {
                 let linear = linear(vertex);
                 let volume = linear.determinant();
@@ -105,15 +136,16 @@ impl Channels {
     }
 
     pub(super) fn fit(&self, vertices: usize, morphs: usize) -> bool {
-        self.iter().all(|(channel, values)| {
-            let target = if let Channel::MorphShift(target) | Channel::MorphNormal(target) = channel {
-                Some(target)
-            } else {
-                None
-            };
-            values.len() == vertices * channel.width()
-                && target.is_none_or(|target| usize::from(target) < morphs)
-                && values.iter().all(|value| value.is_finite())
-        })
+        self.source().is_none_or(|source| source.fits(vertices, morphs))
+            && self.iter().all(|(channel, values)| {
+                let target = if let Channel::MorphShift(target) | Channel::MorphNormal(target) = channel {
+                    Some(target)
+                } else {
+                    None
+                };
+                values.len() == vertices * channel.width()
+                    && target.is_none_or(|target| usize::from(target) < morphs)
+                    && values.iter().all(|value| value.is_finite())
+            })
     }
 }

@@ -128,6 +128,8 @@ pub struct Texture {
     #[serde(serialize_with = "to_base64", deserialize_with = "from_base64")]
     pub bytes: Vec<u8>,
     pub sampler: Value,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    name: String,
     #[serde(skip)]
     picture: OnceLock<Picture>,
 }
@@ -180,7 +182,16 @@ impl Texture {
                 .map_err(|error| error.to_string())?;
             bytes = png.into_inner();
         }
-        Ok(Self { bytes, sampler, picture: OnceLock::new() })
+        Ok(Self { bytes, sampler, name: String::new(), picture: OnceLock::new() })
+    }
+
+    /// What its file called the picture, if anything.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn with_name(self, name: String) -> Self {
+        Self { name, ..self }
     }
 
     pub fn mime_type(&self) -> &'static str {

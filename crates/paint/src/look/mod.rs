@@ -6,25 +6,31 @@
 mod carry;
 mod channels;
 mod material;
+mod meshes;
+mod saved;
+mod scene;
 
 use std::sync::Arc;
 
 use doodlebone_geometry::{Surface, SurfacePoint, Vec2};
-use nalgebra::Matrix3;
+use nalgebra::{Matrix3, Matrix4};
 use serde::{Deserialize, Serialize};
 
 pub use self::channels::{Channel, Channels};
 pub use self::material::{Material, Texture};
+pub use self::meshes::LookMesh;
+pub use self::scene::{MeshSource, SceneGraph, SceneNode};
 use crate::{Colour, Paint};
 
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
+#[serde(into = "saved::SavedLook", try_from = "saved::SavedLook")]
 pub struct Look {
     pub patches: Vec<Patch>,
     /// For each face of the surface, its patch and its vertices there, wound as the user had them.
     pub faces: Arc<Vec<(u32, [u32; 3])>>,
     pub materials: Vec<Material>,
     pub textures: Vec<Arc<Texture>>,
-    /// The name and the weight of each morph target. They are kept for export, and not shown.
+    /// The name and the weight of each morph target. The surface is as it is without them.
     pub morphs: Vec<(String, f32)>,
 }
 
@@ -119,9 +125,16 @@ impl Look {
 
     /// For a surface that has been turned, scaled or mirrored by `linear`.
     pub fn mapped(&self, linear: &Matrix3<f64>) -> Self {
-        let mut mapped = self.clone();
-        mapped.patches.iter_mut().for_each(|patch| patch.channels.transform(linear));
+        self.placed(&linear.to_homogeneous())
+    }
+
+    /// [`Self::mapped`], for a surface that may have been moved too.
+    pub fn placed(&self, motion: &Matrix4<f64>) -> Self {
+        let linear = motion.fixed_view::<3, 3>(0, 0).into_owned();
+        let mut mapped = self.clone().with_scenes(|scene| scene.placement = motion * scene.placement);
+        mapped.patches.iter_mut().for_each(|patch| patch.channels.transform(&linear));
         if linear.determinant() < 0.0 {
+            mapped.patches.iter_mut().filter_map(|own| own.channels.source_mut()).for_each(|own| own.polygons = None);
             mapped.faces = Arc::new(self.faces.iter().map(|&(patch, [a, b, c])| (patch, [a, c, b])).collect());
         }
         mapped
@@ -161,6 +174,8 @@ impl Look {
         };
         self.faces.len() == surface.triangles.len()
             && self.patches.iter().all(is_sound)
+            && self.scenes().iter().all(|scene| scene.is_valid())
+            && self.morphs.iter().all(|morph| morph.1.is_finite())
             && self.faces.iter().zip(&surface.triangles).all(is_same_face)
             && self.materials.iter().all(|material| {
                 material.0.is_object() && material.textures().iter().all(|used| used.0 < self.textures.len())

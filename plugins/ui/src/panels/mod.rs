@@ -6,6 +6,7 @@ mod colouring;
 mod drawing;
 mod kinds;
 mod matching;
+mod meshes;
 mod moving;
 mod options;
 mod rigging;
@@ -22,6 +23,7 @@ use doodlebone_parts::{ChosenBone, Editor, Parts, Play, Playback};
 use doodlebone_stage::{Covered, Selection, View};
 use doodlebone_tools::{Overlay, Settings, Sources, Tool};
 
+pub(crate) use self::meshes::MeshList;
 pub(crate) use self::moving::free_name;
 use crate::action::Action;
 use crate::gallery::Gallery;
@@ -52,6 +54,7 @@ pub(crate) struct Shown<'w, 's> {
     playback: Res<'w, Playback>,
     play: Res<'w, Play>,
     retargeting: ResMut<'w, Retargeting>,
+    mesh_list: ResMut<'w, MeshList>,
     view: Res<'w, View>,
     truth: Res<'w, crate::truth::Truth>,
     sources: Res<'w, Sources>,

@@ -2,7 +2,7 @@
 
 use doodlebone_tools::Tool;
 
-use super::{Contents, Shown, borrowing, colouring, drawing, matching, moving, rigging, sharing, weighting};
+use super::{Contents, Shown, borrowing, colouring, drawing, matching, meshes, moving, rigging, sharing, weighting};
 use crate::tabs::Tab;
 
 pub(super) fn for_what_is(shown: &Shown) -> Contents {
@@ -22,6 +22,7 @@ pub(super) fn for_what_is(shown: &Shown) -> Contents {
         (Tab::Rig, Tool::Dab) => weighting::brush,
         (Tab::Rig, Tool::Borrow) => borrowing::card,
         (Tab::Rig, Tool::Pose) => rigging::bending,
+        (Tab::Rig, _) if shown.mesh_list.0 => meshes::card,
         (Tab::Rig, _) => rigging::joints,
         (Tab::Share, _) => sharing::model,
     }

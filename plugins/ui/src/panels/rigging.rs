@@ -12,7 +12,7 @@ use doodlebone_tools::Tool;
 use egui_phosphor::bold as icon;
 
 use super::moving::{free_name, motion_face};
-use super::{Shown, kinds};
+use super::{Shown, kinds, meshes};
 use crate::action::Action;
 use crate::chooser::Purpose;
 use crate::tabs::{Face, tool_face};
@@ -117,21 +117,21 @@ pub(super) fn joints(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
             quarter_turn(Face(icon::ARROWS_HORIZONTAL, "Face", "A quarter turn on the spot"), Vec3::y()),
         ],
     );
-    controls.chips(
-        ui,
-        [
-            (
-                Face(icon::DOWNLOAD_SIMPLE, "Import", "Open a mesh: glTF, FBX, OBJ, STL, PLY or OFF"),
-                State::Usable,
-                Action::Ask(Purpose::Mesh),
-            ),
-            (
-                Face(icon::MAGIC_WAND, "New bones", "Find a new skeleton from the shape alone"),
-                state,
-                Action::edit(AutoRig { part: part.map(|part| part.id.into()) }),
-            ),
-        ],
-    );
+    ui.horizontal(|ui| {
+        ui.spacing_mut().item_spacing.x = 0.0;
+        let import = Face(icon::DOWNLOAD_SIMPLE, "Import", "Open a mesh: glTF, FBX, OBJ, STL, PLY or OFF");
+        controls.button(ui, Form::Chip(3), import, State::Usable, Action::Ask(Purpose::Mesh));
+        let refit = Face(icon::MAGIC_WAND, "New bones", "Find a new skeleton from the shape alone");
+        controls.button(
+            ui,
+            Form::Chip(3),
+            refit,
+            state,
+            Action::edit(AutoRig { part: part.map(|part| part.id.into()) }),
+        );
+        let has_meshes = State::usable_if(part.is_some_and(meshes::has_meshes));
+        shown.mesh_list.0 = controls.clicked(ui, Form::Chip(3), meshes::FACE, has_meshes);
+    });
     // The card has no room for these beside a chosen bone.
     let is_automatic = |part: &&Part| part.skeleton.anatomy().is_some_and(|anatomy| anatomy.is_automatic);
     if let Some(part) = part.filter(is_automatic).filter(|_| shown.chosen.0.is_none()) {

@@ -4,9 +4,12 @@ use std::cell::OnceCell;
 
 use base64::Engine;
 use base64::engine::{DecodePaddingMode, GeneralPurpose, GeneralPurposeConfig};
+use gltf::json::accessor::{ComponentType, Type};
+use gltf::json::validation::Checked::{self, Valid};
+use gltf::json::{Accessor, Root};
 
+use super::json::{Meshopt, extension};
 use super::packed;
-use super::schema::{Accessor, Root, View};
 use crate::Cause;
 use crate::error::damaged;
 use crate::import::folder::Folder;
@@ -56,33 +59,46 @@ fn address(uri: &str) -> Address {
     }
 }
 
-fn component_size(kind: u32) -> Result<usize, Cause> {
-    match kind {
-        5120 | 5121 => Ok(1),
-        5122 | 5123 => Ok(2),
-        5125 | 5126 => Ok(4),
-        _ => Err(damaged(format!("{kind} is no kind of number"))),
+fn valid<T: Copy>(own: &Checked<T>, what: &str) -> Result<T, Cause> {
+    if let Valid(own) = own { Ok(*own) } else { Err(damaged(format!("an accessor has no known {what}"))) }
+}
+
+/// Too much to be an address is too much for any limit.
+fn size(number: u64) -> usize {
+    usize::try_from(number).unwrap_or(usize::MAX)
+}
+
+/// How many numbers are in each of an accessor's rows.
+pub(super) fn width(accessor: &Accessor) -> Result<usize, Cause> {
+    match valid(&accessor.type_, "type")? {
+        Type::Mat2 | Type::Mat3 => Err(damaged("an accessor holds small matrices, which nothing uses")),
+        shape => Ok(shape.multiplicity()),
     }
 }
 
-impl Accessor {
-    pub fn width(&self) -> Result<usize, Cause> {
-        let shapes = [("SCALAR", 1), ("VEC2", 2), ("VEC3", 3), ("VEC4", 4), ("MAT4", 16)];
-        shapes
-            .iter()
-            .find(|shape| shape.0 == self.shape)
-            .map(|shape| shape.1)
-            .ok_or_else(|| damaged(format!("an accessor is a {:?}", self.shape)))
-    }
+/// What a whole number in an accessor stands for.
+pub(super) fn scaled(accessor: &Accessor, value: f64) -> f64 {
+    let most = match accessor.component_type {
+        Valid(kind) if accessor.normalized => match kind.0 {
+            ComponentType::I8 => i8::MAX.into(),
+            ComponentType::U8 => u8::MAX.into(),
+            ComponentType::I16 => i16::MAX.into(),
+            ComponentType::U16 => f64::from(u16::MAX),
+            ComponentType::U32 | ComponentType::F32 => return value,
+        },
+        _ => return value,
+    };
+    (value / most).max(-1.0)
+}
 
-    /// What a stored whole number stands for.
-    pub fn scaled(&self, value: f64) -> f64 {
-        match self.component_type {
-            5120..=5123 if self.normalized => {
-                (value / [127.0, 255.0, 32767.0, 65535.0][self.component_type as usize - 5120]).max(-1.0)
-            }
-            _ => value,
-        }
+fn number(kind: ComponentType, bytes: &[u8]) -> f64 {
+    match (kind, bytes) {
+        (ComponentType::I8, &[a]) => (a as i8).into(),
+        (ComponentType::U8, &[a]) => a.into(),
+        (ComponentType::I16, &[a, b]) => i16::from_le_bytes([a, b]).into(),
+        (ComponentType::U16, &[a, b]) => u16::from_le_bytes([a, b]).into(),
+        (ComponentType::U32, &[a, b, c, d]) => u32::from_le_bytes([a, b, c, d]).into(),
+        _ => bytes.first_chunk().map_or(0.0, |&bytes| f32::from_le_bytes(bytes).into()),
     }
 }
 
@@ -119,20 +135,23 @@ impl<'a> Data<'a> {
         self.buffers[index].get_or_init(read).as_deref().map_err(damaged)
     }
 
-    fn stored(&self, view: &View) -> Result<&[u8], Cause> {
-        let buffer = self.buffer(view.buffer)?;
-        let bytes = buffer.get(view.byte_offset..).and_then(|rest| rest.get(..view.byte_length));
-        bytes.ok_or_else(|| damaged(format!("buffer {} is cut short, at {} bytes", view.buffer, buffer.len())))
+    fn stored(&self, index: usize, offset: u64, length: u64) -> Result<&[u8], Cause> {
+        let buffer = self.buffer(index)?;
+        let bytes = buffer.get(size(offset)..).and_then(|rest| rest.get(..size(length)));
+        bytes.ok_or_else(|| damaged(format!("buffer {index} is cut short, at {} bytes", buffer.len())))
     }
 
     pub fn view(&self, index: usize) -> Result<&[u8], Cause> {
         let view = item(&self.root.buffer_views, index, "buffer view")?;
-        let Some(packed) = &view.extensions.meshopt else { return self.stored(view) };
         if let Some(known) = self.unpacked[index].get() {
             return Ok(known);
         }
+        let all = view.extensions.as_ref().map(|own| &own.others);
+        let Some(packed) = extension::<Meshopt>(all, &["EXT_meshopt_compression", "KHR_meshopt_compression"])? else {
+            return self.stored(view.buffer.value(), view.byte_offset.unwrap_or_default().0, view.byte_length.0);
+        };
         self.bytes_unpacked.add(packed.count.saturating_mul(packed.byte_stride.max(1)))?;
-        let bytes = packed::meshopt(packed, self.stored(packed)?)
+        let bytes = packed::meshopt(&packed, self.stored(packed.buffer, packed.byte_offset, packed.byte_length)?)
             .ok_or_else(|| damaged(format!("the meshopt data of buffer view {index} is not valid")))?;
         Ok(self.unpacked[index].get_or_init(|| bytes))
     }
@@ -142,69 +161,53 @@ impl<'a> Data<'a> {
     }
 
     /// `count` rows of `width` numbers, from `offset` bytes into a view.
-    fn rows(&self, view: usize, offset: usize, kind: u32, count: usize, width: usize) -> Result<Vec<f64>, Cause> {
-        let (bytes, size) = (self.view(view)?, component_size(kind)?);
-        let stride = self.root.buffer_views[view].byte_stride.max(size * width);
-        let needed = count.checked_sub(1).map_or(0, |last| last.saturating_mul(stride).saturating_add(size * width));
+    fn rows(
+        &self,
+        view: usize,
+        offset: u64,
+        kind: ComponentType,
+        count: usize,
+        width: usize,
+    ) -> Result<Vec<f64>, Cause> {
+        let (bytes, row) = (self.view(view)?, kind.size() * width);
+        let stride = self.root.buffer_views[view].byte_stride.map_or(0, |stride| stride.0).max(row);
+        let needed = count.checked_sub(1).map_or(0, |last| last.saturating_mul(stride).saturating_add(row));
         let bytes = bytes
-            .get(offset..)
+            .get(size(offset)..)
             .and_then(|rest| rest.get(..needed))
             .ok_or_else(|| damaged(format!("an accessor runs past the end of buffer view {view}")))?;
-        let number = |own: &[u8]| match *own {
-            [byte] => {
-                if kind == 5120 {
-                    f64::from(byte as i8)
-                } else {
-                    f64::from(byte)
-                }
-            }
-            [a, b] => {
-                if kind == 5122 {
-                    i16::from_le_bytes([a, b]).into()
-                } else {
-                    u16::from_le_bytes([a, b]).into()
-                }
-            }
-            [a, b, c, d] if kind == 5125 => u32::from_le_bytes([a, b, c, d]).into(),
-            _ => own.first_chunk().map_or(0.0, |&bytes| f32::from_le_bytes(bytes).into()),
-        };
-        Ok(bytes.chunks(stride).flat_map(|row| row[..size * width].chunks_exact(size).map(number)).collect())
+        Ok(bytes
+            .chunks(stride)
+            .flat_map(|own| own[..row].chunks_exact(kind.size()))
+            .map(|own| number(kind, own))
+            .collect())
     }
 
     /// An accessor's numbers, and how many are in each row.
     pub fn numbers(&self, index: usize) -> Result<(Vec<f64>, usize), Cause> {
         let own = item(&self.root.accessors, index, "accessor")?;
-        let width = own.width()?;
-        self.count(own.count.saturating_mul(width))?;
-        if own.buffer_view.is_none() && own.count * width > MOST_ZEROS {
-            return Err(TOO_MANY_TRIANGLES);
-        }
-        let stored = |view: usize| self.rows(view, own.byte_offset, own.component_type, own.count, width);
-        let mut values = own.buffer_view.map_or_else(|| Ok(vec![0.0; own.count * width]), stored)?;
+        let (count, width, kind) = (size(own.count.0), width(own)?, valid(&own.component_type, "kind of number")?.0);
+        self.count(count.saturating_mul(width))?;
+        let mut values = match own.buffer_view {
+            Some(view) => self.rows(view.value(), own.byte_offset.unwrap_or_default().0, kind, count, width)?,
+            None if count * width > MOST_ZEROS => return Err(TOO_MANY_TRIANGLES),
+            None => vec![0.0; count * width],
+        };
         if let Some(sparse) = &own.sparse {
-            if sparse.count > own.count {
+            let (changed, indices) = (size(sparse.count.0), &sparse.indices);
+            if changed > count {
                 return Err(damaged(format!("sparse accessor {index} changes more rows than it has")));
             }
-            let rows = self.rows(
-                sparse.indices.buffer_view,
-                sparse.indices.byte_offset,
-                sparse.indices.component_type,
-                sparse.count,
-                1,
-            )?;
-            let changes = self.rows(
-                sparse.values.buffer_view,
-                sparse.values.byte_offset,
-                own.component_type,
-                sparse.count,
-                width,
-            )?;
+            let index_kind = valid(&indices.component_type, "kind of index")?.0;
+            let rows = self.rows(indices.buffer_view.value(), indices.byte_offset.0, index_kind, changed, 1)?;
+            let changes =
+                self.rows(sparse.values.buffer_view.value(), sparse.values.byte_offset.0, kind, changed, width)?;
             for (row, change) in rows.into_iter().zip(changes.chunks(width)) {
                 let past_end = || damaged(format!("sparse accessor {index} names a row past its end"));
                 values.chunks_mut(width).nth(row as usize).ok_or_else(past_end)?.copy_from_slice(change);
             }
         }
-        values.iter_mut().for_each(|value| *value = own.scaled(*value));
+        values.iter_mut().for_each(|value| *value = scaled(own, *value));
         Ok((values, width))
     }
 

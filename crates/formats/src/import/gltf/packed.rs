@@ -2,7 +2,7 @@
 
 use draco_core::{DecodeLimits, DecoderBuffer, Mesh, MeshDecoder};
 
-use super::schema::View;
+use super::json::Meshopt;
 use crate::Cause;
 use crate::error::damaged;
 use crate::limits::{MOST_TRIANGLES, MOST_VERTICES};
@@ -47,7 +47,7 @@ fn vertex_words(bytes: &[u8], count: usize, stride: usize) -> Option<Vec<u32>> {
 }
 
 /// `None` if the data or its description is not valid. The library asserts what is checked here.
-pub(super) fn meshopt(view: &View, bytes: &[u8]) -> Option<Vec<u8>> {
+pub(super) fn meshopt(view: &Meshopt, bytes: &[u8]) -> Option<Vec<u8>> {
     let (count, stride) = (view.count, view.byte_stride);
     let indices: Vec<u32> = match view.mode.as_str() {
         "ATTRIBUTES" => return unfiltered(vertex_words(bytes, count, stride)?, stride, &view.filter),
