@@ -176,3 +176,41 @@ fn a_lying_mesh_stands_up_tests_its_joints_and_lets_a_rigid_piece_bend() {
     window.send("key ctrl+z");
     window.wait("that to be undone", |status| weight(status) < 7.0);
 }
+
+#[test]
+#[ignore = "needs Xvfb"]
+fn an_imports_meshes_are_morphed_hidden_and_removed_and_each_is_undone() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("knight.gltf");
+    std::fs::write(&file, include_bytes!("../../crates/formats/tests/fixtures/knight.gltf")).unwrap();
+    let window = Window::open(&file);
+    window.wait("the knight", |status| status["parts"][0]["name"] == "knight");
+    window.choose("Rig", "MoveJoint");
+    window.click("Meshes");
+    let status = window.settle();
+    // Its neck is 1.5 m above its root. Its head is 0.11 m to each side, and a smile widens that.
+    let [floor, neck] = [0, 3].map(|joint| pixel(&status["parts"][0]["joints"][joint]));
+    let metre = (floor[1] - neck[1]) / 1.5;
+    let [cheek, beside] = [0.08, 0.13].map(|out| [neck[0] + out * metre, neck[1] - 0.2 * metre]);
+    let is_blue = |at: Pixel| {
+        window.settle();
+        let [red, _, blue] = window.colour_at(at);
+        blue > red
+    };
+    assert!(is_blue(cheek) && !is_blue(beside));
+    window.click("Smile");
+    window.wait("the smile", |status| status["steps"] == 1);
+    assert!(is_blue(beside));
+    window.click("Hide body");
+    window.wait("the body to be hidden", |status| status["controls"]["Show body"].is_array());
+    assert!(!is_blue(cheek));
+    window.click("Remove sword");
+    window.wait("the sword to go", |status| status["controls"]["Hide sword"].is_null());
+    for back in ["Hide sword", "Hide body"] {
+        window.click("Undo");
+        window.wait(back, |status| status["controls"][back].is_array());
+    }
+    window.click("Undo");
+    window.wait_until_idle();
+    assert!(is_blue(cheek) && !is_blue(beside));
+}

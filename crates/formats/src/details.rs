@@ -109,6 +109,8 @@ details! {
     MeshDetails {
         name: Option<String>,
         extras: Value,
+        /// An FBX's materials, in their order, with those that no face shows.
+        slots: Vec<usize>,
         /// Its skin's number, and what takes its coordinates into the world in the bind pose.
         skin: Option<(usize, Matrix)>,
     }

@@ -156,6 +156,20 @@ fn natives(look: &Look, family: Family) -> Vec<Option<NativeMaterial>> {
     look.materials.iter().enumerate().map(own).collect()
 }
 
+fn with_pictures(native: NativeMaterial, look: &Look) -> (NativeMaterial, Vec<Option<Arc<Texture>>>) {
+    let pictures =
+        native.maps.iter().map(|map| look.textures.iter().find(|own| own.name() == map.file).cloned()).collect();
+    (native, pictures)
+}
+
+/// Each of a look's materials, if it came from a file of this family.
+pub(crate) fn native_finishes(look: &Look, family: Family) -> Vec<Option<Finish>> {
+    let finish = |(native, material): (Option<NativeMaterial>, &Material)| {
+        Some(Finish { native: Some(with_pictures(native?, look)), ..Finish::new(material, Some(look), 0) })
+    };
+    natives(look, family).into_iter().zip(&look.materials).map(finish).collect()
+}
+
 /// `look` and `sheet` are the part's.
 pub(crate) fn dressed<'a>(
     part: &Part,
@@ -183,15 +197,9 @@ pub(crate) fn dressed<'a>(
         let mut details: PatchDetails = source.map(|own| loaded(&own.details)).unwrap_or_default();
         // Paint comes before a mesh's own UVs, so their names and their maps would be one set off.
         details.uv_names.retain(|_| painted.is_empty());
-        finish.native = own.filter(|_| !batch.is_painted).and_then(|(look, patch)| {
-            let native = natives[patch.material?].clone()?;
-            let pictures = native
-                .maps
-                .iter()
-                .map(|map| look.textures.iter().find(|own| own.name() == map.file).cloned())
-                .collect();
-            Some((native, pictures))
-        });
+        let native =
+            own.filter(|_| !batch.is_painted).and_then(|(look, patch)| Some((look, natives[patch.material?].clone()?)));
+        finish.native = native.map(|(look, native)| with_pictures(native, look));
         let flipped = |[u, v]: [f32; 2]| [f64::from(u), 1.0 - f64::from(v)];
         if batch.is_painted {
             (finish.colour, finish.opacity, finish.has_holes) = ([1.0; 3], 1.0, false);

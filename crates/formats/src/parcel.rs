@@ -30,6 +30,16 @@ impl Format {
     }
 }
 
+/// What an imported file had that an OBJ or an STL cannot hold at all.
+fn bare_losses(document: &Document, format: Format) -> Option<String> {
+    let has_colours = document.parts.iter().any(|part| part.look.as_ref().is_some_and(|look| look.is_coloured()));
+    let has_rig = document.parts.iter().any(|part| part.kept_scene().is_some());
+    let kinds = [("skeleton and clips", has_rig), ("colours", has_colours && format == Format::Stl)];
+    let lost: Vec<&str> = kinds.iter().filter(|own| own.1).map(|own| own.0).collect();
+    (!lost.is_empty())
+        .then(|| format!("an {} leaves out its {}", format.extension().to_uppercase(), lost.join(", and its ")))
+}
+
 impl Parcel {
     /// The path's extension picks the format. A saved creature is not changed for an engine, but keeps `delivery`.
     pub fn new(document: &Document, delivery: Option<Delivery>, path: &Path) -> Result<Self, Error> {
@@ -64,6 +74,7 @@ impl Parcel {
         }
         if is_bare {
             parcel.thinned = document.as_shown(&mut parcel.notes);
+            parcel.notes.extend(bare_losses(document, format).filter(|_| delivery.engine != Some(Engine::Print)));
         }
         if let Some(budget) = delivery.budget() {
             parcel.thinned = parcel.thinned.thinned(budget);

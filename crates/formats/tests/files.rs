@@ -161,10 +161,19 @@ fn no_damage_to_a_file_makes_a_reader_panic() {
         ["-1", "0", "4294967295", "99999999999999999999", "1e999", "nan", "-0.0", "[]", "{}", "null", "\n", "\"\""];
     let (folder, rounds) =
         (tempfile::tempdir().unwrap(), std::env::var("FUZZ").map_or(60, |rounds| rounds.parse().unwrap()));
-    let mut seeds: Vec<(&str, Vec<u8>)> =
-        ["house.obj", "house.ply", "house.off", "wedge.stl", "wedge-draco.gltf", "post.fbx", "arch.vox", "house.zip"]
-            .map(|name| (name, std::fs::read(fixture(name)).unwrap()))
-            .into();
+    let mut seeds: Vec<(&str, Vec<u8>)> = [
+        "house.obj",
+        "house.ply",
+        "house.off",
+        "wedge.stl",
+        "wedge-draco.gltf",
+        "post.fbx",
+        "arch.vox",
+        "house.zip",
+        "knight.gltf",
+    ]
+    .map(|name| (name, std::fs::read(fixture(name)).unwrap()))
+    .into();
     let post = read(&fixture("post.fbx")).unwrap().0;
     seeds.extend(
         ["post.glb", "post.gltf", "post.stl", "post.vrm"]

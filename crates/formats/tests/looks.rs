@@ -97,7 +97,7 @@ fn materials_colours_and_uvs_come_back_from_fbx_and_obj() {
         let (after, notes) = round_trip(&document, name, None);
         assert_eq!(
             (after.materials.len(), notes.len(), &after.warnings[..]),
-            (2, 2 - sets, &[][..]),
+            (2, 2 * (2 - sets), &[][..]),
             "{name}: {notes:?}"
         );
         let [glass, wood] =
@@ -200,7 +200,7 @@ fn an_mtl_keeps_its_options_and_names_the_maps_that_it_loses() {
     assert!(
         !model.textures[0].repeats() && own["normalTexture"]["scale"] == 0.5 && finish["baseColorFactor"][3] == 0.75
     );
-    assert_eq!(model.warnings, ["the material \"a\" has lost its maps of gloss"]);
+    assert_eq!(model.warnings, ["the material \"a\" keeps its maps of gloss only if it is exported as an OBJ"]);
 }
 
 #[test]

@@ -174,8 +174,7 @@ fn a_rig_keeps_its_joints_its_stored_pose_and_its_animated_positions() {
             .zip(&stored.positions)
             .all(|(&rest, posed)| (kicked(rest, 0.0) - posed).norm() < 1e-6)
     );
-    let mut expected: Vec<_> =
-        (1..6).map(|node| (NAMES[node].into(), (node > 1).then(|| NAMES[PARENTS[node]].into()))).collect();
+    let mut expected: Vec<_> = (1..6).map(|node| (NAMES[node].into(), Some(NAMES[PARENTS[node]].into()))).collect();
     expected.sort();
     assert_eq!(hierarchy(&glb(&document)), expected);
     assert_kicks(&open("again.glb", &glb(&document), Rigging::Keep).unwrap());

@@ -1,20 +1,20 @@
 //! Thins an imported mesh with meshoptimizer, which keeps to the user's own vertices and to the seams of their
 //! textures. It only collapses edges, so it opens no holes.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use doodlebone_geometry::{Reshaped, Surface, Vec3};
+use doodlebone_geometry::{Groups, Reshaped, Surface, Vec3};
 use doodlebone_paint::{Channel, Channels, Look, Patch};
 use meshopt::SimplifyOptions;
 
 use crate::Part;
 
-/// How much the skin's bones, and its UVs, count beside its shape.
-const SAY: [f32; 5] = [0.6, 0.6, 0.6, 0.1, 0.1];
+/// How much the skin's bones, and its UVs, count beside its shape. With less say, UVs smear across an atlas.
+const SAY: [f32; 5] = [0.6, 0.6, 0.6, 1.0, 1.0];
 /// A normal within the angle that has this cosine of its face's is that face's.
 const FLAT: f64 = 0.999;
-/// Hidden meshes are moved apart by this share of the body's size, so that they are not taken for one with another.
+/// Vertices at one place are taken for one. Those that must not be are moved apart by this share of the body's size.
 const APART: f32 = 1e-5;
 
 /// The vertices of a patch that differ only in their normals. They are thinned as one, or a faceted mesh would be all seams.
@@ -62,27 +62,57 @@ impl Wedges {
             vertices.extend((vertices.last() != Some(&own)).then_some(own));
             wedges.indices.push(number as u32);
         }
+        // A face with no area at rest may stretch in a pose, as one between shut lips does, and would be dropped.
+        let edges = part.surface.triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
+        let is_shut = |ends: &[u32; 2]| {
+            unit(part.surface.positions[ends[0] as usize]) == unit(part.surface.positions[ends[1] as usize])
+        };
+        let shut: HashSet<u32> = edges.filter(is_shut).map(|[a, b]| a.max(b)).collect();
+        for (position, _) in wedges.positions.iter_mut().zip(&wedges.all).filter(|own| shut.contains(&own.1.source)) {
+            position[1] += APART;
+        }
         wedges
     }
 
+    /// Each connected piece's furthest vertices along the axes. While those stay, no piece shrinks away.
+    fn extremes(&self) -> Vec<bool> {
+        let sources = self.all.iter().map(|wedge| wedge.source as usize);
+        let mut pieces = Groups::new(sources.clone().max().map_or(0, |last| last + 1));
+        for triangle in self.indices.as_chunks::<3>().0 {
+            let [a, b, c] = triangle.map(|corner| self.all[corner as usize].source as usize);
+            _ = (pieces.join(a, b), pieces.join(a, c));
+        }
+        let ((labels, count), mut is_extreme) = (pieces.labels(), HashSet::new());
+        for (axis, sign) in (0..3).flat_map(|axis| [(axis, 1.0), (axis, -1.0)]) {
+            let mut furthest = vec![(f32::MIN, usize::MAX); count];
+            for (source, position) in sources.clone().zip(&self.positions) {
+                let known = &mut furthest[labels[source]];
+                *known = if position[axis] * sign > known.0 { (position[axis] * sign, source) } else { *known };
+            }
+            is_extreme.extend(furthest.into_iter().map(|own| own.1));
+        }
+        sources.map(|source| is_extreme.contains(&source)).collect()
+    }
+
     /// The first result that has at most `most` triangles, or else the smallest. Rims stay where they are for as
-    /// long as they can, since they hide what is under clothes. Only at the last do small pieces go.
+    /// long as they can, since they hide what is under clothes. Only at the last may small pieces go.
     fn simplified(&self, most: usize) -> Vec<u32> {
+        let (extremes, none, mut smallest) = (self.extremes(), vec![false; self.all.len()], self.indices.clone());
         let tries = [
-            (SimplifyOptions::LockBorder, 0.02),
-            (SimplifyOptions::LockBorder | SimplifyOptions::Permissive, 0.05),
-            (SimplifyOptions::Permissive, f32::MAX),
-            (SimplifyOptions::Permissive | SimplifyOptions::Prune, 0.1),
+            (SimplifyOptions::LockBorder, 0.02, &extremes),
+            (SimplifyOptions::LockBorder | SimplifyOptions::Permissive, 0.02, &extremes),
+            (SimplifyOptions::Permissive, 0.05, &extremes),
+            (SimplifyOptions::Permissive, f32::MAX, &none),
+            (SimplifyOptions::Permissive | SimplifyOptions::Prune, 0.1, &none),
         ];
-        let (locks, mut smallest) = (vec![false; self.all.len()], self.indices.clone());
-        for (options, error) in tries {
+        for (options, error, locks) in tries {
             let kept = meshopt::simplify_with_attributes_and_locks_decoder(
                 &self.indices,
                 &self.positions,
                 &self.attributes,
                 &SAY,
                 size_of_val(&SAY),
-                &locks,
+                locks,
                 3 * most,
                 error,
                 options,

@@ -21,6 +21,15 @@ pub(super) fn posed(document: &Document, part: &Part) -> Arc<Surface> {
     if part.pose.is_rest() { part.surface.clone() } else { Arc::new(part.posed_surface(document.skinning)) }
 }
 
+/// One of a part's surfaces, for rays to meet. The faces of its hidden meshes keep their numbers, and have no area.
+fn shown(part: &Part, surface: &Arc<Surface>) -> Arc<Surface> {
+    let hidden = part.look.as_deref().map(|look| (look, look.hidden_patches())).filter(|own| own.1.contains(&true));
+    let Some((look, hidden)) = hidden else { return surface.clone() };
+    let face = |(&own, &(patch, _)): (&[u32; 3], &(u32, _))| if hidden[patch as usize] { [own[0]; 3] } else { own };
+    let triangles = surface.triangles.iter().zip(look.faces.iter()).map(face).collect();
+    Arc::new(Surface { positions: surface.positions.clone(), triangles })
+}
+
 /// The place of the posed skin that is nearest to a point; with `mirror`, also its twin.
 pub(super) fn places_near(
     document: &Document,
@@ -49,9 +58,8 @@ pub(super) fn front_hits(
     const FEW: usize = 16;
     let (towards, mut hits) = (world_from_plane.rotation * Vec3::z(), vec![(f64::NEG_INFINITY, None); points.len()]);
     for (number, part) in parts.iter().enumerate() {
-        let posed = (!part.pose.is_rest()).then(|| Arc::new(part.posed_surface(document.skinning)));
-        let index = (posed.is_none() || points.len() > FEW).then(|| recall(posed.as_ref().unwrap_or(&part.surface)));
-        let posed = posed.as_ref().unwrap_or(&part.surface);
+        let posed = &shown(part, &posed(document, part));
+        let index = (Arc::ptr_eq(posed, &part.surface) || points.len() > FEW).then(|| recall(posed));
         let bounds = posed.bounds();
         let front = moved(&world_from_plane.inverse(), bounds.centre()).z + bounds.size();
         for (point, best) in points.iter().zip(&mut hits) {
@@ -105,13 +113,14 @@ pub(super) fn trace_stroke(
 ) -> Result<Spline, EditError> {
     let (stroke, world_from_plane, surface) =
         (checked_stroke(stroke)?, plane(origin, normal, up)?, posed(document, part));
+    let seen = shown(part, &surface);
     let (length, recalled, towards, bounds) =
-        (polyline::length(stroke), recall(&surface), world_from_plane.rotation * Vec3::z(), surface.bounds());
+        (polyline::length(stroke), recall(&seen), world_from_plane.rotation * Vec3::z(), surface.bounds());
     let front = moved(&world_from_plane.inverse(), bounds.centre()).z + bounds.size();
     let points = polyline::resample(stroke, (length / SAMPLES).max(f64::MIN_POSITIVE));
     let hits: Vec<Option<(SurfacePoint, f64)>> = points
         .iter()
-        .map(|point| recalled.index(&surface).cast(moved(&world_from_plane, point.push(front)), -towards, f64::MAX))
+        .map(|point| recalled.index(&seen).cast(moved(&world_from_plane, point.push(front)), -towards, f64::MAX))
         .collect();
     let is_loop = (points[0] - points[points.len() - 1]).norm() < LOOP * length;
     // A stretch ends where the stroke leaves the body, or drops from one limb to another behind it.

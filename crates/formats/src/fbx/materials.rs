@@ -9,7 +9,7 @@ use super::properties::written;
 use super::tree::{Record, field, group, property};
 use super::{Scene, number, vector};
 use crate::details::NativeMaterial;
-use crate::dress::{Dressed, Finish, picture_name};
+use crate::dress::{Finish, picture_name};
 
 #[derive(Default)]
 pub(super) struct Materials {
@@ -19,16 +19,16 @@ pub(super) struct Materials {
 }
 
 impl Materials {
-    /// Gives its id.
-    pub fn add(&mut self, scene: &mut Scene, batch: &Dressed) -> i64 {
-        if let Some(known) = self.known.iter().find(|own| own.0 == batch.finish) {
+    /// Gives its id. `uv_name` names the sets of UVs that its maps lie on.
+    pub fn add(&mut self, scene: &mut Scene, finish: &Finish, uv_name: &dyn Fn(usize) -> String) -> i64 {
+        if let Some(known) = self.known.iter().find(|own| own.0 == *finish) {
             return known.1;
         }
-        let id = match &batch.finish.native {
+        let id = match &finish.native {
             Some((native, pictures)) => self.add_native(scene, native, pictures),
-            None => self.add_converted(scene, batch),
+            None => self.add_converted(scene, finish, uv_name),
         };
-        self.known.push((batch.finish.clone(), id));
+        self.known.push((finish.clone(), id));
         id
     }
 
@@ -58,8 +58,7 @@ impl Materials {
         id
     }
 
-    fn add_converted(&mut self, scene: &mut Scene, batch: &Dressed) -> i64 {
-        let finish = &batch.finish;
+    fn add_converted(&mut self, scene: &mut Scene, finish: &Finish, uv_name: &dyn Fn(usize) -> String) -> i64 {
         let colour = |name: &str, value: Vec3| vector([name, "Color", "", "A"], value);
         let factor = |name: &str, value: f64| property([name, "Number", "", "A"], &[&value]);
         // Blender and ufbx both read roughness from shininess in this way. Programs differ in where they look for opacity.
@@ -89,7 +88,7 @@ impl Materials {
             let wraps = ["WrapModeU", "WrapModeV"]
                 .map(|name| property([name, "enum", "", ""], &[&i32::from(!picture.repeats())]));
             let uses = [
-                property(["UVSet", "KString", "", ""], &[&batch.uv_name(*set)]),
+                property(["UVSet", "KString", "", ""], &[&uv_name(*set)]),
                 property(["UseMaterial", "bool", "", ""], &[&1]),
             ];
             let texture = self.add_texture(

@@ -11,7 +11,7 @@ use super::tree::{Record, field, group, property};
 use super::{Scene, TOP, matrix};
 use crate::Cause;
 use crate::details::Family;
-use crate::dress::{Dressed, dressed};
+use crate::dress::{Dressed, dressed, native_finishes};
 use crate::morphs::Morphs;
 use crate::rigged::{ExportedMesh, ExportedSkin, Rigged, Space, Weights};
 
@@ -242,6 +242,7 @@ pub(super) fn add<'a>(
     let (part, weights, mut added) = (&rigged.document.parts[index], rigged.weights(index), Vec::new());
     let sheet = part.paint.as_ref().map(|paint| paint.sheet(&part.surface));
     let (all, smooth) = (dressed(part, part.look.as_deref(), sheet.as_ref(), Family::Fbx)?, part.surface.normals());
+    let natives = part.look.as_deref().map(|look| native_finishes(look, Family::Fbx)).unwrap_or_default();
     let needs_none = rigged.scenes[index].as_ref().is_some_and(|own| own.needs_no_material(part));
     for exported in rigged.meshes.iter().filter(|mesh| mesh.part == index) {
         let batches: Vec<&Dressed> = all.iter().filter(|own| exported.has(part, &own.batch)).collect();
@@ -249,9 +250,15 @@ pub(super) fn add<'a>(
             && batches
                 .iter()
                 .all(|own| !own.batch.is_painted && own.batch.patch.is_some_and(|own| own.material.is_none()));
-        let of_batches: Vec<Option<i64>> =
-            batches.iter().map(|own| (!is_bare).then(|| materials.add(scene, own))).collect();
-        let mut used = Vec::new();
+        let of_batches: Vec<Option<i64>> = batches
+            .iter()
+            .map(|own| (!is_bare).then(|| materials.add(scene, &own.finish, &|set| own.uv_name(set))))
+            .collect();
+        // A game may know a material by its slot.
+        let is_imported = rigged.nodes.nodes[exported.node].origin.is_some();
+        let slots = exported.details.slots.iter().filter(|_| is_imported).filter_map(|&own| natives.get(own)?.as_ref());
+        let mut used: Vec<_> = slots.map(|own| Some(materials.add(scene, own, &|_| String::new()))).collect();
+        used.dedup();
         of_batches.iter().for_each(|&id| used.extend((!used.contains(&id)).then_some(id)));
         let most = if rigged.delivery.engine == Some(Engine::Roblox) { 1 } else { used.len().max(1) };
         for (number, group) in used.chunks(most).enumerate() {

@@ -101,10 +101,11 @@ fn node(own: &ufbx::Node) -> Node {
         extras: user_properties(&own.element.props),
         lower_lods: levels.map(|level| level.element.typed_id as usize).collect(),
         lod_group: group.map(|group| properties(&group.props)),
-        mesh: own
-            .mesh
-            .as_ref()
-            .map(|mesh| MeshDetails { name: Some(mesh.element.name.to_string()), ..MeshDetails::default() }),
+        mesh: own.mesh.as_ref().map(|mesh| MeshDetails {
+            name: Some(mesh.element.name.to_string()),
+            slots: own.materials.iter().map(|own| own.element.typed_id as usize).collect(),
+            ..MeshDetails::default()
+        }),
         ..NodeDetails::default()
     };
     Node {

@@ -214,7 +214,10 @@ impl Obj<'_> {
                 .set(Channel::Normal, vertices.iter().flat_map(|corner| normal(corner).unwrap_or_default()).collect());
         }
         if self.colours.len() == self.positions.len() {
-            set_colours(&mut mesh, &vertices.iter().map(|corner| self.colours[corner.0 as usize]).collect::<Vec<_>>());
+            set_colours(
+                &mut mesh,
+                &vertices.iter().map(|corner| self.colours[corner.0 as usize].push(1.0)).collect::<Vec<_>>(),
+            );
         }
         mesh
     }

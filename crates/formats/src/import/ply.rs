@@ -140,6 +140,7 @@ fn body(header: &Header, mut next: Numbers) -> Result<Mesh, Cause> {
         let columns = |names: [&str; 3]| Some([column(&names[..1])?, column(&names[1..2])?, column(&names[2..])?]);
         let (position, normal) = (columns(["x", "y", "z"]), columns(["nx", "ny", "nz"]));
         let colour = columns(["red", "green", "blue"]).or(columns(["diffuse_red", "diffuse_green", "diffuse_blue"]));
+        let alpha = column(&["alpha", "diffuse_alpha"]);
         let uv = column(&["s", "u", "texture_u"]).zip(column(&["t", "v", "texture_v"]));
         let (corners, corner_uvs) = (column(&["vertex_indices", "vertex_index"]), column(&["texcoord"]));
         let mut row = vec![Vec::new(); properties.len()];
@@ -157,7 +158,8 @@ fn body(header: &Header, mut next: Numbers) -> Result<Mesh, Cause> {
             let full = |column: usize| {
                 if properties[column].1.1 == 'f' { 1.0 } else { 256_f64.powi(properties[column].1.0 as i32) - 1.0 }
             };
-            let colour = colour.map(|columns| Vec3::from(columns.map(|column| value(column) / full(column))));
+            let share = |column: usize| value(column) / full(column);
+            let colour = colour.map(|columns| Vec3::from(columns.map(share)).push(alpha.map_or(1.0, share)));
             if name == "vertex" {
                 if mesh.positions.len() == MOST_VERTICES {
                     return Err(TOO_MANY_TRIANGLES);

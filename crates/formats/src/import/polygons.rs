@@ -4,6 +4,7 @@ use doodlebone_creature::{Mesh, Model};
 use doodlebone_geometry::{Vec3, polygon_triangles};
 use doodlebone_paint::{Channel, Colour};
 
+use super::words::{number, point};
 use crate::Cause;
 use crate::limits::{MOST_TRIANGLES, TOO_MANY_TRIANGLES};
 
@@ -27,12 +28,20 @@ pub(super) fn corner(number: f64, count: usize) -> Result<u32, String> {
     is_valid.then_some(number as u32).ok_or_else(|| format!("a face names vertex {number}, and there are {count}"))
 }
 
-/// Gives a mesh vertex colours, from sRGB that runs to 1 or to 255.
-pub(super) fn set_colours(mesh: &mut Mesh, colours: &[Vec3]) {
-    let to_byte = if colours.iter().any(|colour| colour.max() > 1.0) { 1.0 } else { 255.0 };
-    let linear = |colour: &Vec3| {
-        let [red, green, blue] = Colour(colour.map(|value| (value * to_byte).round() as u8).into()).linear();
-        [red, green, blue, 1.0]
+/// Red, green and blue as sRGB, and then alpha. They run to 1 or to 255.
+pub(super) type Rgba = nalgebra::Vector4<f64>;
+
+/// The first three or four of some words, if they are numbers.
+pub(super) fn rgba<'a>(mut words: impl Iterator<Item = &'a str>) -> Option<Rgba> {
+    let colour = point(&mut words).ok()?;
+    Some(colour.push(words.next().and_then(|word| number(word).ok()).unwrap_or(1.0)))
+}
+
+pub(super) fn set_colours(mesh: &mut Mesh, colours: &[Rgba]) {
+    let to_byte = if colours.iter().any(|colour| colour.xyz().max() > 1.0) { 1.0 } else { 255.0 };
+    let linear = |colour: &Rgba| {
+        let [red, green, blue] = Colour(colour.xyz().map(|value| (value * to_byte).round() as u8).into()).linear();
+        [red, green, blue, (if colour.w > 1.0 { colour.w / 255.0 } else { colour.w }).clamp(0.0, 1.0) as f32]
     };
     if colours.len() == mesh.positions.len() && !colours.is_empty() {
         mesh.channels.set(Channel::Colour(0), colours.iter().flat_map(linear).collect());
@@ -44,7 +53,7 @@ pub(super) fn set_colours(mesh: &mut Mesh, colours: &[Vec3]) {
 pub(super) fn add_faces(
     mesh: &mut Mesh,
     mut polygons: Vec<Vec<u32>>,
-    colours: &[Vec3],
+    colours: &[Rgba],
     uvs: Vec<f32>,
 ) -> Result<(), Cause> {
     let corners: Vec<usize> = polygons.iter().flatten().map(|&corner| corner as usize).collect();

@@ -2,8 +2,9 @@
 
 use doodlebone_creature::{Mesh, Model};
 use doodlebone_geometry::{Vec3, weld};
+use doodlebone_paint::Channel;
 
-use super::polygons::{add_faces, add_polygon, corner, model_of, set_colours};
+use super::polygons::{Rgba, add_faces, add_polygon, corner, model_of, rgba, set_colours};
 use super::words::{lines, number, on_line, point, words};
 use crate::error::damaged;
 use crate::limits::{MOST_TRIANGLES, MOST_VERTICES, TOO_MANY_TRIANGLES, check_triangles};
@@ -23,6 +24,7 @@ pub(super) fn stl(bytes: &[u8]) -> Result<Model, Cause> {
     let text = (claimed != Some(records.len()))
         .then(|| text::decode_loosely(bytes))
         .filter(|text| !text.trim_end_matches('\0').contains('\0'));
+    let is_binary = text.is_none();
     let Mesh { positions, triangles, .. } = match (text, claimed) {
         (Some(text), _) => text_stl(&text)?,
         (_, Some(count)) if count <= records.len() => binary_stl(&records[..count])?,
@@ -34,11 +36,32 @@ pub(super) fn stl(bytes: &[u8]) -> Result<Model, Cause> {
         return Err(damaged("a vertex's position is not a finite number"));
     }
     let (numbers, firsts) = weld(&positions, |a, b| positions[a] == positions[b]);
-    Ok(model_of(Mesh {
-        positions: firsts.into_iter().map(|first| positions[first]).collect(),
-        triangles: triangles.into_iter().map(|triangle| triangle.map(|corner| numbers[corner as usize])).collect(),
-        ..Mesh::default()
-    }))
+    let mut mesh = Mesh { positions: firsts.into_iter().map(|first| positions[first]).collect(), ..Mesh::default() };
+    let colours = is_binary.then(|| face_colours(&bytes[..STL_HEADER], &records[..triangles.len()])).flatten();
+    let triangles = triangles.into_iter().map(|triangle| triangle.map(|corner| numbers[corner as usize]));
+    match colours {
+        Some(colours) => add_faces(&mut mesh, triangles.map(Vec::from).collect(), &colours, Vec::new())?,
+        None => mesh.triangles.extend(triangles),
+    }
+    Ok(model_of(mesh))
+}
+
+/// A record ends in five bits for each of three colours. Materialise's files name a colour for the whole in their
+/// header, start with red, and clear the top bit if a face has its own. Others start with blue, and set that bit.
+fn face_colours(header: &[u8], records: &[[u8; STL_RECORD]]) -> Option<Vec<Rgba>> {
+    const GREY: f64 = 0.8;
+    let whole = header.array_windows().find_map(|own: &[u8; 9]| own.strip_prefix(b"COLOR="));
+    let own = |record: &[u8; STL_RECORD]| {
+        let bits = u16::from_le_bytes([record[STL_RECORD - 2], record[STL_RECORD - 1]]);
+        let shifts = if whole.is_some() { [0, 5, 10] } else { [10, 5, 0] };
+        ((bits >> 15 == 0) == whole.is_some())
+            .then(|| Vec3::from(shifts.map(|shift| f64::from(bits >> shift & 31) / 31.0)))
+    };
+    let usual = whole.map_or(Vec3::repeat(GREY), |bytes| Vec3::from_fn(|channel, _| f64::from(bytes[channel]) / 255.0));
+    let is_meant = whole.is_some() || records.iter().any(|record| own(record).is_some());
+    let is_blank = records.iter().all(|record| record[STL_RECORD - 2..] == [0, 0]);
+    is_meant
+        .then(|| records.iter().map(|record| own(record).filter(|_| !is_blank).unwrap_or(usual).push(1.0)).collect())
 }
 
 fn binary_stl(records: &[[u8; STL_RECORD]]) -> Result<Mesh, Cause> {
@@ -103,18 +126,28 @@ pub(super) fn off(bytes: &[u8]) -> Result<Model, Cause> {
     if vertices > MOST_VERTICES || faces > MOST_TRIANGLES {
         return Err(TOO_MANY_TRIANGLES);
     }
-    let (mut mesh, mut colours) = (Mesh::default(), Vec::new());
+    let (mut mesh, mut colours, mut normals, mut uvs) = (Mesh::default(), Vec::new(), Vec::new(), Vec::new());
     let mut next = |what: &str, done: usize, count: usize| {
         lines.next().ok_or_else(|| damaged(format!("it ends after {done} of its {count} {what}")))
     };
     for done in 0..vertices {
         let (line, text) = next("vertices", done, vertices)?;
         mesh.positions.push(point(&mut words(text)).map_err(on_line(line))?);
-        colours.extend(
-            kind.contains('C')
-                .then(|| point(&mut words(text).skip(if kind.contains('N') { 6 } else { 3 })).ok())
-                .flatten(),
-        );
+        // Its normal comes first, then its colour, and its UVs last.
+        let (has_normal, has_uvs) = (kind.contains('N'), kind.contains("ST"));
+        let rest: Vec<&str> = words(text).skip(3).take(9).collect();
+        let (normal, rest) = rest.split_at(rest.len().min(3 * usize::from(has_normal)));
+        let (colour, uv) = rest.split_at(rest.len().saturating_sub(2 * usize::from(has_uvs)));
+        let singles =
+            |words: &[&str]| words.iter().map_while(|word| Some(number(word).ok()? as f32)).collect::<Vec<_>>();
+        normals.extend(singles(normal));
+        colours.extend(rgba(colour.iter().copied()).filter(|_| kind.contains('C')));
+        uvs.extend(singles(uv).as_chunks().0.iter().flat_map(|&[u, v]| [u, 1.0 - v]));
+    }
+    for (channel, values) in [(Channel::Normal, normals), (Channel::Uv(0), uvs)] {
+        if !values.is_empty() && values.len() == channel.width() * vertices {
+            mesh.channels.set(channel, values);
+        }
     }
     let (mut polygons, mut face_colours, mut triangles) = (Vec::new(), Vec::new(), 0);
     for done in 0..faces {
@@ -126,7 +159,7 @@ pub(super) fn off(bytes: &[u8]) -> Result<Model, Cause> {
         let corners: Result<Vec<u32>, String> =
             (0..count).map(|_| corner(numbers.next().ok_or("the face lacks a corner")??, vertices)).collect();
         polygons.push(corners.map_err(on_line(line))?);
-        face_colours.extend(point(&mut words(text).skip(count + 1)).ok());
+        face_colours.extend(rgba(words(text).skip(count + 1)));
     }
     set_colours(&mut mesh, &colours);
     add_faces(&mut mesh, polygons, &face_colours, Vec::new())?;

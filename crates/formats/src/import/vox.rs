@@ -122,7 +122,7 @@ impl Reader<'_, '_> {
                 colours.extend([Vector3::new(colour.r, colour.g, colour.b).map(|byte| f64::from(byte) / 255.0); 4]);
             }
         }
-        set_colours(&mut mesh, &colours);
+        set_colours(&mut mesh, &colours.iter().map(|colour| colour.push(1.0)).collect::<Vec<_>>());
         Ok(mesh)
     }
 }

@@ -82,6 +82,8 @@ impl KeptScene<'_> {
         // Whether a joint or a mesh hangs from it, and whether anything does that stays.
         let (mut is_group, mut is_needed) = (vec![false; nodes.len()], vec![false; nodes.len()]);
         let (mut stays, mut lost) = (vec![false; nodes.len()], Vec::new());
+        // The groups round a skeleton that has been replaced go with it.
+        let was_wanted = self.graph.keeps_joints || nodes.iter().all(|own| own.joint.is_none());
         for (node, own) in nodes.iter().enumerate().rev() {
             let is_empty = own.joint.is_none() && self.nodes[node].mesh.is_none();
             let has_lost_joint = own.parent.is_some_and(|parent| joints[parent].is_none()) && self.marks_tip(node);
@@ -91,7 +93,6 @@ impl KeptScene<'_> {
                 () if self.is_exact => is_empty || is_needed[node],
                 () => is_empty && !is_group[node],
             };
-            let was_wanted = self.graph.keeps_joints || nodes.iter().all(|own| own.joint.is_none());
             if is_empty
                 && is_group[node]
                 && !stays[node]

@@ -42,7 +42,9 @@ fn fields(op: &str, document: &Document, part: &Part, chance: &mut Rng) -> Value
         "erase_ink" => json!({"path": [at, near], "radius": 0.1}),
         "picture" => json!({"file": yes.then_some("fish.svg"), "as": one_of("creature cutout cutout trace put_away")}),
         "brush_cutout" => json!({"path": [at, near], "radius": 0.1, "erase": yes}),
-        "import" => json!({"file": one_of("house.obj wedge.stl post.fbx"), "rig": one_of("keep keep new"), "move": at}),
+        "import" => {
+            json!({"file": one_of("house.obj wedge.stl post.fbx knight.gltf"), "rig": one_of("keep keep new"), "move": at})
+        }
         "add" => {
             json!({"file": one_of("version-1.doodlebone version-2.doodlebone"), "move": at, "merge": yes.then_some(mode)})
         }
@@ -92,6 +94,9 @@ fn fields(op: &str, document: &Document, part: &Part, chance: &mut Rng) -> Value
         "pen" => json!({"stroke": stroke, "width": 0.5 + share}),
         "kind" => json!({"part": name, "kind": one_of("person four_legs bird fish bug snake octopus free")}),
         "rigid" => json!({"part": name, "at": near, "bone": mirror.then_some(bone), "rigid": yes}),
+        "show_mesh" => json!({"part": name, "mesh": usize::from(mirror), "visible": yes}),
+        "delete_mesh" => json!({"part": name, "mesh": usize::from(mirror)}),
+        "morph" => json!({"part": name, "name": "Smile", "weight": share}),
         "doubled" => json!({"part": name, "bone": bone, "doubled": yes}),
         "facing" => json!({"part": name, "towards": way}),
         "motion" => {

@@ -120,17 +120,17 @@ pub(super) fn joints(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     ui.horizontal(|ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
         let import = Face(icon::DOWNLOAD_SIMPLE, "Import", "Open a mesh: glTF, FBX, OBJ, STL, PLY or OFF");
-        controls.button(ui, Form::Chip(3), import, State::Usable, Action::Ask(Purpose::Mesh));
+        controls.button(ui, Form::Chip(4), import, State::Usable, Action::Ask(Purpose::Mesh));
         let refit = Face(icon::MAGIC_WAND, "New bones", "Find a new skeleton from the shape alone");
         controls.button(
             ui,
-            Form::Chip(3),
+            Form::Chip(2),
             refit,
             state,
             Action::edit(AutoRig { part: part.map(|part| part.id.into()) }),
         );
         let has_meshes = State::usable_if(part.is_some_and(meshes::has_meshes));
-        shown.mesh_list.0 = controls.clicked(ui, Form::Chip(3), meshes::FACE, has_meshes);
+        shown.mesh_list.0 = controls.clicked(ui, Form::Chip(4), meshes::FACE, has_meshes);
     });
     // The card has no room for these beside a chosen bone.
     let is_automatic = |part: &&Part| part.skeleton.anatomy().is_some_and(|anatomy| anatomy.is_automatic);

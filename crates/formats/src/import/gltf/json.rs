@@ -117,6 +117,7 @@ impl<'a> File<'a> {
         supply(&mut tree, "asset", json!({}));
         supply(&mut tree["asset"], "version", json!("2.0"));
         items(&mut tree, "scenes").for_each(|scene| supply(scene, "nodes", json!([])));
+        items(&mut tree, "bufferViews").for_each(|view| supply(view, "buffer", json!(0)));
         let mut has_pointers = false;
         for channels in items(&mut tree, "animations").filter_map(|own| own.get_mut("channels")?.as_array_mut()) {
             has_pointers |= channels.extract_if(.., |channel| channel["target"]["node"].is_null()).count() > 0;

@@ -169,7 +169,8 @@ impl Reader<'_, '_> {
         let mut extras = extras(&own.extras);
         let names = extras.as_object_mut().and_then(|fields| fields.remove("targetNames")).unwrap_or_default();
         let (morphs, copies) = (self.add_morphs(index, own, &names)?, self.copies(node)?);
-        self.scene.nodes[number].details.mesh = Some(MeshDetails { name: own.name.clone(), extras, skin: None });
+        self.scene.nodes[number].details.mesh =
+            Some(MeshDetails { name: own.name.clone(), extras, ..MeshDetails::default() });
         let positions = |own: &gltf::json::mesh::Primitive| own.attributes.get(&Valid(Semantic::Positions)).copied();
         let mut sharers = BTreeMap::<_, usize>::new();
         own.primitives.iter().for_each(|primitive| *sharers.entry(positions(primitive)).or_default() += 1);
