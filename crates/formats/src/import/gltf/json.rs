@@ -97,6 +97,24 @@ fn supply(value: &mut Value, field: &str, usual: Value) {
     value.as_object_mut().map(|fields| fields.entry(field).or_insert(usual));
 }
 
+/// The crate insists on these fields, and files do without them.
+fn supply_omissions(tree: &mut Value) {
+    supply(tree, "asset", json!({}));
+    supply(&mut tree["asset"], "version", json!("2.0"));
+    let lists = [
+        ("scenes", "nodes"),
+        ("meshes", "primitives"),
+        ("skins", "joints"),
+        ("animations", "channels"),
+        ("animations", "samplers"),
+    ];
+    for (list, field) in lists {
+        items(tree, list).for_each(|own| supply(own, field, json!([])));
+    }
+    items(tree, "bufferViews").for_each(|view| supply(view, "buffer", json!(0)));
+    items(tree, "animations").flat_map(|own| items(own, "channels")).for_each(|own| supply(own, "sampler", json!(0)));
+}
+
 impl<'a> File<'a> {
     pub fn parse(bytes: &'a [u8]) -> Result<Self, Cause> {
         let glb = bytes.starts_with(b"glTF").then(|| container(bytes)).transpose()?;
@@ -113,11 +131,7 @@ impl<'a> File<'a> {
         let lists = ["materials", "textures", "samplers", "cameras"];
         let verbatim = lists.iter().filter_map(|&list| tree.as_object_mut()?.remove_entry(list)).collect::<Map<_, _>>();
 
-        // The crate insists on these, and files do without them.
-        supply(&mut tree, "asset", json!({}));
-        supply(&mut tree["asset"], "version", json!("2.0"));
-        items(&mut tree, "scenes").for_each(|scene| supply(scene, "nodes", json!([])));
-        items(&mut tree, "bufferViews").for_each(|view| supply(view, "buffer", json!(0)));
+        supply_omissions(&mut tree);
         let mut has_pointers = false;
         for channels in items(&mut tree, "animations").filter_map(|own| own.get_mut("channels")?.as_array_mut()) {
             has_pointers |= channels.extract_if(.., |channel| channel["target"]["node"].is_null()).count() > 0;
