@@ -257,6 +257,16 @@ fn a_new_skeleton_keeps_the_meshes_and_the_sockets() {
 }
 
 #[test]
+fn a_mesh_that_gains_a_skin_is_named() {
+    let walking = apply(&open(&knight()).0, SetMotion::new(doodlebone_motion::MotionKind::Walk));
+    let (after, notes) = as_gltf(&walking, None);
+    assert!(
+        node(&after, "sword")["skin"].is_u64() && notes.len() == 1 && notes[0].ends_with("\"sword\", \"beard\""),
+        "{notes:?}"
+    );
+}
+
+#[test]
 fn more_than_four_weights_go_where_they_can_be_read() {
     let (document, _) = open(&knight());
     for (name, engine, kept) in

@@ -7,7 +7,7 @@ use doodlebone_creature::{Delivery, Document, Part};
 use doodlebone_paint::{LookMesh, SceneGraph};
 use doodlebone_rig::{BoneId, Influence, Pose};
 
-use crate::details::{FileDetails, Matrix, NodeDetails, loaded};
+use crate::details::{Family, FileDetails, Matrix, NodeDetails, loaded};
 
 pub(crate) struct KeptScene<'a> {
     pub graph: &'a Arc<SceneGraph>,
@@ -16,20 +16,26 @@ pub(crate) struct KeptScene<'a> {
     /// Whether its nodes come back as they were. Otherwise a joint keeps only its axes, and only the nodes that hang
     /// from joints stay.
     pub is_exact: bool,
+    /// Whether a mesh that had no skin may stay so. In a glTF with a one-click motion, every mesh has one, for the
+    /// programs that judge a motion by its skin alone.
+    allows_rigid: bool,
     /// By the id of its bone.
     joint_nodes: HashMap<u32, usize>,
 }
 
 impl<'a> KeptScene<'a> {
-    pub fn of(part: &'a Part, delivery: &Delivery) -> Option<Self> {
+    pub fn of(document: &Document, part: &'a Part, delivery: &Delivery, family: Family) -> Option<Self> {
         let graph = part.look.as_ref()?.scene()?;
         let joints = graph.nodes.iter().enumerate().filter(|_| graph.keeps_joints);
         let is_plain = delivery.engine.is_none() && !delivery.root_motion;
+        let is_exact = graph.keeps_joints && is_plain && graph.placement.determinant() > 0.0;
         Some(Self {
             graph,
             file: loaded(&graph.details),
             nodes: graph.nodes.iter().map(|node| loaded(&node.details)).collect(),
-            is_exact: graph.keeps_joints && is_plain && graph.placement.determinant() > 0.0,
+            is_exact,
+            allows_rigid: is_exact
+                && (family == Family::Fbx || document.clips.iter().all(|clip| clip.motion.is_none())),
             joint_nodes: joints.filter_map(|(index, node)| Some((node.joint?, index))).collect(),
         })
     }
@@ -55,8 +61,9 @@ impl<'a> KeptScene<'a> {
             .filter(|&node| self.nodes[node].mesh.as_ref().is_some_and(|own| own.skin.is_none()))?;
         let (look, bone) = (part.look.as_ref()?, BoneId(self.graph.carrier(node).or(self.graph.still_joint)?));
         let mut vertices = mesh.patches.iter().flat_map(|&patch| &look.patches[patch].sources);
-        (self.is_exact && vertices.all(|&vertex| matches!(part.weights.of(vertex as usize), [own] if own.0 == bone)))
-            .then_some(bone)
+        (self.allows_rigid
+            && vertices.all(|&vertex| matches!(part.weights.of(vertex as usize), [own] if own.0 == bone)))
+        .then_some(bone)
     }
 
     /// The bone that was added to hold what no joint does, if it still does only that, and never moves.

@@ -97,6 +97,15 @@ impl Meshes {
             let lost = listed(lost.iter().filter_map(|mesh| Some(mesh.source?.name())));
             notes.extend(lost.map(|names| format!("no triangles were left for {names}")));
         }
+        let is_newly_skinned = |mesh: &&ExportedMesh| {
+            let is_exact = makings.scenes[mesh.part].as_ref().is_some_and(|scene| scene.is_exact);
+            is_exact && mesh.morphs.is_some() && mesh.skin.is_some() && mesh.details.skin.is_none()
+        };
+        let skinned =
+            listed(all.meshes.iter().filter(is_newly_skinned).map(|mesh| tree.nodes[mesh.node].name.as_str()));
+        notes.extend(
+            skinned.map(|names| format!("these had no skin, and now have one, at the top of the scene: {names}")),
+        );
         all.mark_hidden(makings, tree, notes);
         all
     }

@@ -60,7 +60,8 @@ fn most_weights(engine: Option<Engine>) -> usize {
 
 impl<'a> Rigged<'a> {
     pub fn new(document: &'a Document, delivery: Delivery, family: Family) -> Self {
-        let scenes: Vec<_> = document.parts.iter().map(|part| KeptScene::of(part, &delivery)).collect();
+        let scenes: Vec<_> =
+            document.parts.iter().map(|part| KeptScene::of(document, part, &delivery, family)).collect();
         let (mut names, mut notes) = (Names::default(), Vec::new());
         let mut tree = JointTree::new(document, &delivery, &scenes, family, &mut names);
         if family == Family::Fbx && delivery.engine != Some(Engine::Roblox) {
