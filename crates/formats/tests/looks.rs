@@ -117,10 +117,12 @@ fn materials_colours_and_uvs_come_back_from_fbx_and_obj() {
         }
         for mesh in &after.meshes {
             assert_near(&mesh.channels.get(Channel::Colour(0)).unwrap()[0].into(), 0.2);
+            // An OBJ has the wooden ball where its morph target puts it.
+            let lift = if name.ends_with("obj") && mesh.material == Some(1) { 0.125 } else { 0.0 };
             for set in 0..sets {
                 assert_near(
                     &mesh.channels.get(Channel::Uv(set as u8)).unwrap()[1].into(),
-                    mesh.positions[0].y / (1 + set) as f64,
+                    (mesh.positions[0].y - lift) / (1 + set) as f64,
                 );
             }
         }
