@@ -1,47 +1,13 @@
-//! The `doodlebone` command: parses its arguments, calls the library, and prints.
+//! Doodlebone: a command on a desktop, and a module in a browser.
 
-mod arguments;
-mod bar;
-mod batch;
-mod commands;
-mod render;
-mod window;
+// So that a double click opens no console.
+#![cfg_attr(not(test), windows_subsystem = "windows")]
 
-use std::process::ExitCode;
+mod app;
+#[cfg_attr(target_arch = "wasm32", path = "browser.rs")]
+#[cfg_attr(not(target_arch = "wasm32"), path = "desktop/mod.rs")]
+mod entry;
 
-use doodlebone_creature::Rigging;
-
-use crate::arguments::{Arguments, Borrowing, Command};
-
-/// An edit makes and drops many large lists, for which the system's allocator asks the kernel afresh.
-/// Huge pages are off, since clearing the first few can take longer than an edit.
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-fn main() -> ExitCode {
-    let arguments = Arguments::read();
-    if std::env::var_os("RUST_BACKTRACE").is_none() {
-        // A panic is reported once, as an error.
-        std::panic::set_hook(Box::new(|_| {}));
-    }
-    let outcome = match arguments.command {
-        Some(Command::Make(job) | Command::Export(job)) => {
-            commands::convert(&job, Rigging::Keep, &Borrowing::default())
-        }
-        Some(Command::Rig { job, keep_skeleton, borrowing }) => {
-            commands::convert(&job, if keep_skeleton { Rigging::KeepSkeleton } else { Rigging::New }, &borrowing)
-        }
-        Some(Command::Render { input, output, clip, turntable }) => render::render(&input, &output, clip, turntable),
-        Some(Command::Inspect { file, json }) => commands::inspect(&file, json),
-        None => window::open(arguments.file, arguments.status),
-    };
-    match outcome {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {error}");
-            ExitCode::FAILURE
-        }
-    }
+fn main() -> impl std::process::Termination {
+    entry::main()
 }
-
-type Outcome = Result<(), Box<dyn std::error::Error>>;

@@ -24,20 +24,16 @@ struct Frame {
 @group(1) @binding(0) var picture: texture_2d<f32>;
 @group(1) @binding(1) var picture_sampler: sampler;
 
-struct Vertex {
-    // The fourth numbers of these two are the texture coordinates.
-    @location(0) position: vec4<f32>,
-    @location(1) normal: vec4<f32>,
-    // The fourth number is the weight of the chosen bone.
-    @location(2) colour: vec4<f32>,
+// A part's vertices come from the skinning's `posed`.
+struct Tint {
     // x: how much the part glows under the pointer. y: 1 to show weights, by the picture.
-    @location(3) mood: vec4<f32>,
+    @location(6) mood: vec4<f32>,
     // The point that the part swells from, and its present scale.
-    @location(4) swell: vec4<f32>,
+    @location(7) swell: vec4<f32>,
 }
 
-fn world_position(vertex: Vertex) -> vec4<f32> {
-    return vec4(mix(vertex.swell.xyz, vertex.position.xyz, vertex.swell.w), 1.0);
+fn world_position(vertex: Vertex, tint: Tint) -> vec4<f32> {
+    return vec4(mix(tint.swell.xyz, vertex.position.xyz, tint.swell.w), 1.0);
 }
 
 fn seen_normal(vertex: Vertex) -> vec3<f32> {
@@ -53,11 +49,12 @@ struct Skin {
 }
 
 @vertex
-fn body_vertex(vertex: Vertex) -> Skin {
-    let shows_weights = vertex.mood.y > 0.0;
+fn body_vertex(input: Unposed, tint: Tint) -> Skin {
+    let vertex = posed(input);
+    let shows_weights = tint.mood.y > 0.0;
     let uv = select(vec2(vertex.position.w, vertex.normal.w), vec2(vertex.colour.a, 0.5), shows_weights);
-    let colour = vec4(select(vertex.colour.rgb, vec3(1.0), shows_weights), vertex.mood.x);
-    let position = world_position(vertex);
+    let colour = vec4(select(vertex.colour.rgb, vec3(1.0), shows_weights), tint.mood.x);
+    let position = world_position(vertex, tint);
     return Skin(frame.clip_from_world * position, seen_normal(vertex), colour, uv, (frame.view_from_world * position).xyz);
 }
 
@@ -94,9 +91,10 @@ fn lit(skin: Skin, normal: vec3<f32>, texel: vec3<f32>) -> vec4<f32> {
 
 // The back faces of the part, pushed outwards, show as a line round it.
 @vertex
-fn outline_vertex(vertex: Vertex) -> @builtin(position) vec4<f32> {
+fn outline_vertex(input: Unposed, tint: Tint) -> @builtin(position) vec4<f32> {
+    let vertex = posed(input);
     let outwards = normalize(seen_normal(vertex) + vec3(0.0, 0.0, 1e-6)).xy;
-    return frame.clip_from_world * world_position(vertex) + vec4(outwards * frame.pixel.xy * 4.0, 0.0, 0.0);
+    return frame.clip_from_world * world_position(vertex, tint) + vec4(outwards * frame.pixel.xy * 4.0, 0.0, 0.0);
 }
 
 @fragment
@@ -110,8 +108,9 @@ struct Caster {
 }
 
 @vertex
-fn caster_vertex(vertex: Vertex) -> Caster {
-    let place = frame.shadow_from_world * world_position(vertex);
+fn caster_vertex(input: Unposed, tint: Tint) -> Caster {
+    let vertex = posed(input);
+    let place = frame.shadow_from_world * world_position(vertex, tint);
     return Caster(vec4(place.xy, 0.5, 1.0), place.z);
 }
 

@@ -45,6 +45,14 @@ impl Document {
         })
     }
 
+    /// `stem`, or else `stem` with the first number that neither a clip nor any of `taken` has.
+    pub fn free_clip_name(&self, stem: &str, taken: &[String]) -> String {
+        std::iter::once(stem.to_owned())
+            .chain((2..).map(|number| format!("{stem}{number}")))
+            .find(|name| self.clip(name).is_err() && !taken.contains(name))
+            .unwrap_or_default()
+    }
+
     /// One part if it is named, and otherwise all of them.
     pub(crate) fn part_or_all(&self, wanted: Option<&PartRef>) -> Result<&[Part], EditError> {
         wanted.map_or(Ok(&self.parts), |wanted| self.part(wanted).map(std::slice::from_ref))

@@ -2,12 +2,14 @@ use std::sync::Arc;
 
 use doodlebone_geometry::{Rigid, Vec2, Vec3, moved};
 use doodlebone_paint::Cutout;
+use doodlebone_platform::shared;
 use serde::{Deserialize, Serialize};
 
 /// What is on the stage but not alive yet. It is saved and undone like everything else.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 pub struct Easel {
     /// The strokes of an unfinished doodle, in the world.
+    #[serde(with = "shared")]
     pub strokes: Vec<Arc<Vec<Vec3>>>,
     /// Points in areas of that doodle that are to stay empty.
     pub holes: Vec<Vec3>,

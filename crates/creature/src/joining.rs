@@ -1,7 +1,7 @@
 //! Where and how two parts' skeletons would be joined (RigMesh, figure 8).
 
 use doodlebone_geometry::{Vec3, polyline};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::Part;
 
@@ -10,7 +10,7 @@ const NEAR: f64 = 0.45;
 /// A bone is not split nearer to its end than this share of its length.
 const END_OF_BONE: f64 = 0.1;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum MergeMode {
     /// Snap if two joints are near each other, split if a joint is near a bone, else connect.

@@ -27,6 +27,9 @@ mod splines;
 mod tagging;
 mod troupe;
 
+#[cfg(target_arch = "wasm32")]
+use tinyrlibc as _;
+
 pub use document::Document;
 pub use easel::{Easel, Poster};
 pub use edit::*;

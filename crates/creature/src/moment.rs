@@ -5,11 +5,12 @@ use std::sync::Arc;
 use doodlebone_geometry::Progress;
 use doodlebone_motion::Clip;
 use doodlebone_rig::Pose;
+use serde::{Deserialize, Serialize};
 
 use crate::{Document, Edit, EditError, Edited, MakeKeys, Part, SetKey, Show};
 
 /// A place in a clip.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Moment {
     pub clip: String,
     pub seconds: f64,

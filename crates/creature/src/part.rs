@@ -6,6 +6,7 @@ use doodlebone_geometry::{
 };
 use doodlebone_motion::{Body, BodyPlan, Casting, Kind, Track};
 use doodlebone_paint::{Colour, Look, Paint, SceneGraph};
+use doodlebone_platform::shared;
 use doodlebone_rig::{
     Anatomy, Bone, BoneId, BoneKind, Curve, Influence, OldWeights, Pose, Skeleton, SkinWeights, Skinning, Spline,
     Stance,
@@ -27,20 +28,24 @@ pub struct Part {
     pub name: String,
     /// Of all the skin, while it has no paint.
     pub colour: Colour,
-    #[serde(default)]
+    #[serde(default, with = "shared")]
     pub paint: Option<Arc<Paint>>,
     /// An imported mesh's own vertices and materials. Paint covers it.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none", with = "shared")]
     pub look: Option<Arc<Look>>,
+    #[serde(with = "shared")]
     pub surface: Arc<Surface>,
+    #[serde(with = "shared")]
     pub skeleton: Arc<Skeleton>,
+    #[serde(with = "shared")]
     pub weights: Arc<SkinWeights>,
+    #[serde(with = "shared")]
     pub pose: Arc<Pose>,
-    #[serde(default)]
+    #[serde(default, with = "shared")]
     pub acting: Arc<Acting>,
-    #[serde(default, skip_serializing_if = "Splines::is_empty")]
+    #[serde(default, skip_serializing_if = "Splines::is_empty", with = "shared")]
     pub splines: Arc<Splines>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default, skip_serializing_if = "Option::is_none", with = "shared")]
     pub graft: Option<Arc<Graft>>,
 }
 

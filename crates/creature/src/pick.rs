@@ -2,16 +2,28 @@
 
 use doodlebone_geometry::{Vec3, polyline};
 use doodlebone_rig::{BoneId, JointId};
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, Serialize};
 
 use crate::{EditError, Part, PartId};
 
 /// Recipes name parts; the window knows their ids.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(from = "String")]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub enum PartRef {
     Name(String),
     Id(PartId),
+}
+
+impl<'de> Deserialize<'de> for PartRef {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(remote = "PartRef")]
+        enum Sent {
+            Name(String),
+            Id(PartId),
+        }
+        let is_recipe = deserializer.is_human_readable();
+        if is_recipe { String::deserialize(deserializer).map(Self::Name) } else { Sent::deserialize(deserializer) }
+    }
 }
 
 impl From<String> for PartRef {
@@ -33,16 +45,39 @@ impl From<PartId> for PartRef {
 }
 
 /// A bone or a joint of a part.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(untagged, expecting = "expected a name or a point [x, y, z]")]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub enum Pick<Id> {
     /// A joint goes by the name of a bone that starts at it, as in an exported file. The far end
     /// of `Tail3` is `Tail3_tip`.
     Name(String),
     /// The nearest to a point, in the present pose.
     Near(Vec3),
-    #[serde(skip)]
     Id(Id),
+}
+
+impl<'de, Id: Deserialize<'de>> Deserialize<'de> for Pick<Id> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(untagged, expecting = "expected a name or a point [x, y, z]")]
+        enum Written {
+            Name(String),
+            Near(Vec3),
+        }
+        #[derive(Deserialize)]
+        #[serde(remote = "Pick")]
+        enum Sent<Id> {
+            Name(String),
+            Near(Vec3),
+            Id(Id),
+        }
+        if !deserializer.is_human_readable() {
+            return Sent::deserialize(deserializer);
+        }
+        Ok(match Written::deserialize(deserializer)? {
+            Written::Name(name) => Self::Name(name),
+            Written::Near(point) => Self::Near(point),
+        })
+    }
 }
 
 fn bone_named(part: &Part, name: &str) -> Option<usize> {

@@ -3,10 +3,13 @@
 //! Each running window locks a file of its own in the folder, and keeps its draft beside that. A draft
 //! whose lock is free has been left behind. Drafts that the user has moved on from go into `recent`.
 
-use std::fs::{self, File};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use doodlebone_creature::Document;
+use doodlebone_platform::storage::{self, Lock};
+use doodlebone_platform::time::UNIX_EPOCH;
+use serde::{Deserialize, Serialize};
 
 use crate::{Cause, Error, Format, in_folder, write_atomically};
 
@@ -14,11 +17,14 @@ const RECENT: &str = "recent";
 /// Beside a draft, this holds the path of the file that it is a changed version of.
 const ORIGIN: &str = "origin";
 
+/// One window's place in the folder. A copy, also one that is sent to a worker, writes to the same place.
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Drafts {
     folder: PathBuf,
     /// When this window began, which sorts by age.
     name: String,
-    _lock: File,
+    #[serde(skip)]
+    _lock: Option<Arc<Lock>>,
 }
 
 /// Work that an earlier window did not save.
@@ -29,11 +35,10 @@ pub struct Recovered {
 
 impl Drafts {
     pub fn begin(folder: PathBuf) -> Result<Self, Error> {
-        let name = format!("{:020}", std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_micros());
-        let lock = fs::create_dir_all(folder.join(RECENT))
-            .and_then(|()| File::create(folder.join(&name).with_extension("lock")));
-        match lock.and_then(|lock| lock.lock().map(|()| lock)) {
-            Ok(lock) => Ok(Self { folder, name, _lock: lock }),
+        let name = format!("{:020}", UNIX_EPOCH.elapsed().unwrap_or_default().as_micros());
+        let lock = folder.join(&name).with_extension("lock");
+        match storage::make_folder(&folder.join(RECENT)).and_then(|()| storage::lock(&lock)) {
+            Ok(lock) => Ok(Self { folder, name, _lock: Some(lock.into()) }),
             Err(error) => Err(Cause::Write(error).at(&folder)),
         }
     }
@@ -44,31 +49,31 @@ impl Drafts {
 
     /// Takes over the newest draft that was left behind: of `file`, or without one, of anything.
     pub fn recover(&self, file: Option<&Path>) -> Option<Recovered> {
-        let is_free = |lock: &Path| File::options().write(true).open(lock).map_or(true, |lock| lock.try_lock().is_ok());
-        for lock in fs::read_dir(&self.folder).ok()?.flatten().map(|entry| entry.path()) {
-            if lock.extension().is_some_and(|extension| extension == "lock") && is_free(&lock) {
-                drop(fs::remove_file(lock));
+        for lock in storage::list(&self.folder).ok()? {
+            if lock.extension().is_some_and(|extension| extension == "lock") && !storage::is_locked(&lock) {
+                drop(storage::remove(&lock));
             }
         }
-        let origin = |draft: &Path| fs::read_to_string(draft.with_extension(ORIGIN)).ok().map(PathBuf::from);
-        let wanted = file.map(|file| std::path::absolute(file).unwrap_or_else(|_| file.into()));
+        let origin = |draft: &Path| storage::read_text(&draft.with_extension(ORIGIN)).map(PathBuf::from);
+        let wanted = file.map(|file| storage::absolute(file).unwrap_or_else(|_| file.into()));
         let mut left = in_folder(&self.folder, &[Format::Saved]).ok()?;
-        left.retain(|draft| !draft.with_extension("lock").exists() && (wanted.is_none() || origin(draft) == wanted));
+        left.retain(|draft| {
+            !storage::is_locked(&draft.with_extension("lock")) && (wanted.is_none() || origin(draft) == wanted)
+        });
         let mut recovered = None;
         for draft in left.into_iter().rev() {
-            let (from, changed) =
-                (origin(&draft), |file: &Path| fs::metadata(file).and_then(|own| own.modified()).ok());
+            let from = origin(&draft);
             // If its file has been saved since, saving this there would undo that.
-            let is_stale = from.as_deref().is_some_and(|from| changed(from) > changed(&draft));
+            let is_stale = from.as_deref().is_some_and(|from| storage::modified(from) > storage::modified(&draft));
             let document = (recovered.is_none() && !is_stale).then(|| crate::read(&draft).ok()).flatten();
-            match document.filter(|_| fs::rename(&draft, self.draft()).is_ok()) {
+            match document.filter(|_| storage::rename(&draft, &self.draft()).is_ok()) {
                 Some((document, _)) => {
-                    drop(fs::rename(draft.with_extension(ORIGIN), self.draft().with_extension(ORIGIN)));
+                    drop(storage::rename(&draft.with_extension(ORIGIN), &self.draft().with_extension(ORIGIN)));
                     recovered = Some(Recovered { document, origin: from });
                 }
                 None => {
-                    drop(fs::rename(&draft, self.folder.join(RECENT).join(draft.file_name()?)));
-                    drop(fs::remove_file(draft.with_extension(ORIGIN)));
+                    drop(storage::rename(&draft, &self.folder.join(RECENT).join(draft.file_name()?)));
+                    drop(storage::remove(&draft.with_extension(ORIGIN)));
                 }
             }
         }
@@ -80,15 +85,15 @@ impl Drafts {
         let (draft, note) = (self.draft(), self.draft().with_extension(ORIGIN));
         // The old origin goes first: new work must never be taken for a version of another file.
         let origin =
-            unsaved.and(origin).and_then(|file| std::path::absolute(file).ok()?.into_os_string().into_string().ok());
-        if fs::read_to_string(&note).ok() != origin {
-            drop(fs::remove_file(&note));
+            unsaved.and(origin).and_then(|file| storage::absolute(file).ok()?.into_os_string().into_string().ok());
+        if storage::read_text(&note) != origin {
+            drop(storage::remove(&note));
         }
         match unsaved {
             Some(document) => crate::write(document, &draft)?,
-            None => drop(fs::remove_file(draft)),
+            None => drop(storage::remove(&draft)),
         }
-        origin.filter(|_| !note.exists()).map_or(Ok(()), |origin| write_atomically(&note, origin.as_bytes()))
+        origin.filter(|_| !storage::exists(&note)).map_or(Ok(()), |origin| write_atomically(&note, origin.as_bytes()))
     }
 
     /// Files work that the user has moved on from. A later version with the same `number` replaces it.

@@ -32,11 +32,11 @@ mod text;
 mod thumbnail;
 
 use std::path::Path;
-use std::time::Instant;
 
 use doodlebone_creature::{Document, Edit, Import, PictureUse, Transform, UsePicture};
 use doodlebone_geometry::Progress;
 use doodlebone_paint::Picture;
+use doodlebone_platform::time::Instant;
 
 pub use crate::drafts::{Drafts, Recovered};
 pub use crate::error::{Cause, Error};

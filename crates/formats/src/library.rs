@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
 use doodlebone_creature::{Document, Edit, EditError, Import, Mesh, Model, Part, Tag};
+use doodlebone_platform::storage;
 use doodlebone_transfer::Source;
 use rayon::prelude::*;
 
@@ -26,7 +27,7 @@ pub struct Lender {
 
 /// Where the user's own things are kept.
 pub fn user_folder(name: &str) -> Option<PathBuf> {
-    Some(directories::ProjectDirs::from("", "", "Doodlebone")?.data_dir().join(name))
+    Some(storage::user_folder()?.join(name))
 }
 
 impl Lender {
@@ -68,7 +69,7 @@ impl Lender {
 
     /// Saves it in a folder, in place of any of the same name.
     pub fn kept_in(self, folder: &Path) -> Result<Self, Error> {
-        std::fs::create_dir_all(folder).map_err(|error| Cause::Write(error).at(folder))?;
+        storage::make_folder(folder).map_err(|error| Cause::Write(error).at(folder))?;
         let stem: String = self
             .source
             .name

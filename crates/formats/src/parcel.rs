@@ -1,5 +1,6 @@
 //! The files of one export.
 
+use std::io::{Cursor, Write};
 use std::path::{Path, PathBuf};
 
 use doodlebone_creature::{Delivery, Document, Engine};
@@ -131,6 +132,25 @@ impl Parcel {
             parcel.notes.push(format!("Roblox takes one clip in each file, so the others are beside it, as {next}"));
         }
         Ok(parcel)
+    }
+
+    /// With several files as one zip. A browser asks before it saves more than one, and may rename those that refer
+    /// to each other.
+    pub fn in_one_file(mut self) -> Result<Self, Error> {
+        let [(first, _), _, ..] = &self.files[..] else { return Ok(self) };
+        let pack = || -> std::io::Result<Vec<u8>> {
+            let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+            for (path, bytes) in &self.files {
+                let name = path.file_name().unwrap_or_default().to_string_lossy();
+                zip.start_file(name, zip::write::SimpleFileOptions::default())?;
+                zip.write_all(bytes)?;
+            }
+            Ok(zip.finish()?.into_inner())
+        };
+        let path = first.with_extension(Format::Zip.extension());
+        let bytes = pack().map_err(|error| Cause::Write(error).at(&path))?;
+        self.files = vec![(path, bytes)];
+        Ok(self)
     }
 
     /// The first file goes last, so that it is as it was if anything fails.

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use doodlebone_platform::storage;
+
 use crate::{Drafts, Format, write_atomically};
 
 /// In the folder of drafts, this holds the paths of saved creatures, the newest first.
@@ -18,16 +20,17 @@ pub struct Recent {
 impl Recent {
     /// Those that still exist, the last changed first.
     pub fn all(drafts: &Path) -> Vec<Self> {
-        let saved = listed(drafts).into_iter().filter(|file| file.is_file()).map(|file| Self { file, is_saved: true });
+        let saved =
+            listed(drafts).into_iter().filter(|file| storage::is_file(file)).map(|file| Self { file, is_saved: true });
         let unsaved = Drafts::recent(drafts).into_iter().map(|file| Self { file, is_saved: false });
         let mut all: Vec<Self> = saved.chain(unsaved).collect();
-        all.sort_by_cached_key(|own| std::cmp::Reverse(own.file.metadata().and_then(|about| about.modified()).ok()));
+        all.sort_by_cached_key(|own| std::cmp::Reverse(storage::modified(&own.file)));
         all
     }
 
     /// Lists a file, if it is a saved creature. The list is only a convenience, so a failure is ignored.
     pub fn note(drafts: &Path, file: &Path) {
-        let Some(file) = file.canonicalize().ok().filter(|file| Format::Saved.matches(file)) else { return };
+        let Some(file) = storage::resolve(file).ok().filter(|file| Format::Saved.matches(file)) else { return };
         let mut files = listed(drafts);
         files.retain(|other| *other != file);
         files.insert(0, file);
@@ -48,7 +51,7 @@ mod tests {
     #[test]
     fn a_saved_creature_is_listed_once_and_only_while_it_exists() {
         let folder = tempfile::tempdir().unwrap();
-        let folder = folder.path().canonicalize().unwrap();
+        let folder = storage::resolve(folder.path()).unwrap();
         let files = ["kept.doodlebone", "gone.doodlebone", "mesh.obj"].map(|name| folder.join(name));
         std::fs::write(folder.join(LIST), "damaged").unwrap();
         for file in files.iter().chain(&files) {

@@ -1,9 +1,8 @@
 //! What each step took.
 
-use std::time::Instant;
-
 use doodlebone_creature::{Document, Edit, EditError, Edited};
 use doodlebone_geometry::Progress;
+use doodlebone_platform::time::Instant;
 
 /// What one step of a recipe took.
 #[derive(Debug, Clone)]

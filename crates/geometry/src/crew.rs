@@ -41,6 +41,11 @@ impl Fault {
         })
     }
 
+    /// For a panic that was caught elsewhere, as in a browser's worker.
+    pub fn new(cause: String) -> Self {
+        Self(cause)
+    }
+
     pub fn cause(&self) -> &str {
         &self.0
     }

@@ -27,7 +27,8 @@ impl Colour {
             .map(|value| if value <= 0.04045 { value / 12.92 } else { ((value + 0.055) / 1.055).powf(2.4) })
     }
 
-    pub(crate) fn from_linear(light: [f32; 3]) -> Self {
+    /// The nearest to some linear light.
+    pub fn from_linear(light: [f32; 3]) -> Self {
         let encoded =
             |value: f32| if value <= 0.003_130_8 { 12.92 * value } else { 1.055 * value.powf(1.0 / 2.4) - 0.055 };
         Self(light.map(|value| (255.0 * encoded(value)).round() as u8))

@@ -16,6 +16,7 @@ mod look;
 mod pack;
 mod paint;
 mod picture;
+mod ramp;
 mod sheet;
 
 pub use batch::{Batch, BatchVertex};
@@ -25,4 +26,5 @@ pub use cutout::{Cutout, Doubt, Outfit};
 pub use look::{Channel, Channels, Look, LookMesh, Material, MeshSource, Patch, SceneGraph, SceneNode, Texture};
 pub use paint::{Paint, Texel};
 pub use picture::Picture;
+pub use ramp::weight_colour;
 pub use sheet::Sheet;

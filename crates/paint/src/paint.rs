@@ -1,6 +1,7 @@
 use std::sync::Arc;
 
 use doodlebone_geometry::{Surface, SurfacePoint, Vec2, Vec3};
+use doodlebone_platform::shared;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
@@ -17,8 +18,9 @@ const TEXELS: f64 = 520_000.0;
 /// The colours of a surface. A copy shares every chart, and painting copies only those it touches.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Paint {
-    #[serde(rename = "faces")]
+    #[serde(rename = "faces", with = "shared")]
     pub(crate) layout: Arc<Layout>,
+    #[serde(with = "shared")]
     pub(crate) charts: Vec<Arc<Picture>>,
 }
 

@@ -3,6 +3,7 @@
 
 use doodlebone_geometry::{Progress, Rotation, Vec3};
 use doodlebone_rig::{Joint, SkeletonGraph};
+use serde::{Deserialize, Serialize};
 
 use crate::tags::{NECK, PELVIS, seam};
 use crate::{Error, Tags, Target};
@@ -10,6 +11,7 @@ use crate::{Error, Tags, Target};
 /// The paper's distances are for a person of this height, in metres.
 const PERSON: f64 = 1.75;
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Figure {
     pub tags: Tags,
     pub frame: Rotation,
@@ -21,7 +23,7 @@ pub(crate) struct Figure {
     pub pieces: Vec<usize>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 pub(crate) struct End {
     /// From the tag to the middle of its skin, and that skin's root mean square distance from the tag.
     pub offset: Vec3,

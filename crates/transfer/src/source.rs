@@ -2,6 +2,7 @@
 
 use doodlebone_geometry::{Surface, SurfaceIndex, Vec3, polyline, smoothstep};
 use doodlebone_rig::{BoneId, Fabric, Influence, Skeleton, SkeletonGraph, SkinWeights};
+use serde::{Deserialize, Serialize};
 
 use crate::figure::{Figure, last_tag};
 use crate::tags::seam;
@@ -12,6 +13,7 @@ const SAMPLES: usize = 160;
 /// A tag within this share of the way to the next one from a joint is on that joint.
 const ON_JOINT: f64 = 0.15;
 
+#[derive(Serialize, Deserialize)]
 pub struct Source {
     pub name: String,
     pub(crate) figure: Figure,
@@ -23,6 +25,7 @@ pub struct Source {
 /// A vertex's shares in the stretches between a piece's tags. The last is its end.
 pub(crate) type Stretches = [f64; 3];
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Piece {
     pub bones: Vec<Bone>,
     /// Every face that its bones move at all.
@@ -33,6 +36,7 @@ pub(crate) struct Piece {
     pub samples: Vec<(Vec3, Stretches)>,
 }
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Bone {
     pub name: String,
     pub parent: Option<usize>,

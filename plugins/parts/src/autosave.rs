@@ -1,77 +1,69 @@
-//! Keeps unsaved work on disk, from a thread of its own, so that an idle window need not wake for it.
+//! Keeps a draft of the stage. One backup is written at a time, and the newest state replaces the one that waits.
 
 use std::path::PathBuf;
-use std::sync::mpsc::{Receiver, Sender, channel};
-use std::sync::{Arc, Mutex, PoisonError};
-use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
 
 use doodlebone_creature::Document;
 use doodlebone_formats::Drafts;
-
-/// Changes are gathered for this long, so that a drag is not written on every step.
-const GATHERING: Duration = Duration::from_secs(1);
+use doodlebone_jobs::{BackUp, Task, spawn};
+use doodlebone_platform::storage;
 
 /// The stage, as one of the editor's homes.
 pub(crate) struct State {
     pub home: usize,
     pub file: Option<PathBuf>,
-    /// `None` if there is nothing to lose.
-    pub unsaved: Option<Document>,
+    /// `None` if it is empty.
+    pub document: Option<Document>,
+    pub is_saved: bool,
 }
 
 /// Dropping it writes what is still waiting.
 pub(crate) struct Autosave {
-    running: Option<(Sender<State>, JoinHandle<()>)>,
-    trouble: Arc<Mutex<Option<String>>>,
+    drafts: Drafts,
+    last: Option<State>,
+    waiting: Option<BackUp>,
+    running: Option<Task<()>>,
+    has_failed: bool,
 }
 
 impl Autosave {
     pub fn new(drafts: Drafts) -> Self {
-        let ((sender, states), trouble) = (channel(), Arc::<Mutex<Option<String>>>::default());
-        let (told, mut has_failed) = (trouble.clone(), false);
-        // One message is enough until it has worked again.
-        let report = move |outcome: Result<(), doodlebone_formats::Error>| {
-            if let Some(error) = outcome.as_ref().err().filter(|_| !has_failed) {
-                *told.lock().unwrap_or_else(PoisonError::into_inner) =
-                    Some(format!("your work is not being backed up, so save it soon: {}", error.cause));
-            }
-            has_failed = outcome.is_err();
-        };
-        Self { running: Some((sender, std::thread::spawn(move || write_all(&drafts, &states, report)))), trouble }
+        Self { drafts, last: None, waiting: None, running: None, has_failed: false }
     }
 
-    pub fn follow(&self, state: State) {
-        if let Some((sender, _)) = &self.running {
-            drop(sender.send(state));
+    pub fn follow(&mut self, state: State) {
+        let next = self.waiting.get_or_insert_with(|| BackUp::new(self.drafts.clone()));
+        let left = self.last.take().filter(|last| last.home != state.home && !last.is_saved);
+        next.left.extend(left.and_then(|left| Some((left.home, left.document?))));
+        // A reload must find the stage as it was, and no file can be opened again for the user.
+        next.draft = state.document.clone().filter(|_| !state.is_saved || storage::IS_DOWNLOADED);
+        next.origin.clone_from(&state.file);
+        self.last = Some(state);
+    }
+
+    pub fn is_behind(&self) -> bool {
+        self.waiting.is_some() || self.running.is_some()
+    }
+
+    /// Starts the next backup, if it may and the last is done. Gives a message if that one failed, but only one
+    /// until it has worked again.
+    pub fn advance(&mut self, may_start: bool) -> Option<String> {
+        let outcome = self.running.as_mut().and_then(Task::poll);
+        if outcome.is_some() || self.running.is_none() {
+            self.running = self.waiting.take_if(|_| may_start).map(spawn);
         }
-    }
-
-    pub fn take_trouble(&self) -> Option<String> {
-        self.trouble.lock().unwrap_or_else(PoisonError::into_inner).take()
-    }
-}
-
-fn write_all(drafts: &Drafts, states: &Receiver<State>, mut report: impl FnMut(Result<(), doodlebone_formats::Error>)) {
-    let mut last: Option<State> = None;
-    while let Ok(first) = states.recv() {
-        let until = Instant::now() + GATHERING;
-        let more = std::iter::from_fn(|| states.recv_timeout(until.checked_duration_since(Instant::now())?).ok());
-        for state in std::iter::once(first).chain(more) {
-            if let Some(State { home, unsaved: Some(left), .. }) = last.take_if(|last| last.home != state.home) {
-                report(drafts.shelve(home, &left));
-            }
-            last = Some(state);
-        }
-        last.iter().for_each(|state| report(drafts.keep(state.unsaved.as_ref(), state.file.as_deref())));
+        let outcome = outcome?;
+        let had_failed = std::mem::replace(&mut self.has_failed, outcome.is_err());
+        let cause = outcome.err().filter(|_| !had_failed)?;
+        Some(format!("your work is not being backed up, so save it soon: {cause}"))
     }
 }
 
 impl Drop for Autosave {
     fn drop(&mut self) {
-        if let Some((sender, thread)) = self.running.take() {
-            drop(sender);
-            drop(thread.join());
-        }
+        self.running
+            .take()
+            .into_iter()
+            .chain(std::iter::from_fn(|| self.waiting.take().map(spawn)))
+            .for_each(Task::finish);
     }
 }

@@ -7,13 +7,13 @@ use std::time::Duration;
 
 use bevy::ecs::system::SystemState;
 use bevy::prelude::*;
-use bevy::tasks::futures::check_ready;
 use doodlebone_creature::{Document, Edit, History, Moment};
 use doodlebone_formats::{Drafts, Format};
+use doodlebone_jobs::{Done, EditorJob, Task, spawn};
+use doodlebone_platform::storage;
 
 use crate::autosave::{Autosave, State};
 use crate::components::{Parts, write_back};
-use crate::job::{self, Done, Job};
 
 /// Requests are carried out one at a time, in order.
 ///
@@ -54,10 +54,23 @@ struct Home {
     saved: Document,
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Work {
+    Editing,
+    Opening,
+    Saving,
+    Exporting,
+}
+
+struct Running {
+    work: Work,
+    task: Task<Done>,
+}
+
 #[derive(Resource)]
 pub struct Editor {
     waiting: VecDeque<Request>,
-    running: Option<Job>,
+    running: Option<Running>,
     /// The document to show on the first frame.
     initial: Option<Document>,
     before_gesture: Option<Document>,
@@ -68,6 +81,7 @@ pub struct Editor {
     autosave: Option<Autosave>,
     /// To be told on the first frame.
     greeting: Option<Notice>,
+    last_edit_took: Option<Duration>,
     /// Edits apply to the stage as it is seen then.
     pub(crate) moment: Option<Moment>,
 }
@@ -91,6 +105,7 @@ impl Editor {
             home: 0,
             autosave: None,
             greeting: None,
+            last_edit_took: None,
             moment: None,
         }
     }
@@ -107,7 +122,9 @@ impl Editor {
                         self.home += 1;
                         self.homes.insert(self.home, Home::of(&Document::default(), recovered.origin));
                     }
-                    self.greeting = Some(Notice::Note("here is the work that you had not saved".into()));
+                    // A page always comes back as it was left.
+                    self.greeting = (!storage::IS_DOWNLOADED)
+                        .then(|| Notice::Note("here is the work that you had not saved".into()));
                 }
                 self.autosave = Some(Autosave::new(drafts));
             }
@@ -116,12 +133,17 @@ impl Editor {
         self
     }
 
-    fn back_up(&self, document: &Document) {
+    fn back_up(&mut self, document: &Document) {
         let is_empty = document.parts.is_empty() && document.easel.points().next().is_none();
-        let unsaved = (!is_empty && !self.is_saved(document)).then(|| document.clone());
-        self.autosave.iter().for_each(|autosave| {
-            autosave.follow(State { home: self.home, file: self.file().map(Into::into), unsaved: unsaved.clone() })
-        });
+        let (file, is_saved) = (self.file().map(Into::into), self.is_saved(document));
+        if let Some(autosave) = &mut self.autosave {
+            autosave.follow(State { home: self.home, file, document: (!is_empty).then(|| document.clone()), is_saved });
+        }
+    }
+
+    /// Whether the draft does not yet hold all that is on the stage. It catches up only while frames run.
+    pub fn is_backing_up(&self) -> bool {
+        self.before_gesture.is_none() && self.autosave.as_ref().is_some_and(Autosave::is_behind)
     }
 
     /// While a drag runs, its newest request replaces the one that waits.
@@ -149,16 +171,20 @@ impl Editor {
     /// How much is done of work that has kept the user waiting, and can be stopped.
     pub fn long_work(&self) -> Option<f64> {
         const PATIENCE: Duration = Duration::from_millis(400);
-        self.running
-            .as_ref()
-            .filter(|job| job.can_stop && job.since.elapsed() > PATIENCE)
-            .map(|job| job.progress.share())
+        // A job that writes a file is always seen through.
+        let job = self.running.as_ref().filter(|job| matches!(job.work, Work::Editing | Work::Opening))?;
+        (job.task.elapsed() > PATIENCE).then(|| job.task.share())
+    }
+
+    /// From when the last edit was handed over until its result was back.
+    pub fn last_edit_took(&self) -> Option<Duration> {
+        self.last_edit_took
     }
 
     /// Abandons any long work. The creature stays as it was before that.
     pub fn stop(&mut self) {
         if let Some(job) = self.long_work().and_then(|_| self.running.take()) {
-            job.progress.cancel();
+            job.task.cancel();
         }
     }
 
@@ -190,15 +216,12 @@ impl Editor {
         }
         match request {
             Request::Preview(edit) => {
-                self.running = Some(job::edit(
-                    self.before_gesture.get_or_insert_with(|| document.clone()).clone(),
-                    edit,
-                    self.moment.clone(),
-                ))
+                let before = self.before_gesture.get_or_insert_with(|| document.clone()).clone();
+                self.run(Work::Editing, EditorJob::Edit(before, edit.into(), self.moment.clone()));
             }
             Request::Step(edit) => {
                 self.before_gesture.get_or_insert_with(|| document.clone());
-                self.running = Some(job::edit(document.clone(), edit, self.moment.clone()));
+                self.run(Work::Editing, EditorJob::Edit(document.clone(), edit.into(), self.moment.clone()));
             }
             Request::Commit => {}
             Request::Abort => *document = self.before_gesture.take().unwrap_or_else(|| document.clone()),
@@ -209,28 +232,37 @@ impl Editor {
                 }
             }
             Request::New(new) => self.replace(document, new, None),
-            Request::Open(path) => self.running = Some(job::open(path)),
-            Request::Save(path) => self.running = Some(job::save(document.clone(), path)),
-            Request::Export(path) => self.running = Some(job::export(document.clone(), path, self.moment.clone())),
+            Request::Open(path) => self.run(Work::Opening, EditorJob::Open(path)),
+            Request::Save(path) => self.run(Work::Saving, EditorJob::Save(document.clone(), path)),
+            Request::Export(path) => {
+                self.run(Work::Exporting, EditorJob::Export(document.clone(), path, self.moment.clone()))
+            }
         }
     }
 
-    fn finish(&mut self, done: Done, document: &mut Document) -> Option<Notice> {
-        match done {
-            Done::Edited(edited) => {
-                *document = edited;
+    fn run(&mut self, work: Work, job: EditorJob) {
+        self.running = Some(Running { work, task: spawn(job) });
+    }
+
+    fn finish(&mut self, work: Work, done: Done, document: &mut Document) -> Vec<Notice> {
+        let (result, file) = (done.document.unwrap_or_default(), done.file);
+        let news = match work {
+            Work::Editing => {
+                *document = result;
                 None
             }
-            Done::Opened(opened, path) => {
-                self.replace(document, opened, Some(path.clone()));
-                Some(Notice::Opened(path))
+            Work::Opening => {
+                self.replace(document, result, Some(file.clone()));
+                Some(Notice::Opened(file))
             }
-            Done::Saved(saved, path) => {
-                self.homes.insert(self.home, Home { file: Some(path.clone()), saved });
-                Some(Notice::Saved(path))
+            Work::Saving => {
+                self.homes.insert(self.home, Home { file: Some(file.clone()), saved: result });
+                Some(Notice::Saved(file))
             }
-            Done::Exported(path) => Some(Notice::Exported(path)),
-        }
+            Work::Exporting => Some(Notice::Exported(file)),
+        };
+        self.back_up(document);
+        news.into_iter().chain((!done.notes.is_empty()).then(|| Notice::Note(done.notes.join("; ")))).collect()
     }
 
     fn end_gesture(&mut self, document: &Document) {
@@ -266,15 +298,11 @@ pub(crate) fn advance(world: &mut World, parts: &mut SystemState<Parts>) -> Resu
     let mut editor = world.resource_mut::<Editor>();
     let mut document = editor.initial.take().unwrap_or_else(|| shown.clone());
     let mut notices = Vec::from_iter(editor.greeting.take());
-    notices.extend(editor.autosave.as_ref().and_then(Autosave::take_trouble).map(Notice::Failed));
-    if let Some(outcome) = editor.running.as_mut().and_then(|job| check_ready(&mut job.task)) {
-        editor.running = None;
+    if let Some((work, outcome)) = editor.running.as_mut().and_then(|job| Some((job.work, job.task.poll()?))) {
+        let took = editor.running.take().filter(|_| work == Work::Editing).map(|job| job.task.elapsed());
+        editor.last_edit_took = took.or(editor.last_edit_took);
         match outcome {
-            Ok((done, notes)) => {
-                notices.extend(editor.finish(done, &mut document));
-                editor.back_up(&document);
-                notices.extend((!notes.is_empty()).then(|| Notice::Note(notes.join("; "))));
-            }
+            Ok(done) => notices.extend(editor.finish(work, done, &mut document)),
             Err(message) => notices.push(Notice::Failed(message)),
         }
     }
@@ -291,7 +319,14 @@ pub(crate) fn advance(world: &mut World, parts: &mut SystemState<Parts>) -> Resu
     Ok(())
 }
 
-/// Writes the last second's work before the window goes.
+/// A drag is backed up once it has ended.
+pub(crate) fn keep_draft(mut editor: ResMut<Editor>, mut notices: MessageWriter<Notice>) {
+    let may_start = editor.before_gesture.is_none();
+    let trouble = editor.autosave.as_mut().and_then(|autosave| autosave.advance(may_start));
+    notices.write_batch(trouble.map(Notice::Failed));
+}
+
+/// Writes the last of the work before the window goes.
 pub(crate) fn flush(mut editor: ResMut<Editor>) {
     editor.autosave = None;
 }

@@ -1,13 +1,12 @@
 //! The document, as entities, and the one place where it changes.
 //!
 //! Each part is an entity whose components hold shared, immutable values. Tools and panels send
-//! [`Request`]s to the [`Editor`]. It takes a snapshot of the components, does the work on the task
-//! pool, and writes back only what changed, so Bevy's change detection tells exactly what to upload.
+//! [`Request`]s to the [`Editor`]. It takes a snapshot of the components, has the work done as a
+//! job, and writes back only what changed, so Bevy's change detection tells exactly what to upload.
 
 mod autosave;
 mod components;
 mod editor;
-mod job;
 mod play;
 mod playback;
 
@@ -52,7 +51,9 @@ impl Plugin for PartsPlugin {
             .configure_sets(Update, (Phase::Input, Phase::Tools, Phase::Edits, Phase::Derived, Phase::Overlay).chain())
             .add_systems(
                 Update,
-                (editor::advance, play::pose_players, playback::pose_parts).chain().in_set(Phase::Edits),
+                (editor::advance, editor::keep_draft, play::pose_players, playback::pose_parts)
+                    .chain()
+                    .in_set(Phase::Edits),
             )
             .add_systems(Last, editor::flush.after(bevy::window::ExitSystems).run_if(on_message::<AppExit>));
     }

@@ -1,9 +1,10 @@
 //! The GPU skinning pass.
 //!
 //! A compute shader poses each part once, into a vertex buffer. Every pass that draws the part
-//! (body, outline, shadow) reads that buffer, so none of them needs to know about bones. A change
-//! of pose uploads only the bones' transforms.
+//! (body, outline, shadow) reads that buffer. A device without compute shaders poses in each pass's vertex shader
+//! instead. Either way a pass needs only a [`VertexInput`], and a change of pose uploads only the bones' transforms.
 
+mod method;
 mod skinner;
 
 use std::collections::BTreeMap;
@@ -17,6 +18,7 @@ use doodlebone_parts::{
     Blending, Blink, ChosenBone, Look, Paint, PartInfo, ShownPose, Skeleton, SkinWeights, StandIns, Surface,
 };
 
+pub use crate::method::VertexInput;
 pub use crate::skinner::{PosedVertex, Posing, Run, SkinnedMesh, Skinner};
 
 pub struct SkinningPlugin;
@@ -43,6 +45,11 @@ pub struct SkinnedPart {
 }
 
 impl SkinnedParts {
+    /// For the pipelines that draw the parts.
+    pub fn vertex_input(&self) -> VertexInput {
+        self.skinner.vertex_input()
+    }
+
     pub fn get(&self, part: PartId) -> Option<&SkinnedPart> {
         self.parts.get(&part)
     }

@@ -8,9 +8,8 @@ use doodlebone_geometry::{Surface, Vec3};
 use doodlebone_paint::{Batch, Colour, Look, Sheet, Texture};
 use doodlebone_rig::{Pose, Skeleton, SkinWeights, Skinning, Strain, dual_quaternion};
 use wgpu::BufferUsages;
-use wgpu::util::DeviceExt;
 
-const WORKGROUP_SIZE: u32 = 128;
+use crate::method::{Method, Rig, VertexInput, filled};
 
 /// What the pass reads and writes for each vertex. The fourth numbers of the first two are the
 /// texture coordinates. The normal is not of unit length, and is zero where faces are shaded flat.
@@ -25,15 +24,15 @@ pub struct PosedVertex {
 
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
-struct Binding {
+pub(crate) struct Binding {
     bones: [u32; 4],
     weights: [f32; 4],
     /// How the vertex moves when the eyes shut.
     lid: [f32; 4],
 }
 
-/// A dual quaternion, the three rows of a strain, and the mark with the blink.
-type GpuBone = [[f32; 4]; 6];
+/// A dual quaternion, the three rows of a strain, and the mark with the blink and the method.
+pub(crate) type GpuBone = [[f32; 4]; 6];
 
 /// Triangles that share a picture.
 pub struct Run {
@@ -44,7 +43,7 @@ pub struct Run {
 
 /// One part on the GPU.
 pub struct SkinnedMesh {
-    /// [`PosedVertex`]es, as of the last [`Skinner::pose`].
+    /// [`PosedVertex`]es, as of the last [`Skinner::pose`]; or at rest, on a device with no compute shaders.
     pub vertices: wgpu::Buffer,
     /// `u32`s, three for each triangle.
     pub indices: wgpu::Buffer,
@@ -55,14 +54,21 @@ pub struct SkinnedMesh {
     /// For each vertex, the surface's, and where it rests.
     sources: Vec<(usize, [f32; 3])>,
     blink: f32,
-    /// The bones, and all the pass's buffers. `None` until [`Skinner::bind`].
-    rig: Option<(wgpu::Buffer, wgpu::BindGroup)>,
+    /// `None` until [`Skinner::bind`].
+    rig: Option<Rig>,
 }
 
 impl SkinnedMesh {
     /// How far shut its eyes are from the next [`Skinner::pose`] on, from 0 to 1.
     pub fn set_blink(&mut self, shut: f64) {
         self.blink = shut as f32;
+    }
+
+    /// Sets the indices, and all that the skinner's [`VertexInput`] names.
+    pub fn bind_to(&self, pass: &mut wgpu::RenderPass) {
+        pass.set_index_buffer(self.indices.slice(..), wgpu::IndexFormat::Uint32);
+        pass.set_vertex_buffer(1, self.vertices.slice(..));
+        self.rig.iter().for_each(|rig| rig.bind_to(pass));
     }
 }
 
@@ -78,56 +84,17 @@ pub struct Posing<'a> {
 pub struct Skinner {
     device: wgpu::Device,
     queue: wgpu::Queue,
-    layout: wgpu::BindGroupLayout,
-    dual_quaternion: wgpu::ComputePipeline,
-    linear: wgpu::ComputePipeline,
+    method: Method,
 }
 
 impl Skinner {
     pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
-        let module = device.create_shader_module(wgpu::include_wgsl!("../../../assets/shaders/skinning.wgsl"));
-        let storage = |binding, read_only| wgpu::BindGroupLayoutEntry {
-            binding,
-            visibility: wgpu::ShaderStages::COMPUTE,
-            ty: wgpu::BindingType::Buffer {
-                ty: wgpu::BufferBindingType::Storage { read_only },
-                has_dynamic_offset: false,
-                min_binding_size: None,
-            },
-            count: None,
-        };
-        let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-            label: Some("skinning"),
-            entries: &[storage(0, true), storage(1, true), storage(2, true), storage(3, false)],
-        });
-        let pipeline_layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
-            bind_group_layouts: &[Some(&layout)],
-            ..Default::default()
-        });
-        let [dual_quaternion, linear] = ["dual_quaternion", "linear_blend"].map(|entry| {
-            device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(entry),
-                layout: Some(&pipeline_layout),
-                module: &module,
-                entry_point: Some(entry),
-                compilation_options: Default::default(),
-                cache: None,
-            })
-        });
-        Self { device: device.clone(), queue: queue.clone(), layout, dual_quaternion, linear }
+        Self { device: device.clone(), queue: queue.clone(), method: Method::best_for(device) }
     }
 
-    fn filled(&self, contents: &[u8], usage: BufferUsages) -> wgpu::Buffer {
-        self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents, usage })
-    }
-
-    fn empty(&self, size: usize, usage: BufferUsages) -> wgpu::Buffer {
-        self.device.create_buffer(&wgpu::BufferDescriptor {
-            label: None,
-            size: size as u64,
-            usage,
-            mapped_at_creation: false,
-        })
+    /// For the pipelines that draw its meshes.
+    pub fn vertex_input(&self) -> VertexInput {
+        self.method.vertex_input()
     }
 
     /// With a sheet, the mesh shows that paint; without, its look, or else its plain colour. Hidden meshes are
@@ -163,11 +130,11 @@ impl Skinner {
             });
             runs.push(Run { indices: first..indices.len() as u32, texture });
         }
+        let [rest, vertices] = self.method.vertices(&self.device, &rest);
         SkinnedMesh {
-            vertices: self
-                .empty(size_of_val(&rest[..]), BufferUsages::STORAGE | BufferUsages::VERTEX | BufferUsages::COPY_SRC),
-            indices: self.filled(bytemuck::cast_slice(&indices), BufferUsages::INDEX),
-            rest: self.filled(bytemuck::cast_slice(&rest), BufferUsages::STORAGE),
+            vertices,
+            indices: filled(&self.device, bytemuck::cast_slice(&indices), BufferUsages::INDEX),
+            rest,
             is_two_sided: look.is_some(),
             rig: None,
             blink: 0.0,
@@ -184,43 +151,23 @@ impl Skinner {
             Binding { bones: top_four[source].0, weights: top_four[source].1, lid }
         };
         let bindings: Vec<Binding> = mesh.sources.iter().map(binding).collect();
-        let bones =
-            self.empty(skeleton.bones().len() * size_of::<GpuBone>(), BufferUsages::STORAGE | BufferUsages::COPY_DST);
-        let buffers =
-            [&mesh.rest, &self.filled(bytemuck::cast_slice(&bindings), BufferUsages::STORAGE), &bones, &mesh.vertices];
-        let entries = [0, 1, 2, 3]
-            .map(|binding| wgpu::BindGroupEntry { binding, resource: buffers[binding as usize].as_entire_binding() });
-        let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
-            layout: &self.layout,
-            entries: &entries,
-        });
-        mesh.rig = Some((bones, group));
+        mesh.rig = Some(self.method.rig(&self.device, [&mesh.rest, &mesh.vertices], &bindings, skeleton.bones().len()));
     }
 
     /// Poses the meshes, in one submission.
     pub fn pose<'a>(&self, meshes: impl IntoIterator<Item = Posing<'a>>, skinning: Skinning) {
-        let mut encoder = self.device.create_command_encoder(&Default::default());
-        let mut pass = encoder.begin_compute_pass(&Default::default());
-        pass.set_pipeline(match skinning {
-            Skinning::DualQuaternion => &self.dual_quaternion,
-            Skinning::Linear => &self.linear,
-        });
-        for Posing { mesh, skeleton, pose, marked } in meshes {
-            let Some((buffer, group)) = &mesh.rig else { continue };
+        let is_linear = f32::from(skinning == Skinning::Linear);
+        let rigs = meshes.into_iter().filter_map(|Posing { mesh, skeleton, pose, marked }| {
             let strains = pose.strains(skeleton);
             let bone = |(bone, transform): (usize, &doodlebone_geometry::Rigid)| -> GpuBone {
                 let [real, dual] = dual_quaternion(transform).map(|part| part.coords.cast().into());
                 let strain = strains.as_ref().map_or_else(Strain::identity, |strains: &Vec<Strain>| strains[bone]);
                 let [x, y, z] = strain.transpose().cast().into();
-                [real, dual, x, y, z, [f32::from(marked == Some(bone)), mesh.blink, 0.0, 0.0]]
+                [real, dual, x, y, z, [f32::from(marked == Some(bone)), mesh.blink, is_linear, 0.0]]
             };
             let bones: Vec<GpuBone> = pose.transforms(skeleton).iter().enumerate().map(bone).collect();
-            self.queue.write_buffer(buffer, 0, bytemuck::cast_slice(&bones));
-            pass.set_bind_group(0, group, &[]);
-            pass.dispatch_workgroups((mesh.sources.len() as u32).div_ceil(WORKGROUP_SIZE), 1, 1);
-        }
-        drop(pass);
-        self.queue.submit([encoder.finish()]);
+            Some((mesh.rig.as_ref()?, bones, mesh.sources.len()))
+        });
+        self.method.pose(&self.device, &self.queue, rigs);
     }
 }

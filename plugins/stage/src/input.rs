@@ -76,6 +76,11 @@ pub(crate) fn route(
         let (id, at) =
             (input.pointer_id, Vec2::new(input.location.position.x.into(), input.location.position.y.into()));
         let on_stage = !covered.contains(at);
+        // Touches that were there before a pen are the hand that holds it.
+        let is_by_touch = matches!(*gesture, Gesture::Tool(PointerId::Touch(_), ..) | Gesture::TwoFingers(_));
+        if is_by_touch && !id.is_touch() && matches!(input.action, PointerAction::Press(_)) {
+            sent.extend(matches!(std::mem::take(&mut *gesture), Gesture::Tool(..)).then_some(StageEvent::Cancel));
+        }
         match (&mut *gesture, input.action) {
             (_, PointerAction::Scroll { y, unit, .. }) if on_stage => {
                 let notches = f64::from(y) / if unit == MouseScrollUnit::Line { 1.0 } else { PIXELS_PER_NOTCH };
@@ -156,7 +161,7 @@ mod tests {
     const LIFT: PointerAction = PointerAction::Release(PointerButton::Primary);
     const SLIDE: PointerAction = PointerAction::Move { delta: bevy::math::Vec2::ZERO };
 
-    /// Each touch is a finger's number, what it does, and how far across the window it is.
+    /// Each touch is a finger's number, or zero for a pen, what it does, and how far across the window it is.
     fn routed(touches: &[(u64, PointerAction, f32)]) -> (Vec<StageEvent>, View) {
         let mut app = App::new();
         app.init_resource::<View>()
@@ -170,7 +175,11 @@ mod tests {
         for &(finger, action, x) in touches {
             let target = NormalizedRenderTarget::None { width: 1280, height: 720 };
             let location = Location { target, position: [x, 0.0].into() };
-            app.world_mut().write_message(PointerInput::new(PointerId::Touch(finger), location, action));
+            app.world_mut().write_message(PointerInput::new(
+                if finger == 0 { PointerId::Mouse } else { PointerId::Touch(finger) },
+                location,
+                action,
+            ));
         }
         app.update();
         (app.world_mut().resource_mut::<Messages<StageEvent>>().drain().collect(), *app.world().resource())
@@ -190,6 +199,15 @@ mod tests {
             routed(&[(1, PRESS, 100.0), (2, PRESS, 200.0), (2, SLIDE, 300.0), (2, LIFT, 300.0), (1, LIFT, 100.0)]);
         assert_eq!(events, [StageEvent::Press(100.0 * Vec2::x()), StageEvent::Cancel]);
         assert!((View::default().metres_per_pixel / view.metres_per_pixel - 2.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_pen_takes_over_from_the_hand_that_holds_it() {
+        let (events, _) = routed(&[(1, PRESS, 500.0), (0, PRESS, 1.0), (1, LIFT, 500.0), (0, LIFT, 2.0)]);
+        assert_eq!(
+            events[1..],
+            [StageEvent::Cancel, StageEvent::Press(Vec2::x()), StageEvent::Release(2.0 * Vec2::x())]
+        );
     }
 
     #[test]

@@ -14,12 +14,13 @@ mod view;
 use bevy::core_pipeline::tonemapping::{DebandDither, Tonemapping};
 use bevy::picking::PickingSystems;
 use bevy::prelude::*;
+use bevy::render::renderer::RenderAdapterInfo;
+pub use doodlebone_paint::weight_colour;
 use doodlebone_parts::Phase;
 
 pub use crate::input::{Covered, StageEvent};
 pub use crate::look::{Selection, is_popping};
 pub use crate::picking::{Hit, Picker};
-pub use crate::render::weight_colour;
 pub use crate::studio::{Film, Shoot, StudioError, find_adapter};
 pub use crate::view::{View, ViewCommand};
 
@@ -52,6 +53,10 @@ impl Plugin for StagePlugin {
 }
 
 /// The camera provides the render target; [`View`] says what it sees.
-fn spawn_camera(mut commands: Commands) {
-    commands.spawn((Camera3d::default(), Tonemapping::None, DebandDither::Disabled));
+fn spawn_camera(mut commands: Commands, adapter: Option<Res<RenderAdapterInfo>>) {
+    // A browser with no graphics card would spend half of each frame on smoothing the edges.
+    let is_emulated =
+        adapter.is_some_and(|own| own.backend == wgpu::Backend::Gl && own.device_type == wgpu::DeviceType::Cpu);
+    let smoothing = if is_emulated { Msaa::Off } else { Msaa::Sample4 };
+    commands.spawn((Camera3d::default(), smoothing, Tonemapping::None, DebandDither::Disabled));
 }

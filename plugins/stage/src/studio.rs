@@ -1,6 +1,7 @@
-//! Films a creature with the stage's own passes, on a device of its own and with no window.
+//! Films a creature with the stage's own passes, and with no window.
 
 use std::f64::consts::TAU;
+use std::task::{Context, Poll, Waker};
 
 use bevy::core_pipeline::core_3d::CORE_3D_DEPTH_FORMAT;
 use bevy::tasks::block_on;
@@ -55,8 +56,44 @@ pub enum StudioError {
     Clip(#[from] EditError),
 }
 
+/// What each frame of a film shows.
+struct Storyboard {
+    /// How far round the camera is, how far shut the eyes are, and the posed creature.
+    takes: Vec<(f64, f64, Document)>,
+    seconds: f64,
+    size: [u32; 2],
+    view: View,
+    reach: Bounds,
+    ground: f64,
+}
+
 impl Shoot {
+    /// On a device of its own, which it waits for.
     pub fn film(&self, document: &Document, progress: &Progress) -> Result<Film, StudioError> {
+        let storyboard = self.storyboard(document)?;
+        let thrifty = wgpu::DeviceDescriptor { memory_hints: wgpu::MemoryHints::MemoryUsage, ..Default::default() };
+        let (device, queue) = block_on(find_adapter()?.request_device(&thrifty)).map_err(failed)?;
+        let mut filming = std::pin::pin!(storyboard.film(&device, &queue, document, progress));
+        loop {
+            match filming.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+                Poll::Ready(film) => return film,
+                Poll::Pending => _ = device.poll(wgpu::PollType::wait_indefinitely()).map_err(failed)?,
+            }
+        }
+    }
+
+    /// On a device that something else keeps polling, as a window does while it draws.
+    pub async fn film_on(
+        &self,
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        document: &Document,
+        progress: &Progress,
+    ) -> Result<Film, StudioError> {
+        self.storyboard(document)?.film(device, queue, document, progress).await
+    }
+
+    fn storyboard(&self, document: &Document) -> Result<Storyboard, StudioError> {
         let clip = self.clip.as_deref().map(|name| document.clip(name)).transpose()?;
         let show = clip.map(|clip| Show::new(document, clip));
         // A turntable takes a whole number of loops.
@@ -65,11 +102,12 @@ impl Shoot {
         let seconds = clip.map_or(TURNTABLE_SECONDS, |clip| clip.seconds * loops);
         let count = if self.is_still { 1.0 } else { (seconds * FRAMES_PER_SECOND).round().clamp(2.0, MOST_FRAMES) };
         let size = if self.is_still { STILL_SIZE } else { FILM_SIZE };
-        let takes: Vec<(f64, Document)> = (0..count as u32)
+        let takes: Vec<(f64, f64, Document)> = (0..count as u32)
             .map(|frame| f64::from(frame) / count)
             .map(|share| {
                 (
                     if self.turns { share * TAU } else { 0.0 },
+                    clip.map_or(0.0, |clip| clip.blink(seconds * share)),
                     show.as_ref().map_or_else(
                         || document.clone(),
                         |show| document.posed(show.poses_at((share * loops).fract())),
@@ -78,7 +116,7 @@ impl Shoot {
             })
             .collect();
 
-        let sampled = takes.iter().step_by(takes.len() / 24 + 1).flat_map(|(_, posed)| &posed.parts);
+        let sampled = takes.iter().step_by(takes.len() / 24 + 1).flat_map(|(.., posed)| &posed.parts);
         let points: Vec<_> = sampled
             .flat_map(|part| {
                 let stride = 1 + part.surface.positions.len() / FRAMING_POINTS;
@@ -93,10 +131,21 @@ impl Shoot {
             Vec2::new(size[0].into(), size[1].into()),
             self.turns,
         );
+        Ok(Storyboard { takes, seconds, size, view, reach, ground })
+    }
+}
 
-        let studio = Studio::new(size)?;
-        let (skinner, painter) =
-            (Skinner::new(&studio.device, &studio.queue), Painter::new(&studio.device, &studio.queue, FORMAT, SAMPLES));
+impl Storyboard {
+    async fn film(
+        self,
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        document: &Document,
+        progress: &Progress,
+    ) -> Result<Film, StudioError> {
+        let Self { takes, seconds, size, view, reach, ground } = self;
+        let (studio, skinner) = (Studio::new(device, queue, size), Skinner::new(device, queue));
+        let painter = Painter::new(device, queue, &skinner.vertex_input(), FORMAT, SAMPLES);
         let upload = |part: &doodlebone_creature::Part| {
             let sheet = part.paint.as_ref().map(|paint| paint.sheet(&part.surface));
             let paint = part
@@ -112,9 +161,8 @@ impl Shoot {
             (document.parts.iter().map(upload).collect(), Wardrobe::new(&painter.textures));
         wardrobe.stock(&painter.textures, uploaded.iter().map(|part| &part.0));
         let mut frames = Vec::new();
-        for (turn, posed) in &takes {
-            let shut = clip.map_or(0.0, |clip| clip.blink(seconds * frames.len() as f64 / count));
-            uploaded.iter_mut().for_each(|part| part.0.set_blink(shut));
+        for (turn, shut, posed) in &takes {
+            uploaded.iter_mut().for_each(|part| part.0.set_blink(*shut));
             let figures: Vec<Figure> = uploaded
                 .iter()
                 .map(|(mesh, paint)| Figure {
@@ -131,12 +179,16 @@ impl Shoot {
                 marked: None,
             });
             skinner.pose(posings, document.skinning);
-            frames.push(studio.expose(
-                &painter,
-                &Frame::new(&view.turned(*turn, reach.centre()), Some(reach), ground, None, None),
-                &figures,
-            )?);
-            progress.reach(frames.len() as f64 / count).map_err(EditError::from)?;
+            frames.push(
+                studio
+                    .expose(
+                        &painter,
+                        &Frame::new(&view.turned(*turn, reach.centre()), Some(reach), ground, None, None),
+                        &figures,
+                    )
+                    .await?,
+            );
+            progress.reach(frames.len() as f64 / takes.len() as f64).map_err(EditError::from)?;
         }
         Ok(Film { frames, seconds })
     }
@@ -160,9 +212,7 @@ pub fn find_adapter() -> Result<wgpu::Adapter, StudioError> {
 }
 
 impl Studio {
-    fn new([width, height]: [u32; 2]) -> Result<Self, StudioError> {
-        let thrifty = wgpu::DeviceDescriptor { memory_hints: wgpu::MemoryHints::MemoryUsage, ..Default::default() };
-        let (device, queue) = block_on(find_adapter()?.request_device(&thrifty)).map_err(failed)?;
+    fn new(device: &wgpu::Device, queue: &wgpu::Queue, [width, height]: [u32; 2]) -> Self {
         let targets =
             [(FORMAT, SAMPLES), (CORE_3D_DEPTH_FORMAT, SAMPLES), (FORMAT, 1)].map(|(format, sample_count)| {
                 device.create_texture(&wgpu::TextureDescriptor {
@@ -184,10 +234,10 @@ impl Studio {
             usage,
             mapped_at_creation: false,
         });
-        Ok(Self { device, queue, targets, readback })
+        Self { device: device.clone(), queue: queue.clone(), targets, readback }
     }
 
-    fn expose(&self, painter: &Painter, frame: &Frame, figures: &[Figure]) -> Result<Picture, StudioError> {
+    async fn expose(&self, painter: &Painter, frame: &Frame, figures: &[Figure<'_>]) -> Result<Picture, StudioError> {
         let [drawn, depth, finished] = self.targets.each_ref().map(|target| target.create_view(&Default::default()));
         let (mut encoder, size) = (self.device.create_command_encoder(&Default::default()), self.targets[2].size());
         let target = wgpu::RenderPassColorAttachment {
@@ -206,10 +256,9 @@ impl Studio {
         );
         self.queue.submit([encoder.finish()]);
 
-        let (sender, receiver) = std::sync::mpsc::channel();
-        self.readback.map_async(wgpu::MapMode::Read, .., move |outcome| drop(sender.send(outcome)));
-        self.device.poll(wgpu::PollType::wait_indefinitely()).map_err(failed)?;
-        receiver.recv().map_err(failed)?.map_err(failed)?;
+        let (sender, receiver) = async_channel::bounded(1);
+        self.readback.map_async(wgpu::MapMode::Read, .., move |outcome| drop(sender.try_send(outcome)));
+        receiver.recv().await.map_err(failed)?.map_err(failed)?;
         let bytes = self.readback.get_mapped_range(..);
         let picture = Picture::from_fn(size.width as usize, size.height as usize, |x, y| {
             bytes.as_chunks().0[y * size.width as usize + x]

@@ -9,8 +9,8 @@ use doodlebone_geometry::Vec2;
 use doodlebone_stage::ViewCommand;
 use doodlebone_tools::Tool;
 
-use crate::chooser::{Purpose, Reel};
 use crate::gallery::Rack;
+use crate::purpose::{Purpose, Reel};
 use crate::tabs::Tab;
 
 #[derive(Message, Debug, Clone, PartialEq)]

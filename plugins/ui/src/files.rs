@@ -9,7 +9,8 @@ use doodlebone_parts::{Editor, Parts, Request};
 use doodlebone_stage::Covered;
 
 use crate::action::Action;
-use crate::chooser::{Chooser, Purpose};
+use crate::host::Chooser;
+use crate::purpose::Purpose;
 
 pub(crate) fn choose(
     mut contexts: EguiContexts,
@@ -21,7 +22,9 @@ pub(crate) fn choose(
     covered.rectangles.extend(chooser.is_open().then(|| Rect::from_corners(Vec2::MIN, Vec2::MAX)));
     let Some(chosen) = chooser.show(contexts.ctx_mut()?) else { return Ok(()) };
     match chosen {
-        (Purpose::Open | Purpose::Picture | Purpose::Mesh, path) => _ = actions.write(Action::Open(path)),
+        (Purpose::Open | Purpose::Picture | Purpose::Camera | Purpose::Mesh, path) => {
+            _ = actions.write(Action::Open(path))
+        }
         (Purpose::AddParts, path) => _ = actions.write(Action::AddParts(path)),
         (Purpose::Clips, path) => _ = actions.write(Action::AddClips(path)),
         (Purpose::Lender, path) => _ = actions.write(Action::LendFile(path)),

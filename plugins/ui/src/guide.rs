@@ -1,7 +1,6 @@
 //! The wordless guide of a first run. A hand shows three gestures, each until the user has made it.
 
 use std::f32::consts::TAU;
-use std::time::Instant;
 
 use bevy::prelude::{MessageWriter, Res, ResMut, Resource, Result};
 use bevy_egui::EguiContexts;
@@ -9,11 +8,14 @@ use bevy_egui::egui::{self, Align2, Color32, Painter, Pos2, Shape, Stroke, vec2}
 use doodlebone_creature::{Document, Part};
 use doodlebone_formats::user_folder;
 use doodlebone_parts::{Editor, Parts};
+use doodlebone_platform::storage;
+use doodlebone_platform::time::Instant;
 use doodlebone_stage::{Covered, View};
 use doodlebone_tools::{Hand, Tool};
 use egui_phosphor::bold as icon;
 
 use crate::action::Action;
+use crate::layout::{self, Layout};
 use crate::tabs::Face;
 use crate::theme;
 use crate::widgets::{Controls, Form, Landmarks, State, card};
@@ -42,7 +44,7 @@ pub(crate) struct Guide {
 
 impl Guide {
     pub fn new(is_stage_empty: bool) -> Self {
-        let is_new_user = user_folder(TOKEN).is_some_and(|token| !token.exists());
+        let is_new_user = user_folder(TOKEN).is_some_and(|token| !storage::exists(&token));
         Self {
             lesson: (is_stage_empty && is_new_user).then_some(Lesson::Body),
             before: Document::default(),
@@ -66,8 +68,8 @@ impl Guide {
     pub fn finish(&mut self) {
         self.lesson = None;
         if let Some(token) = user_folder(TOKEN) {
-            drop(token.parent().map(std::fs::create_dir_all));
-            drop(std::fs::write(token, ""));
+            drop(token.parent().map(storage::make_folder));
+            drop(storage::write(&token, &[]));
         }
     }
 }
@@ -109,12 +111,15 @@ pub(crate) fn show(
     let Some(lesson) = guide.lesson.filter(|_| matches!(*tool, Tool::Draw | Tool::Pose)) else { return Ok(()) };
     let (context, document) = (contexts.ctx_mut()?, parts.shown());
     let body = parts.subject(&document, Default::default());
+    let on_tab = |tab: &egui::Rect| {
+        if tab.top() < context.content_rect().center().y { tab.center_bottom() } else { tab.center_top() }
+    };
     let path = match (lesson, *tool, body) {
         (Lesson::Body, Tool::Draw, _) => oval(context.content_rect()),
         (Lesson::Leg, Tool::Draw, Some(body)) => leg(body, &view),
         (_, Tool::Pose, Some(body)) => pull(body, &view),
-        (_, Tool::Draw, _) => Vec::from_iter(landmarks.0.get("Move").map(|tab| tab.center() + vec2(0.0, 28.0))),
-        _ => Vec::from_iter(landmarks.0.get("Draw").map(|tab| tab.center() + vec2(0.0, 28.0))),
+        (_, Tool::Draw, _) => Vec::from_iter(landmarks.0.get("Move").map(on_tab)),
+        _ => Vec::from_iter(landmarks.0.get("Draw").map(on_tab)),
     };
     if !hand.is_pressed() && guide.since.is_some() {
         let share = if guide.is_moving() { (1.25 * guide.showings().fract()).min(1.0) } else { 1.0 };
@@ -134,7 +139,8 @@ pub(crate) fn show(
         }
         controls.button(ui, Form::Round, Face(icon::X, "Skip", "Skip the guide"), State::Usable, Action::SkipGuide);
     };
-    let area = egui::Area::new("guide".into()).anchor(Align2::LEFT_TOP, [108.0, 96.0]);
+    let layout = Layout::of(context);
+    let area = egui::Area::new("guide".into()).anchor(Align2::LEFT_TOP, [layout.sides()[0] + 8.0, layout.below_top()]);
     card(context, &mut covered, area, |ui| _ = ui.horizontal(contents));
     landmarks.0.extend(controls.landmarks.0);
     actions.write_batch(controls.actions);
@@ -146,7 +152,10 @@ fn sampled(at: impl Fn(f32) -> Pos2) -> Vec<Pos2> {
 }
 
 fn oval(window: egui::Rect) -> Vec<Pos2> {
-    let (middle, half) = (window.center() - vec2(20.0, 0.09 * window.height()), vec2(0.22, 0.13) * window.height());
+    let half = vec2(0.22, 0.13) * window.height().min(1.4 * window.width());
+    // There must be room for a leg below it.
+    let lift = if Layout::new(window.size()).form == layout::Form::Upright { 0.2 } else { 0.09 };
+    let middle = window.center() - vec2(20.0, lift * window.height());
     sampled(|share| middle + half * egui::Vec2::angled(TAU * (0.96 * share + 0.1)))
 }
 
@@ -174,8 +183,13 @@ fn trace(painter: &Painter, path: &[Pos2], share: f32) {
     painter.extend(Shape::dotted_line(done, theme::CORAL, 15.0, 4.0));
     let ring = if path.len() == 1 { 6.0 + 8.0 * share } else { 11.0 };
     painter.circle_stroke(tip, ring, Stroke::new(4.0, theme::SUN));
-    let palm = tip + vec2(20.0, 36.0);
+    let has_room = tip.y + 68.0 < painter.clip_rect().bottom();
+    let (palm, symbol) = if has_room {
+        (tip + vec2(20.0, 36.0), icon::HAND_POINTING)
+    } else {
+        (tip - vec2(0.0, 44.0), icon::ARROW_FAT_DOWN)
+    };
     painter.circle_filled(palm + vec2(0.0, 3.0), 32.0, theme::SHADOW.color);
     painter.circle_filled(palm, 32.0, theme::SUN);
-    painter.text(palm, Align2::CENTER_CENTER, icon::HAND_POINTING, theme::icons(42.0), theme::INK);
+    painter.text(palm, Align2::CENTER_CENTER, symbol, theme::icons(42.0), theme::INK);
 }

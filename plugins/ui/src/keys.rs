@@ -7,7 +7,8 @@ use doodlebone_parts::Play;
 use doodlebone_stage::ViewCommand;
 
 use crate::action::{Action, PartAction};
-use crate::chooser::{Chooser, Purpose};
+use crate::host::Chooser;
+use crate::purpose::Purpose;
 use crate::tabs::Tab;
 
 /// Followed key by key: a quick shortcut can be pressed and released within one frame.

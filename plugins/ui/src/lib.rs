@@ -4,20 +4,22 @@
 //! a button or a key produces an [`Action`](action::Action).
 
 mod action;
-mod chooser;
 mod doubt;
 mod files;
 mod filming;
 mod gallery;
 mod guide;
+mod host;
 mod keys;
 mod labels;
+mod layout;
 mod marks;
+mod paging;
 mod panels;
 mod perform;
 mod pictures;
+mod purpose;
 mod retargeting;
-mod screen;
 mod status;
 mod steering;
 mod stopwatch;
@@ -40,7 +42,7 @@ use doodlebone_tools::Tool;
 
 #[derive(Default)]
 pub struct UiPlugin {
-    /// A file to keep a JSON description of the window in, for scripts that drive it.
+    /// A file to keep a JSON description of the window in, for scripts that drive it. In a browser the page gets it.
     pub status: Option<PathBuf>,
     /// The file that the window opens with, which decides the tab and the tool.
     pub file: Option<PathBuf>,
@@ -51,18 +53,19 @@ impl Plugin for UiPlugin {
         app.add_plugins(EguiPlugin { bindless_mode_array_size: None })
             .add_message::<action::Action>()
             .init_resource::<tabs::Tab>()
-            .init_resource::<chooser::Chooser>()
+            .init_resource::<host::Chooser>()
             .init_resource::<gallery::Gallery>()
-            .insert_resource(guide::Guide::new(self.file.as_deref().is_none_or(|file| !file.exists())))
+            .insert_resource(guide::Guide::new(
+                self.file.as_deref().is_none_or(|file| !doodlebone_platform::storage::exists(file)),
+            ))
             .init_resource::<filming::Filming>()
             .init_resource::<retargeting::Retargeting>()
             .init_resource::<panels::MeshList>()
             .init_resource::<toast::Toast>()
             .init_resource::<truth::Truth>()
             .init_resource::<widgets::Landmarks>()
-            .insert_resource(panels::margins(default(), default()))
             .insert_resource(wake::only_when_needed())
-            .add_systems(Startup, theme::replace_shader)
+            .add_systems(Startup, (theme::replace_shader, wake::after_jobs))
             .add_systems(
                 PreUpdate,
                 wake::hush_egui.after(EguiPreUpdateSet::ProcessInput).before(EguiPreUpdateSet::BeginPass),
@@ -71,11 +74,10 @@ impl Plugin for UiPlugin {
                 Update,
                 (keys::read, files::open_dropped, retargeting::collect, perform::perform).chain().in_set(Phase::Input),
             )
-            .add_systems(Update, steering::steer.in_set(Phase::Tools))
+            .add_systems(Update, (steering::steer, layout::follow).in_set(Phase::Tools))
             .add_systems(
                 Update,
                 (
-                    screen::fit,
                     theme::install,
                     gallery::collect,
                     gallery::note_files,
@@ -100,6 +102,7 @@ impl Plugin for UiPlugin {
             )
             .add_systems(Last, doubt::invite)
             .add_systems(Last, is_popping.pipe(wake::while_working));
+        host::install(app);
         self.file.iter().for_each(|file| gallery::note(file));
         let is_among = |formats: &[Format]| {
             self.file.as_ref().is_some_and(|file| formats.iter().any(|format| format.matches(file)))

@@ -4,19 +4,22 @@ use std::path::PathBuf;
 
 use bevy::ecs::system::SystemParam;
 use bevy::prelude::{MessageReader, MessageWriter, Res, ResMut};
+use bevy::render::renderer::{RenderDevice, RenderQueue};
 use doodlebone_creature::{Add, Delete, Doodle, Duplicate, Edit, Import, Mirror, PartId, PictureUse, UsePicture};
-use doodlebone_formats::{Format, Lender};
+use doodlebone_formats::Format;
 use doodlebone_geometry::{Bounds, Vec2, Vec3};
+use doodlebone_jobs::{GalleryJob, Opening};
 use doodlebone_parts::{ChosenBone, Editor, Notice, Parts, Play, Playback, Request};
-use doodlebone_stage::{Covered, Picker, Selection, Shoot, StageEvent, View, ViewCommand};
+use doodlebone_stage::{Picker, Selection, Shoot, StageEvent, View, ViewCommand};
 use doodlebone_tools::{DoodleMode, Hand, Settings, Tool};
 
 use crate::action::{Action, PartAction};
-use crate::chooser::{Chooser, Purpose, Reel};
 use crate::filming::Filming;
 use crate::gallery::Gallery;
 use crate::guide::Guide;
-use crate::retargeting::{Opening, Retargeting};
+use crate::host::Chooser;
+use crate::purpose::{Purpose, Reel};
+use crate::retargeting::Retargeting;
 use crate::tabs::Tab;
 
 /// A copy appears this many pixels to the right of its original, and as many below.
@@ -41,7 +44,7 @@ pub(crate) struct Performer<'w, 's> {
     settings: ResMut<'w, Settings>,
     view: Res<'w, View>,
     hand: Res<'w, Hand>,
-    covered: ResMut<'w, Covered>,
+    gpu: (Res<'w, RenderDevice>, Res<'w, RenderQueue>),
     parts: Parts<'w, 's>,
     picker: Picker<'w, 's>,
     view_commands: MessageWriter<'w, ViewCommand>,
@@ -130,7 +133,6 @@ impl Performer<'_, '_> {
             Action::Tool(tool) => {
                 (*self.tool, self.selection.0) = (tool, None);
                 // Its ribbon would hide the feet.
-                self.covered.margins = crate::panels::margins(*self.tab, tool).margins;
                 self.view_commands.write_batch((tool == Tool::Borrow).then_some(ViewCommand::Frame));
             }
             Action::View(command) => _ = self.view_commands.write(command),
@@ -152,12 +154,13 @@ impl Performer<'_, '_> {
                     ..Add::default()
                 });
             }
-            Action::Lend(part) => self.parts.document().part(&part.into()).into_iter().cloned().for_each(|part| {
-                self.gallery.lend(move || {
-                    Lender::new(part.name.clone(), &part).map_err(|error| format!("{}: {error}", part.name))
-                })
-            }),
-            Action::LendFile(file) => self.gallery.lend(move || Lender::read(&file).map_err(|error| error.to_string())),
+            Action::Lend(part) => self
+                .parts
+                .document()
+                .part(&part.into())
+                .into_iter()
+                .for_each(|part| self.gallery.library().fetch(GalleryJob::Lend(part.clone()))),
+            Action::LendFile(file) => self.gallery.library().fetch(GalleryJob::LendFile(file)),
             Action::Discard(rack, index) => {
                 _ = self
                     .notices
@@ -192,7 +195,7 @@ impl Performer<'_, '_> {
                     is_still: reel == Reel::Still,
                     view: Some(*self.view),
                 };
-                self.filming.start(self.parts.shown(), shoot, path);
+                self.filming.start(self.parts.shown(), shoot, path, (&self.gpu.0, &self.gpu.1));
             }
             Action::Preview(edit) => self.editor.send(Request::Preview(*edit)),
             Action::Commit => self.editor.send(Request::Commit),
@@ -264,9 +267,12 @@ impl Performer<'_, '_> {
                 shift: (right - self.view.up()) * COPY_OFFSET * self.view.metres_per_pixel,
             }),
             PartAction::Mirror => self.editor.apply(Mirror { part, normal: right, about: None, copy: None }),
-            PartAction::Keep => {
-                self.parts.document().part(&part).into_iter().for_each(|part| self.gallery.keep(part.clone()))
-            }
+            PartAction::Keep => self
+                .parts
+                .document()
+                .part(&part)
+                .into_iter()
+                .for_each(|part| self.gallery.shelf().fetch(GalleryJob::Keep(part.clone()))),
             PartAction::Delete => self.editor.apply(Delete { part }),
         }
     }

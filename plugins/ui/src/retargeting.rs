@@ -4,32 +4,14 @@ use std::path::PathBuf;
 use std::sync::{Arc, Weak};
 
 use bevy::prelude::{MessageWriter, Res, ResMut, Resource};
-use bevy::tasks::futures::check_ready;
-use bevy::tasks::{AsyncComputeTaskPool, Task};
-use doodlebone_creature::{Acting, AddClips, Document, Part};
-use doodlebone_formats::read_clips;
-use doodlebone_geometry::Crew;
+use doodlebone_creature::{Acting, AddClips, Document, Edit, Part};
+use doodlebone_jobs::{MatchedClips, Opening, ReadClips, Task, spawn};
 use doodlebone_motion::{Corrections, Matching};
 use doodlebone_parts::{Editor, Notice, Parts};
 use doodlebone_stage::ViewCommand;
 
 use crate::action::Action;
-use crate::panels::free_name;
 use crate::tabs::Tab;
-
-/// When a file that has a mesh is opened, instead of giving its clips.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Opening {
-    Never,
-    WithoutClips,
-    WithMesh,
-}
-
-enum Read {
-    Clips(Box<Brought>),
-    /// It has a mesh, and is to be opened instead.
-    Mesh(PathBuf),
-}
 
 /// The last file whose clips were brought in.
 pub(crate) struct Brought {
@@ -44,29 +26,11 @@ pub(crate) struct Brought {
 
 #[derive(Resource, Default)]
 pub(crate) struct Retargeting {
-    reading: Option<Task<Result<Read, String>>>,
+    reading: Option<(PathBuf, Task<Option<MatchedClips>>)>,
     pub brought: Option<Brought>,
     /// Whether the card shows the match, and the limb whose source is being chosen.
     pub is_open: bool,
     pub limb: Option<String>,
-}
-
-fn read(file: PathBuf, document: &Document, opening: Opening) -> Result<Read, String> {
-    let read = read_clips(&file).map_err(|error| error.to_string())?;
-    if read.has_mesh
-        && (opening == Opening::WithMesh || opening == Opening::WithoutClips && read.source.clips.is_empty())
-    {
-        return Ok(Read::Mesh(file));
-    }
-    let (mut source, mut names) = (read.source, Vec::<String>::new());
-    for clip in &mut source.clips {
-        clip.name = free_name(document, &clip.name, &names);
-        names.push(clip.name.clone());
-    }
-    let mut edit = AddClips::new(file);
-    (edit.source, edit.warnings, edit.replace) = (Some(source.into()), read.warnings, true);
-    let matching = edit.matching(document).map_err(|error| error.to_string())?;
-    Ok(Read::Clips(Box::new(Brought { edit, matching, names, results: Vec::new(), is_pending: true })))
 }
 
 impl Brought {
@@ -101,9 +65,7 @@ impl Brought {
 
 impl Retargeting {
     pub fn bring(&mut self, file: PathBuf, document: Document, opening: Opening) {
-        let work =
-            async move { Crew::one_of(1).run(|| read(file, &document, opening)).map_err(|fault| fault.to_string())? };
-        self.reading = Some(AsyncComputeTaskPool::get().spawn(work));
+        self.reading = Some((file.clone(), spawn(ReadClips::new(file, document, opening))));
     }
 
     pub fn is_reading(&self) -> bool {
@@ -122,16 +84,17 @@ pub(crate) fn collect(
         brought.results.extend(acting.map(|acting| (acting, brought.edit.corrections.clone())));
         brought.is_pending = false;
     }
-    let Some(read) = retargeting.reading.as_mut().and_then(check_ready) else { return };
-    retargeting.reading = None;
+    let Some(read) = retargeting.reading.as_mut().and_then(|own| own.1.poll()) else { return };
+    let Some((file, _)) = retargeting.reading.take() else { return };
     match read {
-        Ok(Read::Mesh(file)) => _ = actions.write(Action::Open(file)),
-        Ok(Read::Clips(brought)) => {
+        Ok(Some(MatchedClips { edit: Edit::AddClips(edit), matching, names, .. })) => {
+            let brought = Brought { edit, matching, names, results: Vec::new(), is_pending: true };
             editor.apply(brought.edit.clone());
             actions.write_batch((*tab != Tab::Move).then_some(Action::Tab(Tab::Move)));
             actions.write_batch([Action::Play(brought.names.first().cloned(), true), Action::View(ViewCommand::Frame)]);
-            *retargeting = Retargeting { brought: Some(*brought), is_open: true, ..Retargeting::default() };
+            *retargeting = Retargeting { brought: Some(brought), is_open: true, ..Retargeting::default() };
         }
+        Ok(_) => _ = actions.write(Action::Open(file)),
         Err(error) => _ = notices.write(Notice::Failed(error)),
     }
 }

@@ -1,4 +1,4 @@
-//! Describes the window in a JSON file, so that a script can find its buttons and joints, and wait
+//! Describes the window in JSON, so that a script can find its buttons and joints, and wait
 //! for what it asked for rather than for some time.
 
 use std::path::PathBuf;
@@ -11,9 +11,9 @@ use doodlebone_stage::{Selection, View};
 use doodlebone_tools::{Hand, Mark, Overlay, Tool};
 use serde_json::{Value, json};
 
-use crate::chooser::Chooser;
 use crate::gallery::Gallery;
 use crate::guide::Guide;
+use crate::host::Chooser;
 use crate::retargeting::Retargeting;
 use crate::stopwatch::Stopwatch;
 use crate::tabs::Tab;
@@ -56,6 +56,8 @@ pub(crate) fn write(
         "guide": guide.lesson().map(|lesson| format!("{lesson:?}")),
         "steps": editor.steps(),
         "busy": editor.is_busy() || hand.is_waiting() || playback.is_planning() || retargeting.is_reading() || play.is_on() && play.ground().is_none(),
+        "backing_up": editor.is_backing_up(),
+        "edit_milliseconds": editor.last_edit_took().map(|time| 1e3 * time.as_secs_f64()),
         "loading": gallery.is_loading(),
         "saved": editor.is_saved(&document),
         "tab": format!("{:?}", *tab),
@@ -78,7 +80,5 @@ pub(crate) fn write(
         "parts": if playback.moment().is_some() || play.is_on() { parts.shown() } else { document.clone() }.parts.iter().map(describe).collect::<Value>(),
         "controls": landmarks.0.iter().map(|(name, rect)| (name, json!([rect.center().x, rect.center().y]))).collect::<Value>(),
     });
-    if let Err(error) = doodlebone_formats::write_atomically(&file.0, status.to_string().as_bytes()) {
-        warn_once!("{error}");
-    }
+    crate::host::publish_status(&file.0, &status.to_string());
 }

@@ -5,7 +5,6 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::time::Instant;
 
 use bevy::core_pipeline::{Core3d, Core3dSystems};
 use bevy::picking::PickingSystems;
@@ -13,6 +12,7 @@ use bevy::prelude::*;
 use bevy::render::RenderApp;
 use bevy_egui::EguiPostUpdateSet;
 use doodlebone_parts::Phase;
+use doodlebone_platform::time::Instant;
 
 #[derive(Resource, Clone)]
 pub(crate) struct Stopwatch {

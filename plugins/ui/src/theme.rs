@@ -56,6 +56,7 @@ fn fonts() -> egui::FontDefinitions {
     fonts.font_data.insert("letters".into(), FontData::from_static(notosans::BOLD_TTF).into());
     fonts.font_data.insert("icons".into(), FontData::from_static(egui_phosphor::Variant::Bold.font_bytes()).into());
     fonts.families.entry(FontFamily::Proportional).or_default().insert(0, "letters".into());
+    fonts.families.entry(FontFamily::Monospace).or_default().push("letters".into());
     fonts.families.insert(FontFamily::Name("icons".into()), vec!["icons".into(), "letters".into()]);
     fonts
 }

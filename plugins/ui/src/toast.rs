@@ -1,13 +1,15 @@
 //! Short messages that appear under the tabs and go away by themselves.
 
 use std::path::Path;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use bevy::prelude::*;
 use bevy::winit::EventLoopProxyWrapper;
 use bevy_egui::{EguiContexts, egui};
 use doodlebone_parts::Notice;
+use doodlebone_platform::time::Instant;
 
+use crate::layout::Layout;
 use crate::theme;
 
 const NEWS_STAYS: Duration = Duration::from_secs(2);
@@ -41,7 +43,7 @@ pub(crate) fn listen(mut notices: MessageReader<Notice>, mut toast: ResMut<Toast
         let is_trouble = matches!(notice, Notice::Note(_) | Notice::Failed(_));
         let stays = if is_trouble { TROUBLE_STAYS } else { NEWS_STAYS };
         toast.0 = Some(Shown { text, is_trouble, until: Instant::now() + stays });
-        crate::wake::after(stays, &alarm);
+        crate::host::wake_after(stays, &alarm);
     }
 }
 
@@ -61,7 +63,7 @@ pub(crate) fn show(mut contexts: EguiContexts, toast: Res<Toast>) -> Result {
     let (fill, ink) = if shown.is_trouble { (theme::SUN, theme::INK) } else { (theme::TEAL, theme::PAPER) };
     let context = contexts.ctx_mut()?;
     let painter = context.layer_painter(egui::LayerId::new(egui::Order::Tooltip, "toast".into()));
-    let top = context.content_rect().center_top() + egui::vec2(0.0, 112.0);
+    let top = context.content_rect().center_top() + egui::vec2(0.0, Layout::of(context).below_top() + 16.0);
     crate::widgets::bubble(&painter, egui::Align2::CENTER_TOP, top, &shown.text, fill, ink);
     Ok(())
 }

@@ -1,11 +1,8 @@
 //! Works out what an export would hold, while Share is open, and puts that on the stage.
 
-use std::path::PathBuf;
-use std::thread::JoinHandle;
-
 use bevy::prelude::*;
 use doodlebone_creature::Document;
-use doodlebone_formats::{Format, Parcel};
+use doodlebone_jobs::{ExportPreview, PreviewExport, Task, spawn};
 use doodlebone_parts::{Editor, Parts, StandIns};
 
 use crate::tabs::Tab;
@@ -22,7 +19,7 @@ pub(crate) struct Truth {
     /// `None` while they are being worked out.
     pub sizes: Option<Sizes>,
     of: Option<Document>,
-    work: Option<JoinHandle<Option<Parcel>>>,
+    work: Option<Task<ExportPreview>>,
 }
 
 impl Truth {
@@ -36,21 +33,19 @@ pub(crate) fn follow(
     mut stand_ins: ResMut<StandIns>,
     (parts, editor, tab): (Parts, Res<Editor>, Res<Tab>),
 ) {
-    let (document, done) =
-        (parts.document(), truth.work.take_if(|work| work.is_finished()).and_then(|work| work.join().ok()?));
+    let (document, done) = (parts.document(), truth.work.as_mut().and_then(Task::poll));
+    truth.work.take_if(|_| done.is_some());
     let is_current = truth.of.as_ref().is_some_and(|of| of.is_same(&document));
     if *tab != Tab::Share || document.parts.is_empty() {
         (truth.of, truth.sizes) = (None, None);
         if stand_ins.0.is_some() {
             stand_ins.0 = None;
         }
-    } else if let Some(parcel) = done.filter(|_| is_current) {
-        let bytes = parcel.files.iter().map(|file| file.1.len()).sum();
-        truth.sizes = Some(Sizes { triangles: parcel.delivered.triangle_count(), bones: parcel.joints, bytes });
-        stand_ins.0 = Some(parcel.thinned.parts);
+    } else if let Some(Ok(preview)) = done.filter(|_| is_current) {
+        truth.sizes = Some(Sizes { triangles: preview.triangles, bones: preview.joints, bytes: preview.bytes });
+        stand_ins.0 = Some(preview.parts);
     } else if !is_current && !truth.is_working() && !editor.is_busy() {
-        let name = PathBuf::from("creature").with_extension(Format::for_engine(document.delivery.engine).extension());
         (truth.of, truth.sizes) = (Some(document.clone()), None);
-        truth.work = Some(std::thread::spawn(move || Parcel::new(&document, Some(document.delivery), &name).ok()));
+        truth.work = Some(spawn(PreviewExport::new(document)));
     }
 }

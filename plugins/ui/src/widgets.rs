@@ -9,11 +9,13 @@ use doodlebone_creature::Edit;
 use doodlebone_stage::Covered;
 
 use crate::action::Action;
+use crate::layout::{self, Layout};
 use crate::tabs::Face;
 use crate::theme;
 
 /// The width of what is inside the options card.
 pub(crate) const CARD_WIDTH: f32 = 176.0;
+pub(crate) const CHIP_HEIGHT: f32 = 54.0;
 
 /// Where each control was last drawn, by its name.
 #[derive(Resource, Default)]
@@ -31,6 +33,29 @@ pub(crate) enum Form {
     Tab,
     /// The icon beside some words, as wide as the card.
     Row,
+}
+
+impl Form {
+    /// On a small screen, tabs and tiles look like chips, and share the room that there is.
+    pub fn fitted(self, layout: Layout) -> (Self, Vec2) {
+        /// What the other cards of the top row take of a low window's width.
+        const BESIDE_TABS: f32 = 400.0;
+        let chip = |width: f32| (Self::Chip(1), vec2(width, CHIP_HEIGHT));
+        let size = match self {
+            Self::Tab if layout.is_narrow() => return chip(layout.between_sides() / 5.0),
+            Self::Tile if layout.is_narrow() => return chip(layout.between_sides() / 6.0),
+            Self::Tab if layout.form == layout::Form::Low => {
+                return chip(((layout.size.x - BESIDE_TABS) / 5.0).clamp(34.0, 72.0));
+            }
+            Self::Tile if layout.form != layout::Form::Upright && !layout.is_tall() => return chip(66.0),
+            Self::Round => vec2(46.0, 46.0),
+            Self::Tile => vec2(66.0, 66.0),
+            Self::Tab => vec2(if layout.size.x < 1060.0 { 110.0 } else { 126.0 }, 56.0),
+            Self::Chip(count) => vec2(CARD_WIDTH / f32::from(count), CHIP_HEIGHT),
+            Self::Row => vec2(CARD_WIDTH, 46.0),
+        };
+        (self, size)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -76,8 +101,7 @@ impl Controls {
 
     /// A row of small buttons that share the card's width.
     pub fn chips<const N: usize>(&mut self, ui: &mut Ui, chips: [(Face, State, Action); N]) {
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 0.0;
+        chip_row(ui, |ui| {
             chips
                 .into_iter()
                 .for_each(|(face, state, action)| self.button(ui, Form::Chip(N as u8), face, state, action));
@@ -86,8 +110,7 @@ impl Controls {
 
     /// A row of small toggles.
     pub fn switches<const N: usize>(&mut self, ui: &mut Ui, switches: [(Face, &mut bool); N]) {
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 0.0;
+        chip_row(ui, |ui| {
             switches.into_iter().for_each(|(face, value)| {
                 *value ^= self.clicked(ui, Form::Chip(N as u8), face, State::chosen_if(*value))
             });
@@ -112,8 +135,7 @@ impl Controls {
 
     /// A row of values, of which one is chosen.
     pub fn choice<T: PartialEq, const N: usize>(&mut self, ui: &mut Ui, chosen: &mut T, values: [(T, Face); N]) {
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 0.0;
+        chip_row(ui, |ui| {
             for (value, face) in values {
                 if self.clicked(
                     ui,
@@ -128,13 +150,7 @@ impl Controls {
     }
 
     pub fn clicked(&mut self, ui: &mut Ui, form: Form, Face(icon, name, tip): Face, state: State) -> bool {
-        let size = match form {
-            Form::Round => vec2(46.0, 46.0),
-            Form::Tile => vec2(66.0, 66.0),
-            Form::Tab => vec2(if ui.ctx().content_rect().width() < 1060.0 { 110.0 } else { 126.0 }, 56.0),
-            Form::Chip(count) => vec2(CARD_WIDTH / f32::from(count), 54.0),
-            Form::Row => vec2(CARD_WIDTH, 46.0),
-        };
+        let (form, size) = form.fitted(Layout::of(ui.ctx()));
         // Not focusable, so that Space and the arrow keys stay with the stage.
         let (rect, response) =
             ui.allocate_exact_size(size, if state == State::Unusable { Sense::hover() } else { Sense::CLICK });
@@ -246,8 +262,22 @@ impl Controls {
     }
 }
 
-/// Shows a card, which then takes the presses that land on it.
-pub(crate) fn card(context: &egui::Context, covered: &mut Covered, area: egui::Area, contents: impl FnOnce(&mut Ui)) {
+/// Chips side by side, which stay together wherever the options wrap.
+pub(crate) fn chip_row(ui: &mut Ui, contents: impl FnOnce(&mut Ui)) {
+    let along = egui::Layout::left_to_right(egui::Align::Center);
+    ui.allocate_ui_with_layout(vec2(CARD_WIDTH, CHIP_HEIGHT), along, |ui| {
+        ui.spacing_mut().item_spacing.x = 0.0;
+        contents(ui);
+    });
+}
+
+/// Shows a card, which then takes the presses that land on it, and gives its place.
+pub(crate) fn card(
+    context: &egui::Context,
+    covered: &mut Covered,
+    area: egui::Area,
+    contents: impl FnOnce(&mut Ui),
+) -> Rect {
     let shown = area.fade_in(false).show(context, |ui| {
         theme::card().show(ui, contents);
         // On its first frame it is only measured, unseen and in the wrong place.
@@ -255,26 +285,26 @@ pub(crate) fn card(context: &egui::Context, covered: &mut Covered, area: egui::A
     });
     let Rect { min, max } = shown.response.rect;
     covered.rectangles.extend(shown.inner.then(|| bevy::math::Rect::new(min.x, min.y, max.x, max.y)));
+    shown.response.rect
 }
 
 pub(crate) fn heading(ui: &mut Ui, words: &str) {
-    let (rect, _) = ui.allocate_exact_size(vec2(CARD_WIDTH, 24.0), Sense::hover());
-    ui.painter().text(
-        rect.left_center() + vec2(6.0, 0.0),
-        Align2::LEFT_CENTER,
-        words,
-        theme::letters(15.0),
-        theme::INK,
-    );
+    let words = ui.painter().layout_no_wrap(words.into(), theme::letters(15.0), theme::INK);
+    let width = if Layout::of(ui.ctx()).is_narrow() { words.size().x + 12.0 } else { CARD_WIDTH };
+    let (rect, _) = ui.allocate_exact_size(vec2(width, 24.0), Sense::hover());
+    ui.painter().galley(rect.left_center() + vec2(6.0, -words.size().y / 2.0), words, theme::INK);
 }
 
 /// Words in a rounded box, which the pointer passes through.
 pub(crate) fn bubble(painter: &egui::Painter, align: Align2, at: Pos2, words: &str, fill: Color32, ink: Color32) {
-    const PADDING: Vec2 = vec2(20.0, 10.0);
-    let galley =
-        painter.layout(words.into(), theme::letters(17.0), ink, (0.5 * painter.clip_rect().width()).max(240.0));
-    let rect = align.anchor_size(at, galley.size() + 2.0 * PADDING);
+    let layout = Layout::of(painter.ctx());
+    let (size, padding, widest) = match layout.form {
+        layout::Form::Roomy => (17.0, vec2(20.0, 10.0), 0.5 * layout.size.x),
+        _ => (if layout.size.min_elem() < 680.0 { 13.0 } else { 17.0 }, vec2(14.0, 6.0), layout.between_sides() - 20.0),
+    };
+    let galley = painter.layout(words.into(), theme::letters(size), ink, widest);
+    let rect = align.anchor_size(at, galley.size() + 2.0 * padding);
     painter.add(theme::SHADOW.as_shape(rect, 22));
     painter.rect_filled(rect, 22, fill);
-    painter.galley(rect.min + PADDING, galley, ink);
+    painter.galley(rect.min + padding, galley, ink);
 }

@@ -3,7 +3,7 @@
 use doodlebone_geometry::Vec3;
 use doodlebone_paint::Colour;
 use doodlebone_rig::{Anchor, BoneId, Spline};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::blend::with_colour_curves;
 use super::spline::with_weight_splines;
@@ -13,14 +13,14 @@ use crate::recall::recall;
 use crate::{Document, EditError, Part, PartRef, Pick, Subject};
 
 /// An anchor, by its spline's place among its subject's, and its own in that.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct AnchorId {
     pub subject: Subject,
     pub spline: usize,
     pub anchor: usize,
 }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum AnchorAction {
     /// Sets what is given.
@@ -39,7 +39,7 @@ pub enum AnchorAction {
     DeleteSpline,
 }
 
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct EditAnchor {
     pub part: PartRef,

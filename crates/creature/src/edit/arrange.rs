@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use doodlebone_geometry::{MirrorPlane, Rigid, Vec3};
 use doodlebone_rig::Skeleton;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::merge::merge_if_touching;
 use super::{Edited, direction, on_stage, one, rotation, within};
 use crate::{Document, EditError, MergeMode, Part, PartId, PartRef};
 
 /// Scales and turns a part about a point, and then moves it.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Transform {
     pub part: PartRef,
@@ -72,7 +72,7 @@ impl Transform {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Duplicate {
     pub part: PartRef,
@@ -94,7 +94,7 @@ impl Duplicate {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Delete {
     pub part: PartRef,
@@ -107,7 +107,7 @@ impl Delete {
 }
 
 /// Flips a part over, or adds a flipped copy of it.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Mirror {
     pub part: PartRef,
@@ -134,7 +134,7 @@ impl Mirror {
 }
 
 /// Adds the parts of another creature. A name that is taken gets a number.
-#[derive(Debug, Clone, PartialEq, Default, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Add {
     /// Whoever reads the recipe reads this saved creature into `source`.

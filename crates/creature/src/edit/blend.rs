@@ -5,7 +5,7 @@ use std::sync::Arc;
 use doodlebone_geometry::{SurfacePoint, Vec2, Vec3, smoothstep};
 use doodlebone_paint::Colour;
 use doodlebone_rig::Spline;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::tracing::{MOST_ANCHORS, reflected, smaller_side_in, trace_stroke};
 use crate::recall::recall;
@@ -19,7 +19,7 @@ const DETAIL: [f64; 2] = [14.0, 60.0];
 
 /// Adds a curve whose colour spreads over the skin, and blends into the other curves' colours.
 /// Eyes, spots and other paint stay.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ColourCurve {
     pub part: PartRef,

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use doodlebone_geometry::polyline;
 use doodlebone_rig::{BoneId, Influence, Pose, SkeletonGraph, SkinWeights};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::skin::{ids, inherited, reskinned};
 use super::within;
 use crate::{Document, EditError, Part, PartRef, Pick};
 
 /// Puts a new joint into a bone.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SplitBone {
     pub part: PartRef,
@@ -102,7 +102,7 @@ pub(super) fn shared_with_half(part: &Part, bone: usize, share: f64, far_half: B
 }
 
 /// Takes a bone out. Its two joints become one, at its middle.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct DeleteBone {
     pub part: PartRef,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::{Surface, Vec2, Vec3};
 use doodlebone_rig::Spline;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::tracing::{reflected, smaller_side_in, trace_stroke};
 use super::within;
@@ -21,7 +21,7 @@ const TALLEST: f64 = 2.0;
 const DEEPEST: f64 = 0.42;
 
 /// Raises the skin within a loop, or along a line; or with a negative height, presses it in.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Bump {
     pub part: PartRef,

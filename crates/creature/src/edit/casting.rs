@@ -5,7 +5,7 @@ use std::sync::Arc;
 use doodlebone_geometry::Vec3;
 use doodlebone_motion::{Body, BodyPlan, Casting, Role};
 use doodlebone_rig::BoneId;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::direction;
 use super::doodle::redrawn;
@@ -19,7 +19,7 @@ fn recast(document: Document, part: &Part, change: impl FnOnce(&mut Casting)) ->
 }
 
 /// Says what a limb is for. Its twin gets the same role.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SetRole {
     pub part: PartRef,
@@ -67,7 +67,7 @@ impl SetRole {
 }
 
 /// Says which way a part faces.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SetFacing {
     pub part: PartRef,
@@ -93,7 +93,7 @@ impl SetFacing {
 }
 
 /// Swaps left and right in the pose of a part, or of every part.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct MirrorPose {
     pub part: Option<PartRef>,

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use doodlebone_motion::{Clip, Easing, Key, Motion, MotionKind, Track};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::{one, within};
 use crate::{Document, EditError, Part, Show};
@@ -45,7 +45,7 @@ pub(super) fn with_clip(document: &Document, name: &str, clip: Clip) -> Document
 }
 
 /// Adds a one-click motion, or changes its settings. It takes the place of any keys in its clip.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SetMotion {
     pub kind: MotionKind,
@@ -78,7 +78,7 @@ impl SetMotion {
 }
 
 /// Adds an empty clip, or changes one. What is not given stays as it is.
-#[derive(Debug, Clone, PartialEq, Default, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SetClip {
     pub name: String,
@@ -112,7 +112,7 @@ impl SetClip {
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct DeleteClip {
     pub name: String,
@@ -127,7 +127,7 @@ impl DeleteClip {
 }
 
 /// Turns all that a clip does, its motion, recordings and springs, into keys.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct MakeKeys {
     pub clip: String,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::{Bounds, Surface, Vec2, Vec3, moved, polyline};
 use doodlebone_paint::{Colour, Paint};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::stroke::{checked_radius, checked_stroke, plane};
 use super::tracing::{front_hits, places_near};
@@ -21,7 +21,7 @@ pub(super) fn with_paint(document: Document, part: &Part, paint: Paint) -> Resul
 }
 
 /// Paints along a stroke, on the skin that is in front when looking at its plane.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Brush {
     /// Without it, whichever part is in front.
@@ -155,7 +155,7 @@ pub(super) fn stroked(
 }
 
 /// Fills a patch of like colour, or a whole part.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Fill {
     pub part: PartRef,

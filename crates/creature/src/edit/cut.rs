@@ -5,7 +5,7 @@ use std::sync::Arc;
 use doodlebone_geometry::{Blade, Bounds, Error, Piece, Vec2, Vec3, cut, moved};
 use doodlebone_rig::{OldWeights, Skeleton, reskin_piece, split_skeleton};
 use rayon::prelude::*;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::Edited;
 use super::stroke::{checked_stroke, plane};
@@ -14,7 +14,7 @@ use crate::{Document, EditError, Part, PartRef};
 /// Shakes of the stroke that are smaller than this share of the part's size are ignored.
 const GRAIN: f64 = 0.004;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum CutStyle {
     /// Each piece is rounded off.
@@ -25,7 +25,7 @@ pub enum CutStyle {
 }
 
 /// Cuts what a stroke fully crosses, straight through its plane. The largest piece keeps the name.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Cut {
     /// Without it, every part that the stroke crosses.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use doodlebone_geometry::{Reshaped, Surface, Vec3, unite};
 use doodlebone_paint::{Coat, Colour, Paint};
 use doodlebone_rig::{Eyeball, OldWeights, Skeleton, fill_weights, reskin_piece};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::tracing::places_near;
 use super::{Edited, direction, within};
@@ -21,7 +21,7 @@ const TEXELS_PER_RADIUS: f64 = 36.0;
 const PUPIL: f64 = 0.62;
 const GLINT: f64 = 0.19;
 
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Eyes {
     pub part: PartRef,

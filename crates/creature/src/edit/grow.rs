@@ -1,7 +1,7 @@
 //! A stroke that grows out of a body: placed at a sensible depth, perhaps twinned, and merged.
 
 use doodlebone_geometry::{Error, MirrorPlane, Rigid, Rotation, Surface, SurfaceIndex, Vec2, Vec3, moved, polyline};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::Edited;
 use super::merge::merge;
@@ -15,7 +15,7 @@ const APART: f64 = 1.35;
 const MOST_SPLAY: f64 = 0.45;
 
 /// Which mirrored twin a stroke gets.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Twin {
     /// The creature is drawn from the side: one goes on the near flank, and one on the far.

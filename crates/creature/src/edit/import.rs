@@ -3,13 +3,13 @@
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::Instant;
 
 use doodlebone_autorig::{Hints, fit_skeleton};
 use doodlebone_geometry::{Progress, Rigid, Vec3, turn_between};
 use doodlebone_motion::Kind;
+use doodlebone_platform::time::Instant;
 use doodlebone_rig::{OldWeights, Skeleton};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::{Edited, direction, on_stage, one, within};
 use crate::model::{KeptRig, Welded};
@@ -20,7 +20,7 @@ use crate::{Acting, Document, EditError, Model, Part, PartFlaw, PartRef};
 const USUAL_SIZE: std::ops::Range<f64> = 0.01..50.0;
 
 /// What becomes of the rig that a file has. One that has none always gets a new one.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Rigging {
     /// Its skeleton, weights and clips stay.
@@ -32,7 +32,7 @@ pub enum Rigging {
 }
 
 /// Adds all the meshes of a file, as one part.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Import {
     /// Whoever reads the recipe reads this into `model`.
@@ -185,7 +185,7 @@ fn doubts(part: &Part) -> impl Iterator<Item = String> {
 }
 
 /// Gives a part a new skeleton and new weights, from its shape alone. Its pose and its keys go.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct AutoRig {
     /// Without it, every part.

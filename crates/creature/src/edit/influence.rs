@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::Vec3;
 use doodlebone_rig::{BoneId, BoneKind, JointId, Skeleton, Traits};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::bones::free_name;
 use super::joints::at_rest;
@@ -35,7 +35,7 @@ fn mirrored_name(name: &str) -> Option<String> {
 }
 
 /// Changes what is given, and leaves the rest.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SetBone {
     pub part: PartRef,
@@ -118,7 +118,7 @@ impl SetBone {
 
 /// Moves a joint's range handle. The bones at the joint hold the skin as if they met there, but
 /// still turn about the joint.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SetRange {
     pub part: PartRef,

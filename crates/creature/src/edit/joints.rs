@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::{Vec3, moved};
 use doodlebone_rig::{BoneId, BoneKind, Joint, JointId, Parentage, Skeleton, SkeletonGraph, bend_of};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::bones::free_name;
 use super::skin::{ids, inherited, reskinned};
@@ -54,7 +54,7 @@ fn with_moved_joints(
     }
 }
 
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct MoveJoint {
     pub part: PartRef,
@@ -102,7 +102,7 @@ impl MoveJoint {
 }
 
 /// Adds a bone from a joint to a point: a new branch, or one more bone on a limb's end.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct AddBone {
     pub part: PartRef,
@@ -143,7 +143,7 @@ impl AddBone {
 }
 
 /// Takes a joint out, and leaves every other where it is.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct DeleteJoint {
     pub part: PartRef,
@@ -178,7 +178,7 @@ impl DeleteJoint {
 
 /// Flattens the chain between two joints into the plane that it bends in, and turns its bones' up-vectors
 /// into that plane, so that they all curl about one axis.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct AlignJoints {
     pub part: PartRef,
@@ -218,7 +218,7 @@ impl AlignJoints {
 }
 
 /// Makes a joint the root, which all the others hang from.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SetRoot {
     pub part: PartRef,

@@ -2,14 +2,14 @@
 
 use doodlebone_motion::{Easing, Key};
 use doodlebone_rig::Pose;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::clips::{SetClip, with_tracks};
 use super::within;
 use crate::{Document, EditError};
 
 /// Keys the present pose. Makes the clip if there is none of that name.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SetKey {
     pub clip: String,
@@ -34,7 +34,7 @@ impl SetKey {
 }
 
 /// Moves, copies, deletes or re-eases the key at a time.
-#[derive(Debug, Clone, PartialEq, Default, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ChangeKey {
     pub clip: String,

@@ -1,12 +1,12 @@
 //! Merging one part into another (RigMesh, section 3.2).
 
 use std::sync::Arc;
-use std::time::Instant;
 
 use doodlebone_geometry::{Error, Reshaped, Rigid, Surface, SurfaceIndex, Vec3, smoothstep, unite};
 use doodlebone_motion::Layer;
+use doodlebone_platform::time::Instant;
 use doodlebone_rig::{BoneId, JointId, OldWeights, Pose, Skeleton, SkeletonGraph, SkinWeights, reskin_locally};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::Edited;
 use crate::{Acting, Document, EditError, Joining, MergeMode, Part, PartId, PartRef, Pick};
@@ -14,7 +14,7 @@ use crate::{Acting, Document, EditError, Joining, MergeMode, Part, PartId, PartR
 /// A connecting bone shorter than this share of its joint's radius is left out.
 const NO_LENGTH: f64 = 0.02;
 
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Merge {
     pub part: PartRef,

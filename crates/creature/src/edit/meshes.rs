@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use doodlebone_geometry::Reshaped;
 use doodlebone_paint::{Look, LookMesh};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::{within, yes};
 use crate::{Document, EditError, Part, PartRef};
 
 /// One of the meshes that a part was imported with.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(untagged, expecting = "expected a mesh's name, or its number from 0")]
 #[non_exhaustive]
 pub enum MeshRef {
@@ -37,7 +37,7 @@ impl MeshRef {
 }
 
 /// Hides a mesh, or shows it. A hidden one is still rigged, and is exported as hidden.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ShowMesh {
@@ -64,7 +64,7 @@ impl ShowMesh {
 }
 
 /// Removes a mesh. The skeleton, and the other meshes' weights, stay as they are.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct DeleteMesh {
@@ -101,7 +101,7 @@ impl Part {
 }
 
 /// Sets the weight of every morph target that has a name.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SetMorph {

@@ -33,7 +33,7 @@ mod tracing;
 mod transfer;
 
 use doodlebone_geometry::{Progress, Rotation, Vec3};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 pub use self::anchors::{AnchorAction, AnchorId, EditAnchor};
 pub use self::arrange::{Add, Delete, Duplicate, Mirror, Transform};
@@ -72,8 +72,9 @@ use crate::{Delivery, Document, EditError};
 /// long is followed by `(progress)`.
 macro_rules! edits {
     ($progress:ident; $($op:literal => $kind:ident $(($watched:ident))?,)*) => {
-        /// One change to a document.
-        #[derive(Debug, Clone, PartialEq)]
+        /// One change to a document. Its serde form is for messages to a worker, in a binary format, and leaves out
+        /// what has been read from files. A recipe's steps come through [`Self::read`].
+        #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
         pub enum Edit {
             $($kind($kind),)*
         }

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use doodlebone_geometry::{Laplacian, Neighbours, Solver, Surface, Vec3};
 use doodlebone_paint::{Colour, Paint};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::colour::{stroked, with_paint};
 use super::{one, within};
@@ -14,7 +14,7 @@ use crate::{Document, EditError, Part, PartRef};
 const STRIPE_PERIOD: f64 = 0.085;
 const SPOT_SPACING: f64 = 0.095;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum PatternKind {
     Stripes,
@@ -22,7 +22,7 @@ pub enum PatternKind {
     Belly,
 }
 
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Pattern {
     /// Without it, every part.

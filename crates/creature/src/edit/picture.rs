@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::{Mask, Vec2, Vec3, moved};
 use doodlebone_paint::{Cutout, Picture};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::doodle::{cut_out, with_new};
 use super::stroke::{checked_radius, checked_stroke, plane};
@@ -13,7 +13,7 @@ use super::{Edited, on_stage, one, within};
 use crate::{Document, EditError, Poster};
 
 /// What to do with a picture.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum PictureUse {
     /// Makes a creature of it, which wears it. The picture leaves the easel.
@@ -26,7 +26,7 @@ pub enum PictureUse {
     PutAway,
 }
 
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct UsePicture {
     /// Whoever reads the recipe reads this file into `picture`. Without it, the picture on the easel.
@@ -93,7 +93,7 @@ impl UsePicture {
 }
 
 /// Finds the cut-out on the easel again, from a tap on the figure or a loop round it.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct FindFigure {
@@ -124,7 +124,7 @@ fn on_mask(poster: &Poster, path: &[Vec3]) -> Result<Vec<Vec2>, EditError> {
 }
 
 /// Adds to the cut-out on the easel, or erases from it.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct BrushCutout {
     /// Points of the world, on the picture.

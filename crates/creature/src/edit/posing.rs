@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::Vec3;
 use doodlebone_rig::{BoneId, Grab, JointId, Pose};
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{on_stage, rotation};
 use crate::{Document, EditError, Part, PartRef, Pick};
@@ -14,12 +14,24 @@ pub(super) fn with_pose(document: &Document, part: &Part, pose: Pose) -> Result<
 }
 
 /// What a [`Drag`] holds.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
-#[serde(from = "Pick<JointId>")]
+#[derive(Debug, Clone, PartialEq, Serialize)]
 pub enum Handle {
     Joint(Pick<JointId>),
     /// A point of the rest pose that rides on a bone.
     Point(BoneId, Vec3),
+}
+
+impl<'de> Deserialize<'de> for Handle {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(remote = "Handle")]
+        enum Sent {
+            Joint(Pick<JointId>),
+            Point(BoneId, Vec3),
+        }
+        let is_recipe = deserializer.is_human_readable();
+        if is_recipe { Pick::deserialize(deserializer).map(Self::Joint) } else { Sent::deserialize(deserializer) }
+    }
 }
 
 impl Handle {
@@ -38,7 +50,7 @@ impl From<Pick<JointId>> for Handle {
 }
 
 /// Drags a point of a part to a new place, by inverse kinematics.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Drag {
     pub part: PartRef,
@@ -56,7 +68,7 @@ impl Drag {
 }
 
 /// Turns one bone about its head, around an axis of the world.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct TurnBone {
     pub part: PartRef,
@@ -80,7 +92,7 @@ impl TurnBone {
 }
 
 /// Pins a joint in place, or frees it.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Pin {
     pub part: PartRef,
@@ -104,7 +116,7 @@ impl Pin {
 }
 
 /// Returns a part, or every part, to rest, and takes out the pins.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ResetPose {
     pub part: Option<PartRef>,

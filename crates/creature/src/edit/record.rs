@@ -3,7 +3,7 @@
 use doodlebone_geometry::{Vec3, smoothstep};
 use doodlebone_motion::{Clip, Layer, Performance};
 use doodlebone_rig::Pose;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::clips::with_tracks;
 use super::{Handle, on_stage, within};
@@ -13,7 +13,7 @@ use crate::{Document, EditError, PartRef};
 const WAY_BACK: f64 = 0.2;
 
 /// Adds a layer in which one limb follows a path. The other limbs go on as they did.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Record {
     pub clip: String,

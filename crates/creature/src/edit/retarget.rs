@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::Progress;
 use doodlebone_motion::{Corrections, Key, Matching, Mismatch, Retargeter, SourceRig, Track};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::Edited;
 use super::clips::{with_clip, with_tracks};
@@ -14,7 +14,7 @@ use crate::cast::Creature;
 use crate::{Document, EditError, PartRef};
 
 /// Moves all the clips of a file onto every creature on the stage, as keys.
-#[derive(Debug, Clone, PartialEq, Default, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct AddClips {

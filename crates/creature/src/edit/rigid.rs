@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::Vec3;
 use doodlebone_rig::{Attachment, BoneId, Hold, OldWeights, Skeleton};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::tracing::places_near;
 use super::yes;
@@ -12,7 +12,7 @@ use crate::recall::recall;
 use crate::{Document, EditError, Part, PartRef, Pick};
 
 /// Makes one connected piece move wholly with one bone, or lets it bend again. Later reskinning keeps to that.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SetRigid {

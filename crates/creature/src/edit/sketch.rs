@@ -3,7 +3,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::{InflateSettings, Outline, Vec2, Vec3, polyline};
 use doodlebone_paint::Colour;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::grow::{Twin, grow};
 use super::stroke::{checked_stroke, plane};
@@ -11,7 +11,7 @@ use super::{Edited, one, within};
 use crate::{Document, EditError, Part, PartRef};
 
 /// Puffs a stroke up into one rigged part, or into a limb of an existing one.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Sketch {
     pub name: Option<String>,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::Progress;
 use doodlebone_rig::{Bone, BoneId, Influence, OldWeights, Skeleton, SkinWeights, Skinning};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::recall::recall;
 use crate::{Delivery, Document, EditError, Part, PartRef};
@@ -16,7 +16,7 @@ const TOUCHED: f64 = 0.3;
 const ANY_IS_TOO_MUCH: f64 = 1e9;
 
 /// Computes a part's weights afresh, but for those of bones that are frozen or have splines.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Reskin {
     /// Without it, every part.
@@ -84,7 +84,7 @@ pub(super) fn reskinned(
     document.clone().with(part.with_weights(weights, &held, |vertex| Some(before.weights.of(vertex))))
 }
 
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SetSkinning {
     pub method: Skinning,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::{Vec2, Vec3};
 use doodlebone_rig::{BoneId, BoneKind, Spline, fit_weights};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::tracing::{MOST_ANCHORS, places_at, places_near, reflected, sides_of, trace_stroke};
 use super::{Edited, within, yes};
@@ -12,7 +12,7 @@ use crate::recall::recall;
 use crate::{Document, EditError, Part, PartRef, Pick, Splines, Subject};
 
 /// Adds an isoline of a bone's weight: through anchors, or along a stroke.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct WeightSpline {
     pub part: PartRef,
@@ -143,7 +143,7 @@ pub(super) fn with_bone_weights(part: &Part, bone: BoneId, wanted: &[f64]) -> Re
 }
 
 /// Turns a bone's present weights into splines, in place of any that it has.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct FitSplines {
     pub part: PartRef,

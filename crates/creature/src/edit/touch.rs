@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use doodlebone_geometry::{SurfacePoint, Vec2, Vec3, polyline, smoothstep};
 use doodlebone_rig::BoneId;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::spline::with_bone_weights;
 use super::stroke::{checked_radius, checked_stroke, plane};
@@ -17,7 +17,7 @@ const MOST_DABS: f64 = 500.0;
 /// Smoothing spreads a weight over about a third of the brush, in no more rounds than this.
 const MOST_ROUNDS: f64 = 60.0;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Touch {
     #[default]
@@ -27,7 +27,7 @@ pub enum Touch {
 }
 
 /// Changes a bone's weights along a stroke, on the skin that is in front and whatever lies under that.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct WeightBrush {
     pub part: PartRef,

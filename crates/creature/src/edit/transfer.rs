@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use doodlebone_geometry::{Progress, Vec3};
 use doodlebone_transfer::{Cylinder, Fit, Matching, Source, TagSet, guess_tags, transfer};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::stroke::checked_radius;
 use super::{Edited, on_stage, within};
@@ -17,7 +17,7 @@ use crate::{Document, EditError, Graft, Part, PartRef};
 const MOST_MARKS: usize = 2000;
 
 /// Sets some of a part's tags. Any that it lacks are guessed.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Tag {
     pub part: PartRef,
@@ -98,7 +98,7 @@ impl Tag {
 }
 
 /// Gives a part a new rig from a library's pieces. What is not given stays as it was the last time.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Transfer {
     pub part: PartRef,

@@ -6,6 +6,8 @@
 use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
+use doodlebone_platform::storage;
+
 use super::archive::Archive;
 use crate::limits::Tally;
 use crate::{Cause, files};
@@ -32,7 +34,7 @@ impl Folder {
     pub fn of(model: &Path) -> Self {
         let path = model.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         Self {
-            path: path.canonicalize().unwrap_or_else(|_| path.to_owned()),
+            path: storage::resolve(path).unwrap_or_else(|_| path.to_owned()),
             archive: None,
             listings: Cell::new(0),
             bytes: Tally::new(1 << 30, "1 GB for a model's buffers, materials and textures"),
@@ -55,7 +57,7 @@ impl Folder {
     /// What a folder holds under this name, in any case.
     fn entry(&self, folder: PathBuf, name: &str) -> Option<PathBuf> {
         let exact = folder.join(name);
-        if exact.exists() {
+        if storage::exists(&exact) {
             return Some(exact);
         }
         self.listings.update(|count| count + 1);
@@ -63,8 +65,8 @@ impl Folder {
             return None;
         }
         let name = name.to_lowercase();
-        let entries = folder.read_dir().ok()?.flatten();
-        entries.filter(|own| own.file_name().to_string_lossy().to_lowercase() == name).map(|own| own.path()).min()
+        let entries = storage::list(&folder).ok()?.into_iter();
+        entries.filter(|own| own.file_name().is_some_and(|own| own.to_string_lossy().to_lowercase() == name)).min()
     }
 
     /// The real path of a file, by a relative one with either slash, as Windows would find it.
@@ -74,7 +76,7 @@ impl Folder {
         }
         let mut parts = name.split(['/', '\\']).filter(|part| !part.is_empty());
         let found = parts.try_fold(self.path.clone(), |folder, part| self.entry(folder, part))?;
-        found.canonicalize().ok().filter(|file| file.is_file())
+        storage::resolve(&found).ok().filter(|file| storage::is_file(file))
     }
 
     /// Whether a real path is within the folder, and not hidden there.
@@ -99,7 +101,7 @@ impl Folder {
             self.bytes.add(0)?;
             return archive.read(&file.to_string_lossy()).and_then(|bytes| self.bytes.add(bytes.len()).map(|()| bytes));
         }
-        self.bytes.add(file.metadata().map_err(Cause::Read)?.len() as usize)?;
+        self.bytes.add(storage::stat(file).map_err(Cause::Read)?.bytes.try_into().unwrap_or(usize::MAX))?;
         files::read_limited(file)
     }
 

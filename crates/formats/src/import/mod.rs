@@ -24,6 +24,7 @@ use std::path::Path;
 
 use doodlebone_creature::Model;
 use doodlebone_motion::SourceRig;
+use doodlebone_platform::storage;
 
 use self::archive::Archive;
 use self::beside::Beside;
@@ -76,7 +77,7 @@ pub fn read_clips(path: &Path) -> Result<ClipFile, Error> {
 }
 
 fn read(path: &Path, format: Format) -> Result<Model, Cause> {
-    let Some(zip) = path.ancestors().find(|own| Format::Zip.matches(own) && own.is_file()) else {
+    let Some(zip) = path.ancestors().find(|own| Format::Zip.matches(own) && storage::is_file(own)) else {
         return decode(&files::read_limited(path)?, path, format, &Folder::of(path));
     };
     let archive = Archive::new(files::read_limited(zip)?)?;

@@ -10,6 +10,7 @@ use std::io::Read;
 use std::path::Path;
 
 use doodlebone_paint::Picture;
+use doodlebone_platform::storage;
 
 use self::kinds::Kind;
 pub(crate) use self::raster::claimed_pixels;
@@ -27,7 +28,7 @@ pub fn read_picture(path: &Path) -> Result<Picture, Error> {
 pub fn is_picture(path: &Path) -> bool {
     let mut start = Vec::new();
     // Opening a pipe could wait for ever.
-    let file = Some(path).filter(|path| path.is_file()).and_then(|path| std::fs::File::open(path).ok());
+    let file = Some(path).filter(|path| storage::is_file(path)).and_then(|path| storage::open(path).ok());
     let is_read = file.is_some_and(|file| file.take(1024).read_to_end(&mut start).is_ok());
     let is_named = |formats: &[Format]| formats.iter().any(|format| format.matches(path));
     let is_svg = || !is_named(Format::ALL_READABLE) && start.windows(4).any(|tag| tag == b"<svg");

@@ -5,6 +5,7 @@
 #[path = "../../../creature/tests/common/mod.rs"]
 mod common;
 mod steps;
+mod workers;
 
 use std::collections::BTreeMap;
 use std::path::Path;

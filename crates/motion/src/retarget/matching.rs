@@ -1,5 +1,7 @@
 //! Which limb of the source moves which limb of the body.
 
+use serde::{Deserialize, Serialize};
+
 use std::collections::BTreeMap;
 
 use super::chain::Chain;
@@ -10,7 +12,7 @@ use crate::Role;
 pub type Corrections = BTreeMap<String, Option<String>>;
 
 /// What was matched, by labels such as "left front leg".
-#[derive(Debug, Clone, PartialEq, Default)]
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Matching {
     /// Each limb of the body, with the limb of the source that moves it.

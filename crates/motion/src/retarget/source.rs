@@ -1,6 +1,7 @@
 //! A skeleton with clips, as any file gives it, and how it is made into one tree.
 
 use doodlebone_geometry::{Bounds, Rigid, Vec3, moved};
+use serde::{Deserialize, Serialize};
 
 use super::layout::Node;
 use super::words::{Name, Word, bare};
@@ -16,7 +17,7 @@ const MOST_ANGLE: f64 = 1.3;
 const MOST_DRIFT: f64 = 0.4;
 const DRIFT_SAMPLES: usize = 16;
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SourceJoint {
     pub name: String,
@@ -27,7 +28,7 @@ pub struct SourceJoint {
     pub tip: Vec3,
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SourceClip {
     pub name: String,
@@ -37,7 +38,7 @@ pub struct SourceClip {
     pub loops: Option<bool>,
 }
 
-#[derive(Debug, Clone, PartialEq, Default)]
+#[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct SourceRig {
     pub joints: Vec<SourceJoint>,

@@ -15,6 +15,7 @@ mod sheet;
 use std::sync::Arc;
 
 use doodlebone_geometry::{Mask, Vec2};
+use doodlebone_platform::shared;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -33,8 +34,10 @@ const PIXELS_PER_CLEAR: usize = 200;
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Cutout {
     /// With the light evened out, and opaque.
+    #[serde(with = "shared")]
     pub picture: Arc<Picture>,
     /// It covers the whole picture, usually with fewer pixels.
+    #[serde(with = "shared")]
     pub mask: Arc<Mask>,
 }
 

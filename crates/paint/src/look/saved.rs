@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use doodlebone_platform::shared;
 use serde::{Deserialize, Serialize};
 
 use super::{Look, Material, MeshSource, Patch, SceneGraph, Texture};
@@ -9,11 +10,13 @@ use super::{Look, Material, MeshSource, Patch, SceneGraph, Texture};
 #[derive(Serialize, Deserialize)]
 pub(super) struct SavedLook {
     patches: Vec<Patch>,
+    #[serde(with = "shared")]
     faces: Arc<Vec<(u32, [u32; 3])>>,
     materials: Vec<Material>,
+    #[serde(with = "shared")]
     textures: Vec<Arc<Texture>>,
     morphs: Vec<(String, f32)>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty", with = "shared")]
     scenes: Vec<Arc<SceneGraph>>,
     /// The indices of a patch and of its scene, and the rest of its source.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -8,8 +8,9 @@ mod textures;
 
 use std::collections::BTreeMap;
 
-use bevy::core_pipeline::core_3d::main_transparent_pass_3d;
+use bevy::core_pipeline::core_3d::{main_opaque_pass_3d, main_transparent_pass_3d};
 use bevy::core_pipeline::{Core3d, Core3dSystems};
+use bevy::ecs::schedule::ScheduleCleanupPolicy;
 use bevy::picking::hover::PickingInteraction;
 use bevy::prelude::*;
 use bevy::render::renderer::{RenderContext, RenderQueue, ViewQuery};
@@ -23,7 +24,6 @@ use doodlebone_skinning::SkinnedParts;
 pub(crate) use self::frame::Frame;
 pub(crate) use self::painter::{Figure, Painter, Tint};
 pub(crate) use self::textures::Wardrobe;
-pub use self::textures::weight_colour;
 use self::textures::{PaintTexture, Texture, poster_picture};
 use crate::look::Pop;
 use crate::{Selection, View};
@@ -33,6 +33,8 @@ pub(crate) struct RenderPlugin;
 impl Plugin for RenderPlugin {
     fn build(&self, app: &mut App) {
         if let Some(render_app) = app.get_sub_app_mut(RenderApp) {
+            // It has nothing to draw, and would clear and resolve the whole screen for that.
+            _ = render_app.remove_systems_in_set(Core3d, main_opaque_pass_3d, ScheduleCleanupPolicy::RemoveSystemsOnly);
             render_app
                 .add_systems(ExtractSchedule, extract)
                 .add_systems(Core3d, draw.after(main_transparent_pass_3d).in_set(Core3dSystems::MainPass));
@@ -108,8 +110,13 @@ fn draw(
 ) {
     let (target, depth, msaa) = view.into_inner();
     let Kept { painter, wardrobe, paints, poster } = kept.get_or_insert_with(|| {
-        let painter =
-            Painter::new(context.render_device().wgpu_device(), &queue, target.main_texture_format(), msaa.samples());
+        let painter = Painter::new(
+            context.render_device().wgpu_device(),
+            &queue,
+            &skinned.vertex_input(),
+            target.main_texture_format(),
+            msaa.samples(),
+        );
         Kept { wardrobe: Wardrobe::new(&painter.textures), painter, paints: BTreeMap::new(), poster: None }
     });
     wardrobe.stock(&painter.textures, scene.parts.iter().filter_map(|part| Some(&skinned.get(part.0)?.mesh)));

@@ -2,7 +2,7 @@
 
 use bevy::core_pipeline::core_3d::CORE_3D_DEPTH_FORMAT;
 use bytemuck::{Pod, Zeroable};
-use doodlebone_skinning::{PosedVertex, SkinnedMesh};
+use doodlebone_skinning::{SkinnedMesh, VertexInput};
 use wgpu::util::DeviceExt;
 use wgpu::{BlendState, Face, RenderPass, RenderPipeline, ShaderStages};
 
@@ -15,7 +15,7 @@ const HILL_CELLS: u32 = 64;
 const SHADOW_SIDE: usize = 128;
 const SHADOW_FORMAT: wgpu::TextureFormat = wgpu::TextureFormat::R8Unorm;
 
-/// What the shader's `Vertex` takes once for each part.
+/// What the shader takes once for each part.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub(crate) struct Tint {
@@ -72,7 +72,13 @@ struct Recipe {
 }
 
 impl Painter {
-    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue, format: wgpu::TextureFormat, samples: u32) -> Self {
+    pub fn new(
+        device: &wgpu::Device,
+        queue: &wgpu::Queue,
+        skin: &VertexInput,
+        format: wgpu::TextureFormat,
+        samples: u32,
+    ) -> Self {
         let layout = |types: &[wgpu::BindingType]| {
             let entries: Vec<_> = (0..)
                 .zip(types)
@@ -98,9 +104,12 @@ impl Painter {
             },
             wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
         ]);
-        let module = device.create_shader_module(wgpu::include_wgsl!("../../../../assets/shaders/stage.wgsl"));
+        let source = wgpu::ShaderSource::Wgsl(
+            [skin.shader, include_str!("../../../../assets/shaders/stage.wgsl")].concat().into(),
+        );
+        let module = device.create_shader_module(wgpu::ShaderModuleDescriptor { label: Some("stage"), source });
         let pipeline =
-            |recipe: Recipe| recipe.build(device, &module, [&frame_layout, &picture_layout], format, samples);
+            |recipe: Recipe| recipe.build(device, &module, [&frame_layout, &picture_layout], skin, format, samples);
         let darkest = wgpu::BlendComponent {
             src_factor: wgpu::BlendFactor::One,
             dst_factor: wgpu::BlendFactor::One,
@@ -195,9 +204,8 @@ impl Painter {
         let draw_parts = |pass: &mut RenderPass, pipeline: &RenderPipeline, is_drawn: fn(&Figure) -> bool| {
             pass.set_pipeline(pipeline);
             for (index, figure) in figures.iter().enumerate().filter(|(_, figure)| is_drawn(figure)) {
-                pass.set_vertex_buffer(0, figure.mesh.vertices.slice(..));
-                pass.set_vertex_buffer(1, tints.slice((index * size_of::<Tint>()) as u64..));
-                pass.set_index_buffer(figure.mesh.indices.slice(..), wgpu::IndexFormat::Uint32);
+                figure.mesh.bind_to(pass);
+                pass.set_vertex_buffer(0, tints.slice((index * size_of::<Tint>()) as u64..));
                 for (run, picture) in figure.mesh.runs.iter().zip(&figure.pictures) {
                     pass.set_bind_group(1, &picture.bindings, &[]);
                     pass.draw_indexed(run.indices.clone(), 0, 0..1);
@@ -252,23 +260,20 @@ impl Recipe {
         self,
         device: &wgpu::Device,
         module: &wgpu::ShaderModule,
-        layouts: [&wgpu::BindGroupLayout; 2],
+        [frame, picture]: [&wgpu::BindGroupLayout; 2],
+        skin: &VertexInput,
         format: wgpu::TextureFormat,
         samples: u32,
     ) -> RenderPipeline {
-        let part_buffers = [
-            wgpu::VertexBufferLayout {
-                array_stride: size_of::<PosedVertex>() as u64,
-                step_mode: wgpu::VertexStepMode::Vertex,
-                attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4],
-            },
-            wgpu::VertexBufferLayout {
-                array_stride: size_of::<Tint>() as u64,
-                step_mode: wgpu::VertexStepMode::Instance,
-                attributes: &wgpu::vertex_attr_array![3 => Float32x4, 4 => Float32x4],
-            },
-        ];
-        let bind_group_layouts = &layouts.map(Some)[..1 + usize::from(self.reads_picture)];
+        let tints = wgpu::VertexBufferLayout {
+            array_stride: size_of::<Tint>() as u64,
+            step_mode: wgpu::VertexStepMode::Instance,
+            attributes: &wgpu::vertex_attr_array![6 => Float32x4, 7 => Float32x4],
+        };
+        let part_buffers = [&[tints], skin.buffers].concat();
+        let bones = skin.bones.as_ref().filter(|_| self.draws_parts);
+        let layouts = [Some(frame), (self.reads_picture || bones.is_some()).then_some(picture), bones];
+        let bind_group_layouts = &layouts[..layouts.iter().flatten().count()];
         let (format, count) = if self.into_shadow { (SHADOW_FORMAT, 1) } else { (format, samples) };
         device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
             label: Some(self.entries[1]),

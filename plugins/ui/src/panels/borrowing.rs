@@ -9,11 +9,11 @@ use egui_phosphor::bold as icon;
 use super::rigging::BOTH_SIDES;
 use super::{Shown, strips};
 use crate::action::Action;
-use crate::chooser::Purpose;
 use crate::gallery::Rack;
+use crate::purpose::Purpose;
 use crate::tabs::Face;
 use crate::theme;
-use crate::widgets::{Controls, Form, State, heading};
+use crate::widgets::{Controls, Form, State, chip_row, heading};
 
 pub(super) fn card(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     let (document, is_ready) = (shown.parts.document(), shown.gallery.library().is_whole());
@@ -56,8 +56,7 @@ pub(super) fn card(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         let pieces = graft.tags.set().piece_names();
         settings.piece %= pieces.len();
         heading(ui, &format!("The {}", pieces[settings.piece].replace('_', " ")));
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 0.0;
+        chip_row(ui, |ui| {
             let next = Face(icon::CARET_DOUBLE_RIGHT, "Next", "Choose for the next piece of the body");
             settings.piece =
                 (settings.piece + usize::from(controls.clicked(ui, Form::Chip(3), next, State::Usable))) % pieces.len();
@@ -87,7 +86,7 @@ pub(super) fn ribbon(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         .subject(&document, *shown.chosen)
         .and_then(|part| Some((part, part.graft.as_deref().filter(|graft| !graft.used.is_empty())?)));
     let Some((part, graft)) = grafted else {
-        return strips::scrolling(ui, &mut shown.gallery.library().entries, |ui, index, entry| {
+        return strips::scrolling(ui, controls, &mut shown.gallery.library().entries, |ui, controls, index, entry| {
             let response = strips::tile(ui, controls, entry, Sense::CLICK);
             let Some(file) = entry.file.clone() else { return };
             let is_on_cross = strips::cross(ui, &response);
@@ -101,14 +100,19 @@ pub(super) fn ribbon(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         });
     };
     let (piece, sources) = (shown.settings.piece % graft.used.len(), shown.sources.0.clone());
-    strips::scrolling(ui, &mut shown.gallery.ribbon(part, piece, &sources).entries, |ui, _, entry| {
-        let response = strips::tile(ui, controls, entry, Sense::CLICK)
-            .on_hover_text(format!("{}: blue where it fits, yellow where it does not", entry.name));
-        if entry.name == graft.used[piece] {
-            ui.painter().rect_stroke(response.rect, 16, Stroke::new(3.0, theme::PLUM), egui::StrokeKind::Inside);
-        } else if response.clicked() {
-            let choose = [(graft.tags.set().piece_names().swap_remove(piece), entry.name.clone())].into();
-            controls.actions.push(Action::edit(Transfer { choose, ..Transfer::new(part.id, sources.clone()) }));
-        }
-    });
+    strips::scrolling(
+        ui,
+        controls,
+        &mut shown.gallery.ribbon(part, piece, &sources).entries,
+        |ui, controls, _, entry| {
+            let response = strips::tile(ui, controls, entry, Sense::CLICK)
+                .on_hover_text(format!("{}: blue where it fits, yellow where it does not", entry.name));
+            if entry.name == graft.used[piece] {
+                ui.painter().rect_stroke(response.rect, 16, Stroke::new(3.0, theme::PLUM), egui::StrokeKind::Inside);
+            } else if response.clicked() {
+                let choose = [(graft.tags.set().piece_names().swap_remove(piece), entry.name.clone())].into();
+                controls.actions.push(Action::edit(Transfer { choose, ..Transfer::new(part.id, sources.clone()) }));
+            }
+        },
+    );
 }

@@ -11,7 +11,7 @@ use super::Shown;
 use crate::action::Action;
 use crate::tabs::Face;
 use crate::theme::{self, colour32};
-use crate::widgets::{CARD_WIDTH, Controls, Form, State};
+use crate::widgets::{CARD_WIDTH, Controls, Form, State, chip_row};
 
 const SWATCH: f32 = CARD_WIDTH / 4.0;
 const PALETTE: [(&str, Colour); 16] = [
@@ -35,10 +35,13 @@ const PALETTE: [(&str, Colour); 16] = [
 
 pub(super) fn palette(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     let settings = &mut *shown.settings;
-    let (grid, _) = ui.allocate_exact_size(vec2(CARD_WIDTH, 4.0 * SWATCH), Sense::hover());
+    // In rows of their own, so that they can also lie end to end.
+    let spacing = std::mem::take(&mut ui.spacing_mut().item_spacing.y);
+    let rows = [(); 4].map(|()| ui.allocate_exact_size(vec2(CARD_WIDTH, SWATCH), Sense::hover()).0);
+    ui.spacing_mut().item_spacing.y = spacing;
     for (index, (name, colour)) in PALETTE.into_iter().enumerate() {
         let rect = egui::Rect::from_min_size(
-            grid.min + vec2((index % 4) as f32, (index / 4) as f32) * SWATCH,
+            rows[index / 4].min + vec2((index % 4) as f32 * SWATCH, 0.0),
             vec2(SWATCH, SWATCH),
         );
         let response = ui.interact(rect, ui.id().with(name), Sense::CLICK);
@@ -70,8 +73,7 @@ pub(super) fn palette(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         );
     }
     let state = State::usable_if(!shown.parts.document().parts.is_empty());
-    ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 0.0;
+    chip_row(ui, |ui| {
         for (kind, face) in [
             (PatternKind::Stripes, Face(icon::WAVES, "Stripes", "Stripes all over, in this colour")),
             (PatternKind::Spots, Face(icon::DOTS_NINE, "Spots", "Spots all over, in this colour")),

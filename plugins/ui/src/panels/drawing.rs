@@ -7,7 +7,7 @@ use egui_phosphor::bold as icon;
 
 use super::{Shown, kinds};
 use crate::action::{Action, PartAction};
-use crate::chooser::Purpose;
+use crate::purpose::Purpose;
 use crate::tabs::{Face, tool_face};
 use crate::widgets::{Controls, Form, State};
 
@@ -126,6 +126,10 @@ pub(super) fn picture(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
             State::Usable,
             Action::Ask(Purpose::Picture),
         );
+        if crate::host::HAS_CAMERA {
+            let face = Face(icon::CAMERA, "Take a photo", "Hold a drawing up to the camera");
+            controls.button(ui, Form::Row, face, State::Usable, Action::Ask(Purpose::Camera));
+        }
     }
     if is_for_tracing == Some(true) {
         controls.button(

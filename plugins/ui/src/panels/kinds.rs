@@ -8,7 +8,7 @@ use egui_phosphor::bold as icon;
 use crate::action::Action;
 use crate::pictures;
 use crate::tabs::Face;
-use crate::widgets::{Controls, Form, State, heading};
+use crate::widgets::{Controls, Form, State, chip_row, heading};
 
 const IN_A_ROW: u8 = 4;
 
@@ -30,8 +30,7 @@ pub(super) fn pictures(ui: &mut Ui, controls: &mut Controls, part: &Part) {
     let plan = part.plan();
     heading(ui, if plan.is_in_doubt() { "Is it a…?" } else { "It is a…" });
     for row in Kind::all().chunks(IN_A_ROW.into()) {
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 0.0;
+        chip_row(ui, |ui| {
             for kind in row {
                 let is_chosen = part.chosen_kind() == Some(kind);
                 let state = if is_chosen { State::Chosen } else { State::marked_if(plan.kind() == Some(kind)) };

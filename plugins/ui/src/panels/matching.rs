@@ -1,6 +1,6 @@
 //! The card that shows which limb of a file's skeleton moves each of the creature's, and changes that.
 
-use bevy_egui::egui::{self, Align2, Color32, Sense, Ui, vec2};
+use bevy_egui::egui::{Align2, Color32, Sense, Ui, vec2};
 use egui_phosphor::bold as icon;
 
 use super::Shown;
@@ -46,9 +46,7 @@ pub(super) fn card(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         None if matching.pairs.is_empty() => heading(ui, "Its body follows"),
         None => heading(ui, "What moves what"),
     }
-    let room = (ui.ctx().content_rect().height() - AROUND).max(90.0);
-    egui::ScrollArea::vertical().id_salt(&state.limb).max_height(room).min_scrolled_height(room).show(ui, |ui| {
-        ui.spacing_mut().item_spacing.y = 1.0;
+    crate::paging::list(ui, &state.limb.clone(), AROUND, |ui| {
         let Some((limb, now)) = chosen else {
             for (limb, source) in &matching.pairs {
                 if row(ui, controls, [limb, &format!("follows {}", source.as_deref().unwrap_or(STILL))], false) {

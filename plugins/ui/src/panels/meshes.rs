@@ -1,7 +1,7 @@
 //! The card that lists an imported part's meshes and morph targets.
 
 use bevy::prelude::Resource;
-use bevy_egui::egui::{self, Align2, Rect, Sense, Ui, vec2};
+use bevy_egui::egui::{Align2, Rect, Sense, Ui, vec2};
 use doodlebone_creature::{DeleteMesh, MeshRef, Part, SetMorph, ShowMesh};
 use doodlebone_paint::LookMesh;
 use egui_phosphor::bold as icon;
@@ -74,10 +74,9 @@ pub(super) fn card(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         shown.mesh_list.0 = false;
         return;
     };
-    let (meshes, room) = (look.meshes(), (ui.ctx().content_rect().height() - AROUND).max(90.0));
+    let meshes = look.meshes();
     let showing = meshes.iter().filter(|mesh| !mesh.is_hidden()).count();
-    egui::ScrollArea::vertical().max_height(room).min_scrolled_height(room).show(ui, |ui| {
-        ui.spacing_mut().item_spacing.y = 1.0;
+    crate::paging::list(ui, &None, AROUND, |ui| {
         heading(ui, "Its meshes");
         for mesh in meshes.iter().enumerate().filter(|own| own.1.source.is_some()) {
             row(ui, controls, part, mesh, showing == 1 && !mesh.1.is_hidden());

@@ -24,9 +24,10 @@ use doodlebone_stage::{Covered, Selection, View};
 use doodlebone_tools::{Overlay, Settings, Sources, Tool};
 
 pub(crate) use self::meshes::MeshList;
-pub(crate) use self::moving::free_name;
 use crate::action::Action;
 use crate::gallery::Gallery;
+use crate::layout::{Form, Layout};
+use crate::paging::paged;
 use crate::retargeting::Retargeting;
 use crate::tabs::Tab;
 use crate::widgets::{self, Controls, Landmarks};
@@ -34,11 +35,9 @@ use crate::{marks, theme};
 
 const SHARE_HINT: &str = "This is how a game will show it. Choose where it is going";
 const PLAY_HINT: &str = "Point, or hold the arrow keys. Space jumps";
-/// From a card to the window's edge.
-const EDGE: f32 = 14.0;
-/// The side cards begin below the top row.
-const BELOW_TOP: f32 = 96.0;
 const ABOVE_HINT: f32 = 84.0;
+/// Between cards that are stacked.
+const GAP: f32 = 4.0;
 
 /// What the panels show.
 #[derive(SystemParam)]
@@ -60,22 +59,16 @@ pub(crate) struct Shown<'w, 's> {
     sources: Res<'w, Sources>,
 }
 
-/// The room that a tab's cards take, or will take.
-pub(crate) fn margins(tab: Tab, tool: Tool) -> Covered {
-    let bottom = if tool == Tool::Borrow {
-        200.0
-    } else if matches!(tab, Tab::Move | Tab::Share) {
-        170.0
-    } else {
-        70.0
-    };
-    Covered {
-        rectangles: Vec::new(),
-        margins: [[100.0, 90.0].into(), [f64::from(widgets::CARD_WIDTH + 2.0 * EDGE), bottom].into()],
-    }
-}
-
 type Contents = fn(&mut egui::Ui, &mut Controls, &mut Shown);
+
+/// Puts cards in the window.
+struct Table<'a, 'w, 's> {
+    context: &'a egui::Context,
+    layout: Layout,
+    covered: &'a mut Covered,
+    controls: &'a mut Controls,
+    shown: &'a mut Shown<'w, 's>,
+}
 
 pub(crate) fn show(
     mut contexts: EguiContexts,
@@ -93,45 +86,99 @@ pub(crate) fn show(
         Tab::Share if !shown.parts.document().parts.is_empty() => SHARE_HINT,
         _ => overlay.hint,
     };
-    widgets::bubble(
-        &stage,
-        Align2::CENTER_BOTTOM,
-        context.content_rect().center_bottom() - vec2(0.0, EDGE + 8.0),
-        hint,
-        theme::INK,
-        theme::PAPER,
-    );
-
     let mut controls = Controls { accent: shown.tab.colour(), actions: Vec::new(), landmarks: Landmarks::default() };
-    let cards: [(Align2, [f32; 2], Option<Contents>); 8] = [
-        (Align2::LEFT_TOP, [EDGE, EDGE], Some(bars::files)),
-        (Align2::CENTER_TOP, [0.0, EDGE], Some(bars::tabs)),
-        (Align2::RIGHT_TOP, [-EDGE, EDGE], Some(bars::history)),
-        (
-            Align2::LEFT_TOP,
-            [EDGE, BELOW_TOP],
-            Some(if *shown.tab == Tab::Share { sharing::pictures } else { bars::tools }),
-        ),
-        (Align2::RIGHT_TOP, [-EDGE, BELOW_TOP], Some(options::for_what_is(&shown))),
-        (Align2::CENTER_BOTTOM, [0.0, -ABOVE_HINT], strips::for_what_is(&mut shown, !overlay.marks.is_empty())),
-        (Align2::LEFT_BOTTOM, [EDGE, -EDGE], Some(bars::turning)),
-        (Align2::RIGHT_BOTTOM, [-EDGE, -EDGE], Some(bars::zooming)),
-    ];
-    let at_play: [(Align2, [f32; 2], Option<Contents>); 2] = [
-        (Align2::LEFT_TOP, [EDGE, EDGE], Some(moving::leaving)),
-        (Align2::RIGHT_BOTTOM, [-EDGE, -EDGE], Some(moving::jumping)),
-    ];
     covered.rectangles.clear();
-    let (is_playing, usual) = (shown.play.is_on(), cards.len());
-    for (index, (corner, offset, contents)) in
-        cards.into_iter().chain(at_play).enumerate().filter(|own| (own.0 >= usual) == is_playing)
-    {
-        let Some(contents) = contents else { continue };
-        let area = egui::Area::new(egui::Id::new(("card", index))).anchor(corner, offset);
-        widgets::card(context, &mut covered, area, |ui| contents(ui, &mut controls, &mut shown));
+    let (layout, strip) = (Layout::of(context), strips::for_what_is(&mut shown, !overlay.marks.is_empty()));
+    let mut table = Table { context, layout, covered: &mut covered, controls: &mut controls, shown: &mut shown };
+    let place = match layout.form {
+        _ if table.shown.play.is_on() => Some(table.at_play()),
+        Form::Upright => Some(table.upright(strip)),
+        Form::Roomy | Form::Low => table.sideways(strip),
+    };
+    if let Some(place) = place {
+        widgets::bubble(
+            &stage,
+            Align2::CENTER_BOTTOM,
+            context.content_rect().center_bottom() + place,
+            hint,
+            theme::INK,
+            theme::PAPER,
+        );
     }
-    covered.margins = margins(*shown.tab, *shown.tool).margins;
     *landmarks = controls.landmarks;
     actions.write_batch(controls.actions);
     Ok(())
+}
+
+/// Each arrangement gives the hint's place, from the middle of the window's bottom.
+impl Table<'_, '_, '_> {
+    /// Gives its size.
+    fn card(
+        &mut self,
+        name: &str,
+        corner: Align2,
+        offset: [f32; 2],
+        contents: impl FnOnce(&mut egui::Ui, &mut Controls, &mut Shown),
+    ) -> egui::Vec2 {
+        let area = egui::Area::new(egui::Id::new(("card", name, self.layout.form))).anchor(corner, offset);
+        widgets::card(self.context, self.covered, area, |ui| contents(ui, self.controls, self.shown)).size()
+    }
+
+    fn corner(&mut self, name: &str, corner: Align2, contents: Contents) -> egui::Vec2 {
+        self.card(name, corner, (corner.to_sign() * -self.layout.edge()).into(), contents)
+    }
+
+    fn at_play(&mut self) -> egui::Vec2 {
+        self.corner("leaving", Align2::LEFT_TOP, moving::leaving);
+        let jump = self.corner("jumping", Align2::RIGHT_BOTTOM, moving::jumping);
+        vec2(0.0, -self.layout.edge() - 8.0 - if self.layout.form == Form::Upright { jump.y } else { 0.0 })
+    }
+
+    fn sideways(&mut self, strip: Option<Contents>) -> Option<egui::Vec2> {
+        let (layout, edge, is_roomy) = (self.layout, self.layout.edge(), self.layout.form == Form::Roomy);
+        self.corner("files", Align2::LEFT_TOP, bars::files);
+        self.card("tabs", Align2::CENTER_TOP, [if is_roomy { 0.0 } else { -24.0 }, edge], bars::tabs);
+        self.corner("history", Align2::RIGHT_TOP, if is_roomy { bars::history } else { bars::view_and_history });
+        // The lower corners' cards stand beside the tools and the options, or below them.
+        let room = layout.size.y - layout.below_top() - edge - 14.0 - if is_roomy { 66.0 } else { 0.0 };
+        for (name, corner, x, contents) in [
+            ("Tools", Align2::LEFT_TOP, edge, bars::tools as Contents),
+            ("Options", Align2::RIGHT_TOP, -edge, options::all),
+        ] {
+            self.card(name, corner, [x, layout.below_top()], |ui, controls, shown| match layout.is_tall() {
+                true => contents(ui, controls, shown),
+                false => paged(ui, controls, (name, options::salt(shown)), (1, room), |ui, controls| {
+                    contents(ui, controls, shown)
+                }),
+            });
+        }
+        if is_roomy {
+            strip.map(|strip| self.card("strip", Align2::CENTER_BOTTOM, [0.0, -ABOVE_HINT], strip));
+            self.corner("turning", Align2::LEFT_BOTTOM, bars::turning);
+            self.corner("zooming", Align2::RIGHT_BOTTOM, bars::zooming);
+            return Some(vec2(0.0, -edge - 8.0));
+        }
+        // There is room for a strip or a hint, and not both.
+        let place = vec2((layout.sides()[0] - layout.sides()[1]) / 2.0, -edge);
+        strip.map(|strip| self.card("strip", Align2::CENTER_BOTTOM, place.into(), strip)).is_none().then_some(place)
+    }
+
+    fn upright(&mut self, strip: Option<Contents>) -> egui::Vec2 {
+        let (layout, edge) = (self.layout, self.layout.edge());
+        if layout.is_narrow() {
+            self.corner("top", Align2::CENTER_TOP, bars::all_in_one);
+        } else {
+            self.corner("files", Align2::LEFT_TOP, bars::files);
+            self.card("view", Align2::CENTER_TOP, [24.0, edge], bars::view);
+            self.corner("history", Align2::RIGHT_TOP, bars::history);
+        }
+        let mut height = edge;
+        for (name, contents) in [("tabs", bars::tools_and_tabs as Contents), ("options", options::across)]
+            .into_iter()
+            .chain(strip.map(|strip| ("strip", strip)))
+        {
+            height += self.card(name, Align2::CENTER_BOTTOM, [0.0, -height], contents).y + GAP;
+        }
+        vec2(0.0, -height)
+    }
 }

@@ -1,7 +1,7 @@
 //! The Move tab's card.
 
 use bevy_egui::egui::Ui;
-use doodlebone_creature::{Document, MakeKeys, MirrorPose, ResetPose, SetClip, SetFacing, SetMotion};
+use doodlebone_creature::{MakeKeys, MirrorPose, ResetPose, SetClip, SetFacing, SetMotion};
 use doodlebone_geometry::Vec3;
 use doodlebone_motion::{Clip, Motion, MotionKind, Role};
 use doodlebone_stage::ViewCommand;
@@ -9,9 +9,9 @@ use egui_phosphor::bold as icon;
 
 use super::{Shown, kinds, matching};
 use crate::action::Action;
-use crate::chooser::Purpose;
+use crate::purpose::Purpose;
 use crate::tabs::Face;
-use crate::widgets::{Controls, Form, State, heading};
+use crate::widgets::{Controls, Form, State, chip_row, heading};
 
 pub(super) fn motion_face(kind: MotionKind) -> Face {
     match kind {
@@ -33,14 +33,6 @@ pub(super) fn motion_face(kind: MotionKind) -> Face {
     }
 }
 
-/// `stem`, or else `stem` with the first number that neither a clip nor any of `taken` has.
-pub(crate) fn free_name(document: &Document, stem: &str, taken: &[String]) -> String {
-    std::iter::once(stem.to_owned())
-        .chain((2..).map(|number| format!("{stem}{number}")))
-        .find(|name| document.clip(name).is_err() && !taken.contains(name))
-        .unwrap_or_default()
-}
-
 pub(super) fn motions(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     let document = shown.parts.document();
     let clip = shown.playback.moment().and_then(|moment| document.clip(&moment.clip).ok());
@@ -48,8 +40,7 @@ pub(super) fn motions(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     let can_start = State::usable_if(!document.parts.is_empty());
     let spacing = std::mem::take(&mut ui.spacing_mut().item_spacing.y);
     for row in MotionKind::EVERY.chunks(4) {
-        ui.horizontal(|ui| {
-            ui.spacing_mut().item_spacing.x = 0.0;
+        chip_row(ui, |ui| {
             for &kind in row {
                 let (state, play) = (can_start, |name| {
                     Action::Several(vec![Action::Play(name, true), Action::View(ViewCommand::Frame)])
@@ -62,7 +53,7 @@ pub(super) fn motions(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
                     _ if clip.is_some_and(|clip| is_of(clip, kind)) => (State::Chosen, Action::Play(None, false)),
                     Some(existing) => (state, play(Some(existing.name.clone()))),
                     None => {
-                        let name = free_name(&document, kind.name(), &[]);
+                        let name = document.free_clip_name(kind.name(), &[]);
                         (
                             state,
                             Action::Several(vec![
@@ -93,7 +84,7 @@ pub(super) fn motions(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
         clip_settings(ui, controls, clip);
     }
     let (name, is_posed) = (
-        free_name(&document, "move", &[]),
+        document.free_clip_name("move", &[]),
         shown.parts.shown().parts.iter().any(|part| !part.pose.is_rest() || !part.pose.pins.is_empty()),
     );
     let start = |is_playing| {
@@ -102,8 +93,7 @@ pub(super) fn motions(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
             Action::Play(Some(name.clone()), is_playing),
         ])
     };
-    ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 0.0;
+    chip_row(ui, |ui| {
         for (face, state, action) in [
             (Face(icon::RECORD, "Record", "A new loop: pull a limb while it plays"), can_start, start(true)),
             (Face(icon::FILM_STRIP, "Keys", "A new clip: pose it moment by moment"), can_start, start(false)),
@@ -164,8 +154,7 @@ fn clip_settings(ui: &mut Ui, controls: &mut Controls, clip: &Clip) {
             SetClip { seconds: Some(seconds), ..change.clone() }.into()
         });
     }
-    ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 0.0;
+    chip_row(ui, |ui| {
         for (face, state, action) in [
             (
                 Face(icon::REPEAT, "Loop", "The end leads back into the start"),
@@ -213,8 +202,7 @@ pub(super) fn casting(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     let Some(part) = shown.parts.subject(&document, Default::default()) else { return };
     kinds::pictures(ui, controls, part);
     heading(ui, "It faces");
-    ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 0.0;
+    chip_row(ui, |ui| {
         for (way, face) in [
             (-Vec3::x(), Face(icon::ARROW_LEFT, "Left", "It faces left")),
             (Vec3::z(), Face(icon::ARROW_DOWN, "You", "It faces you")),

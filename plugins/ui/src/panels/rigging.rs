@@ -11,13 +11,13 @@ use doodlebone_stage::{ViewCommand, weight_colour};
 use doodlebone_tools::Tool;
 use egui_phosphor::bold as icon;
 
-use super::moving::{free_name, motion_face};
+use super::moving::motion_face;
 use super::{Shown, kinds, meshes};
 use crate::action::Action;
-use crate::chooser::Purpose;
+use crate::purpose::Purpose;
 use crate::tabs::{Face, tool_face};
 use crate::theme;
-use crate::widgets::{CARD_WIDTH, Controls, Form, State, heading};
+use crate::widgets::{CARD_WIDTH, Controls, Form, State, chip_row, heading};
 
 pub(super) const BOTH_SIDES: Face = Face(icon::BUTTERFLY, "Mirror", "Do the same on the other side too");
 
@@ -117,8 +117,7 @@ pub(super) fn joints(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
             quarter_turn(Face(icon::ARROWS_HORIZONTAL, "Face", "A quarter turn on the spot"), Vec3::y()),
         ],
     );
-    ui.horizontal(|ui| {
-        ui.spacing_mut().item_spacing.x = 0.0;
+    chip_row(ui, |ui| {
         let import = Face(icon::DOWNLOAD_SIMPLE, "Import", "Open a mesh: glTF, FBX, OBJ, STL, PLY or OFF");
         controls.button(ui, Form::Chip(4), import, State::Usable, Action::Ask(Purpose::Mesh));
         let refit = Face(icon::MAGIC_WAND, "New bones", "Find a new skeleton from the shape alone");
@@ -148,7 +147,7 @@ fn joint_test(document: &Document) -> (Face, State, Action) {
             (motion_face(kind), State::marked_if(true), Action::Several(stop))
         }
         None => {
-            let clip = Some(free_name(document, kind.name(), &[]));
+            let clip = Some(document.free_clip_name(kind.name(), &[]));
             let start =
                 vec![Action::edit(SetMotion { clip: clip.clone(), ..SetMotion::new(kind) }), Action::Play(clip, true)];
             (motion_face(kind), State::usable_if(!document.parts.is_empty()), Action::Several(start))

@@ -1,14 +1,15 @@
 //! The Share tab's cards: pictures on the left, and models on the right.
 
 use bevy_egui::egui::Ui;
-use doodlebone_creature::{Delivery, Engine};
+use doodlebone_creature::{Delivery, Document, Engine};
 use doodlebone_formats::Format;
 use doodlebone_geometry::Bounds;
 use egui_phosphor::bold as icon;
 
 use super::Shown;
 use crate::action::Action;
-use crate::chooser::{Purpose, Reel};
+use crate::layout::Layout;
+use crate::purpose::{Purpose, Reel};
 use crate::tabs::Face;
 use crate::truth::Sizes;
 use crate::widgets::{Controls, Form, State};
@@ -64,6 +65,11 @@ pub(super) fn pictures(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) 
 pub(super) fn model(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     let document = shown.parts.document();
     let (now, is_print) = (document.delivery, document.delivery.engine == Some(Engine::Print));
+    // At the end of a row that scrolls, it would be hard to find.
+    let is_narrow = Layout::of(ui.ctx()).is_narrow();
+    if is_narrow {
+        export(ui, controls, &document);
+    }
     let engines: Vec<Option<Engine>> = std::iter::once(None).chain(Engine::ALL.map(Some)).collect();
     for row in engines.as_chunks::<3>().0 {
         // A toy's height is no use in a game.
@@ -119,7 +125,13 @@ pub(super) fn model(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
             ),
         ],
     );
-    let format = Format::for_engine(now.engine);
+    if !is_narrow {
+        export(ui, controls, &document);
+    }
+}
+
+fn export(ui: &mut Ui, controls: &mut Controls, document: &Document) {
+    let format = Format::for_engine(document.delivery.engine);
     let export = Face(
         icon::EXPORT,
         match format {

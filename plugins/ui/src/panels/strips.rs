@@ -7,6 +7,8 @@ use egui_phosphor::bold as icon;
 use super::{Contents, Shown};
 use crate::action::Action;
 use crate::gallery::{Entry, Gallery, Rack};
+use crate::layout::{Form, Layout};
+use crate::paging::paged;
 use crate::tabs::Tab;
 use crate::theme;
 use crate::widgets::Controls;
@@ -65,11 +67,16 @@ fn scaled_tile(ui: &mut Ui, controls: &mut Controls, entry: &mut Entry, sense: S
 
 /// The recent creatures and the starters. They shrink to share one row, so that the stage stays free to draw on.
 fn starters(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
-    /// What the cards at the sides, and this one's own edges, take of the window's width.
-    const SIDES: f32 = 270.0;
+    /// What the cards at the sides take of a roomy window's width.
+    const SIDES: f32 = 230.0;
+    /// Any smaller, and they are hard to tap, so they scroll instead.
+    const LEAST_SCALE: f32 = 0.6;
     let [recent, starters] = [Gallery::recent, Gallery::starters].map(|row| row(&mut shown.gallery).entries.len());
-    let scale = ((ui.ctx().content_rect().width() - SIDES) / ((recent + starters) as f32 * TILE.x)).min(1.0);
-    ui.horizontal(|ui| {
+    let layout = Layout::of(ui.ctx());
+    let room = if layout.form == Form::Roomy { layout.size.x - SIDES } else { layout.between_sides() };
+    let most = if layout.form == Form::Low { LEAST_SCALE } else { 1.0 };
+    let scale = ((room - 14.0) / ((recent + starters) as f32 * (TILE.x + 3.0))).clamp(LEAST_SCALE, most);
+    paged(ui, controls, ("Creatures", ()), (0, room), |ui, controls| {
         ui.spacing_mut().item_spacing.x = 2.0;
         for (row, has_rule) in [Gallery::recent, Gallery::starters].into_iter().zip([recent > 0, false]) {
             for entry in &mut row(&mut shown.gallery).entries {
@@ -87,21 +94,27 @@ fn starters(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     });
 }
 
-/// A row of tiles that is at most half as wide as the window.
-pub(super) fn scrolling(ui: &mut Ui, entries: &mut [Entry], mut show: impl FnMut(&mut Ui, usize, &mut Entry)) {
-    let widest = ui.ctx().content_rect().width() / 2.0;
-    ui.set_width(widest.min(entries.len().max(1) as f32 * (TILE.x + 6.0) - 6.0));
-    ui.set_min_height(TILE.y);
-    egui::ScrollArea::horizontal().show(ui, |ui| {
-        ui.horizontal(|ui| entries.iter_mut().enumerate().for_each(|(index, entry)| show(ui, index, entry)))
+/// A row of tiles that is at most half as wide as a roomy window.
+pub(super) fn scrolling(
+    ui: &mut Ui,
+    controls: &mut Controls,
+    entries: &mut [Entry],
+    mut show: impl FnMut(&mut Ui, &mut Controls, usize, &mut Entry),
+) {
+    let layout = Layout::of(ui.ctx());
+    let widest = if layout.form == Form::Roomy { layout.size.x / 2.0 } else { layout.between_sides() };
+    paged(ui, controls, ("Tiles", ()), (0, widest), |ui, controls| {
+        ui.set_min_size(TILE);
+        entries.iter_mut().enumerate().for_each(|(index, entry)| show(ui, controls, index, entry));
     });
 }
 
 /// Draws the cross that discards a tile, and says whether the pointer is on that.
 pub(super) fn cross(ui: &Ui, tile: &Response) -> bool {
     let cross = Rect::from_center_size(tile.rect.right_top() + vec2(-12.0, 12.0), vec2(24.0, 24.0));
-    let is_on = ui.ctx().pointer_latest_pos().is_some_and(|pointer| cross.contains(pointer));
-    if tile.contains_pointer() && !tile.dragged() {
+    let is_on = ui.ctx().pointer_interact_pos().is_some_and(|pointer| cross.contains(pointer));
+    // A finger does not hover.
+    if (tile.contains_pointer() || ui.input(egui::InputState::has_touch_screen)) && !tile.dragged() {
         ui.painter().circle_filled(cross.center(), 11.0, if is_on { theme::SUN } else { theme::PAPER });
         ui.painter().text(cross.center(), Align2::CENTER_CENTER, icon::X, theme::icons(14.0), theme::INK);
     }
@@ -109,9 +122,9 @@ pub(super) fn cross(ui: &Ui, tile: &Response) -> bool {
 }
 
 fn shelf(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
-    scrolling(ui, &mut shown.gallery.shelf().entries, |ui, index, entry| {
+    scrolling(ui, controls, &mut shown.gallery.shelf().entries, |ui, controls, index, entry| {
         let response = tile(ui, controls, entry, Sense::CLICK | Sense::DRAG).on_hover_text("Drag it onto the stage");
-        let pointer = ui.ctx().pointer_latest_pos().unwrap_or_default();
+        let pointer = ui.ctx().pointer_interact_pos().unwrap_or_default();
         if response.dragged() {
             let carried = ui.ctx().layer_painter(egui::LayerId::new(egui::Order::Tooltip, "carried".into()));
             picture(&carried, entry, Rect::from_center_size(pointer, vec2(120.0, 120.0)));

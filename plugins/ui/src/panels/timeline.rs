@@ -7,6 +7,8 @@ use egui_phosphor::bold as icon;
 
 use super::Shown;
 use crate::action::Action;
+use crate::layout::{self, Layout};
+use crate::paging::paged;
 use crate::tabs::Face;
 use crate::theme;
 use crate::widgets::{Controls, Form, State};
@@ -26,17 +28,23 @@ fn keys(document: &Document, clip: &Clip) -> Vec<(f64, Easing)> {
 
 pub(super) fn timeline(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) {
     let (document, moment) = (shown.parts.document(), shown.playback.moment().cloned());
-    let width = (ui.ctx().content_rect().width() - 480.0).min(680.0);
+    let layout = Layout::of(ui.ctx());
+    let width =
+        if layout.form == layout::Form::Roomy { layout.size.x - 480.0 } else { layout.between_sides() }.min(680.0);
     ui.set_width(width);
     ui.spacing_mut().item_spacing = vec2(2.0, 2.0);
     let clip = moment.as_ref().and_then(|moment| document.clip(&moment.clip).ok());
-    egui::ScrollArea::horizontal().show(ui, |ui| ui.horizontal(|ui| clip_tabs(ui, controls, &document, clip)));
-    let Some((clip, now)) = clip.zip(moment.map(|moment| moment.seconds)) else { return };
-
-    let (keys, is_playing) = (keys(&document, clip), shown.playback.is_playing);
-    let bar_width = width - 5.0 * 48.0;
-    let key = keys.iter().find(|key| ((key.0 - now) / clip.seconds).abs() < 1e-3).filter(|_| !is_playing);
-    let change = ChangeKey { clip: clip.name.clone(), time: key.map_or(now, |key| key.0), ..ChangeKey::default() };
+    let (now, is_playing) = (moment.map_or(0.0, |moment| moment.seconds), shown.playback.is_playing);
+    let keys = clip.map(|clip| keys(&document, clip)).unwrap_or_default();
+    // Beside the bar, the keys' buttons would leave too little of it.
+    let is_crowded = width < 440.0;
+    paged(ui, controls, ("Clips", ()), (0, width), |ui, controls| {
+        clip_tabs(ui, controls, &document, clip);
+        clip.filter(|_| is_crowded)
+            .into_iter()
+            .for_each(|clip| key_buttons(ui, controls, clip, &keys, now, is_playing));
+    });
+    let Some(clip) = clip else { return };
     ui.horizontal(|ui| {
         let face = if is_playing {
             Face(icon::PAUSE, "Pause", "Pause (Space)")
@@ -44,44 +52,50 @@ pub(super) fn timeline(ui: &mut Ui, controls: &mut Controls, shown: &mut Shown) 
             Face(icon::PLAY, "Play", "Play (Space)")
         };
         controls.button(ui, Form::Round, face, State::Chosen, Action::TogglePlaying);
-        scrubber(ui, controls, bar_width, clip, &keys, now);
-        let set = Action::Several(vec![
-            Action::Seek(now),
-            Action::edit(SetKey { clip: clip.name.clone(), time: now, easing: None }),
-        ]);
-        controls.button(
-            ui,
-            Form::Round,
-            Face(icon::DIAMOND, "Set key", "Keep this pose at this moment"),
-            State::Usable,
-            set,
-        );
-
-        let after = keys.iter().map(|key| key.0).filter(|&time| time > change.time + 1e-9).fold(clip.seconds, f64::min);
-        let to = (change.time + after) / 2.0;
-        let copy = Action::Several(vec![
-            Action::edit(ChangeKey { to: Some(to), copy: true, ..change.clone() }),
-            Action::Seek(to),
-        ]);
-        let (symbol, tip, easing) = match key.map(|key| key.1).unwrap_or_default() {
-            Easing::Smooth => {
-                (icon::WAVE_SINE, "It eases out of this key and into the next. Click to change", Easing::Linear)
-            }
-            Easing::Linear => (icon::LINE_SEGMENT, "It moves steadily from this key. Click to change", Easing::In),
-            Easing::In => (icon::ARROW_BEND_RIGHT_UP, "It speeds up from this key. Click to change", Easing::Out),
-            Easing::Out => (icon::ARROW_BEND_UP_RIGHT, "It slows down from this key. Click to change", Easing::Smooth),
-        };
-        for (face, action) in [
-            (Face(icon::COPY, "Copy key", "Copy this key; then drag the copy where you want it"), copy),
-            (Face(symbol, "Easing", tip), Action::edit(ChangeKey { easing: Some(easing), ..change.clone() })),
-            (
-                Face(icon::TRASH, "Delete key", "Delete this key"),
-                Action::edit(ChangeKey { delete: true, ..change.clone() }),
-            ),
-        ] {
-            controls.button(ui, Form::Round, face, State::usable_if(key.is_some()), action);
+        scrubber(ui, controls, width - if is_crowded { 48.0 } else { 5.0 * 48.0 }, clip, &keys, now);
+        if !is_crowded {
+            key_buttons(ui, controls, clip, &keys, now, is_playing);
         }
     });
+}
+
+fn key_buttons(ui: &mut Ui, controls: &mut Controls, clip: &Clip, keys: &[(f64, Easing)], now: f64, is_playing: bool) {
+    let key = keys.iter().find(|key| ((key.0 - now) / clip.seconds).abs() < 1e-3).filter(|_| !is_playing);
+    let change = ChangeKey { clip: clip.name.clone(), time: key.map_or(now, |key| key.0), ..ChangeKey::default() };
+    let set = Action::Several(vec![
+        Action::Seek(now),
+        Action::edit(SetKey { clip: clip.name.clone(), time: now, easing: None }),
+    ]);
+    controls.button(
+        ui,
+        Form::Round,
+        Face(icon::DIAMOND, "Set key", "Keep this pose at this moment"),
+        State::Usable,
+        set,
+    );
+
+    let after = keys.iter().map(|key| key.0).filter(|&time| time > change.time + 1e-9).fold(clip.seconds, f64::min);
+    let to = (change.time + after) / 2.0;
+    let copy =
+        Action::Several(vec![Action::edit(ChangeKey { to: Some(to), copy: true, ..change.clone() }), Action::Seek(to)]);
+    let (symbol, tip, easing) = match key.map(|key| key.1).unwrap_or_default() {
+        Easing::Smooth => {
+            (icon::WAVE_SINE, "It eases out of this key and into the next. Click to change", Easing::Linear)
+        }
+        Easing::Linear => (icon::LINE_SEGMENT, "It moves steadily from this key. Click to change", Easing::In),
+        Easing::In => (icon::ARROW_BEND_RIGHT_UP, "It speeds up from this key. Click to change", Easing::Out),
+        Easing::Out => (icon::ARROW_BEND_UP_RIGHT, "It slows down from this key. Click to change", Easing::Smooth),
+    };
+    for (face, action) in [
+        (Face(icon::COPY, "Copy key", "Copy this key; then drag the copy where you want it"), copy),
+        (Face(symbol, "Easing", tip), Action::edit(ChangeKey { easing: Some(easing), ..change.clone() })),
+        (
+            Face(icon::TRASH, "Delete key", "Delete this key"),
+            Action::edit(ChangeKey { delete: true, ..change.clone() }),
+        ),
+    ] {
+        controls.button(ui, Form::Round, face, State::usable_if(key.is_some()), action);
+    }
 }
 
 /// The shown clip's tab is its name, which can be typed over, and a cross.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use doodlebone_geometry::{Vec3, polyline};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::edit::stroke::{checked_radius, checked_stroke};
 use crate::edit::{direction, on_stage};
@@ -13,7 +13,7 @@ use crate::{Document, EditError};
 const MOST_DABS: f64 = 2000.0;
 
 /// Adds a stroke to the doodle on the easel, or marks an area of it as a hole.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Ink {
     /// Points of the world.
@@ -43,7 +43,7 @@ impl Ink {
 }
 
 /// Takes off the easel every stroke and hole that a path passes over, seen along `normal`.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct EraseInk {
     pub path: Vec<Vec3>,

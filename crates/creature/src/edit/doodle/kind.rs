@@ -5,7 +5,7 @@ use std::sync::Arc;
 use doodlebone_geometry::{Progress, Vec3};
 use doodlebone_motion::Kind;
 use doodlebone_rig::{Anatomy, BoneId, Drawing, Skeleton};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::live::redrawn;
 use crate::edit::Edited;
@@ -14,7 +14,7 @@ use crate::{Acting, Document, EditError, Part, PartRef, Pick};
 
 /// Says what kind of body a part is. A drawing is read afresh as that kind, and a mesh that was
 /// rigged automatically gets that kind's skeleton. In any other part, only the limbs' roles and names change.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SetKind {
@@ -53,7 +53,7 @@ impl SetKind {
 }
 
 /// Takes back the double that a drawn limb was given, or gives it one again.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct SetDoubled {

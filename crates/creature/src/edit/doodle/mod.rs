@@ -12,7 +12,7 @@ mod silhouette;
 use doodlebone_geometry::{Bounds, Vec2, Vec3, moved};
 use doodlebone_paint::Colour;
 use doodlebone_rig::Stroke;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 pub use self::ink::{EraseInk, Ink};
 pub use self::kind::{SetDoubled, SetKind};
@@ -29,7 +29,7 @@ const DOT: f64 = 0.02;
 const MOST_PARTS: usize = 12;
 
 /// Reads several strokes together, and makes a creature of each group of them.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Doodle {
     /// Of the largest part. The others get it with a number.

@@ -3,7 +3,7 @@
 use doodlebone_geometry::{Vec2, Vec3, moved};
 use doodlebone_paint::Colour;
 use doodlebone_rig::{Drawing, Stroke};
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use super::live::{Maker, drawing_in, flattened, next_number, plane_of, redrawn};
 use super::with_new;
@@ -18,7 +18,7 @@ const PARALLEL: f64 = 0.98;
 
 /// Adds a stroke to the drawings that it touches or comes near, which are read afresh as one creature.
 /// Well apart from any, it starts another.
-#[derive(Debug, Clone, PartialEq, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct PenStroke {

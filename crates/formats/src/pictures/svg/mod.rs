@@ -28,11 +28,15 @@ pub(super) fn render(bytes: &[u8]) -> Result<Picture, Cause> {
     let bytes = files::unpacked(bytes, unreadable)?;
     // Shapes are ASCII, so whatever code page the comments and titles are in does not matter.
     let text = text::decode(&bytes).unwrap_or_else(|_| Cow::Owned(String::from_utf8_lossy(&bytes).into_owned()));
-    std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-        let drawing = thread.spawn_scoped(scope, || draw(&parse(text.trim_start())?)).map_err(Cause::Read)?;
+    let work = || draw(&parse(text.trim_start())?);
+    std::thread::scope(|scope| match std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work) {
         // resvg asserts things that a file can make false.
-        drawing.join().unwrap_or_else(|_| Err(Cause::NotAPicture("its shapes or filters cannot be drawn".into())))
+        Ok(drawing) => {
+            drawing.join().unwrap_or_else(|_| Err(Cause::NotAPicture("its shapes or filters cannot be drawn".into())))
+        }
+        // A browser has no threads. There, running out of stack ends only the worker.
+        Err(error) if error.kind() == std::io::ErrorKind::Unsupported => work(),
+        Err(error) => Err(Cause::Read(error)),
     })
 }
 

@@ -14,8 +14,8 @@ use doodlebone_geometry::{Crew, Progress, Vec3, turn_between};
 use doodlebone_motion::MotionKind;
 use serde_json::{Value, json};
 
-use crate::arguments::{Borrowing, Conversion, Motions};
-use crate::{Outcome, bar};
+use super::arguments::{Borrowing, Conversion, Motions};
+use super::{Outcome, bar};
 
 pub type Failure = Box<dyn std::error::Error + Send + Sync>;
 type Loaded = Result<(Document, Vec<StepReport>), Failure>;
@@ -152,7 +152,7 @@ pub fn convert(options: &Conversion, rig: Rigging, borrowing: &Borrowing) -> Out
     let clips = options.clips.iter().map(read).collect::<Result<_, _>>()?;
     let job = Job { options, rig, clips, transfer: borrowed(borrowing, options.up.unwrap_or_default().direction())? };
     if input.is_dir() {
-        return crate::batch::convert_folder(&job, options.format.unwrap_or(Format::for_engine(options.engine)));
+        return super::batch::convert_folder(&job, options.format.unwrap_or(Format::for_engine(options.engine)));
     }
     let (parcel, steps) =
         bar::while_doing(|progress| guarded(&Crew::one_of(1), input, || job.run(input, output, progress)))?;

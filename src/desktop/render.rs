@@ -6,8 +6,8 @@ use doodlebone_formats::Format;
 use doodlebone_geometry::Crew;
 use doodlebone_stage::Shoot;
 
-use crate::Outcome;
-use crate::commands::{guarded, read, with_motion};
+use super::Outcome;
+use super::commands::{guarded, read, with_motion};
 
 pub fn render(input: &Path, output: &Path, clip: Option<String>, turntable: bool) -> Outcome {
     let mut document = read(input)?;
@@ -18,7 +18,7 @@ pub fn render(input: &Path, output: &Path, clip: Option<String>, turntable: bool
     let clip =
         clip.or_else(|| document.clips.first().filter(|_| !is_still && !turntable).map(|clip| clip.name.clone()));
     let shoot = Shoot { turns: !is_still && (turntable || clip.is_none()), clip, is_still, view: None };
-    let film = crate::bar::while_doing(|progress| {
+    let film = super::bar::while_doing(|progress| {
         guarded(&Crew::one_of(1), input, || {
             Ok(shoot.film(&document, progress).map_err(|cause| format!("{}: {cause}", input.display()))?)
         })

@@ -8,8 +8,8 @@ use doodlebone_formats::{Format, in_folder, write_atomically};
 use doodlebone_geometry::{Crew, Progress};
 use serde_json::{Value, json};
 
-use crate::commands::{Job, guarded};
-use crate::{Outcome, bar};
+use super::commands::{Job, guarded};
+use super::{Outcome, bar};
 
 /// A file that fails gets a line, and the rest carry on.
 pub fn convert_folder(job: &Job, format: Format) -> Outcome {

@@ -1,4 +1,4 @@
-//! The file dialog, and what it can be opened for.
+//! The file dialog.
 
 use std::path::{Path, PathBuf};
 
@@ -7,39 +7,9 @@ use bevy_egui::egui;
 use doodlebone_formats::Format;
 use egui_file_dialog::{DialogState, FileDialog};
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Purpose {
-    Open,
-    Picture,
-    Mesh,
-    AddParts,
-    Clips,
-    /// A rig for the library.
-    Lender,
-    Write(Format),
-    Film(Reel),
-}
+use crate::purpose::Purpose;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Reel {
-    Still,
-    Turntable,
-    /// The clip that is shown.
-    Loop,
-}
-
-impl Purpose {
-    /// The format of the file that is to be written, if one is.
-    fn format(self) -> Option<Format> {
-        match self {
-            Self::Open | Self::Picture | Self::Mesh | Self::AddParts | Self::Clips | Self::Lender => None,
-            Self::Write(format) => Some(format),
-            Self::Film(reel) => Some(if reel == Reel::Still { Format::Png } else { Format::Gif }),
-        }
-    }
-}
-
-/// The file dialog. It is drawn inside the window, so it needs nothing from the desktop.
+/// It is drawn inside the window, so it needs nothing from the desktop.
 #[derive(Resource, Default)]
 pub(crate) struct Chooser {
     open: Option<(Purpose, FileDialog)>,
@@ -84,7 +54,7 @@ impl Chooser {
                 dialog.pick_file();
             }
             Some(format) => {
-                let stem = current.and_then(Path::file_stem).map_or("creature".into(), |stem| stem.to_string_lossy());
+                let stem = Purpose::stem(current);
                 let (extension, title) = (
                     format.extension(),
                     if format == Format::Saved { "Save your creature" } else { "Share your creature" },
