@@ -6,6 +6,7 @@ use bevy::window::WindowCreated;
 use bevy::winit::WINIT_WINDOWS;
 use winit::platform::windows::{IconExtWindows, WindowExtWindows};
 use winit::window::Icon;
+use winsafe::prelude::Handle;
 use winsafe::{HWND, PidParent, co};
 
 /// As `packaging/windows` numbers it. A plain `cargo build` has none.

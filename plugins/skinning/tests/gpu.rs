@@ -40,7 +40,9 @@ fn probe(device: &wgpu::Device, input: &VertexInput, format: wgpu::TextureFormat
     let bind_group_layouts = &[None, None, input.bones.as_ref()];
     let layout =
         device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor { bind_group_layouts, ..Default::default() });
-    let unused = wgpu::VertexBufferLayout { array_stride: 0, step_mode: Default::default(), attributes: &[] };
+    // Without an attribute, wgpu would drop it and renumber the others.
+    let attributes = &wgpu::vertex_attr_array![6 => Float32];
+    let unused = wgpu::VertexBufferLayout { array_stride: 4, step_mode: Default::default(), attributes };
     let (buffers, targets) = (&[&[unused], input.buffers].concat(), &[Some(format.into())]);
     device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: None,

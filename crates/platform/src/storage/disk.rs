@@ -77,7 +77,7 @@ pub fn write(path: &Path, bytes: &[u8]) -> io::Result<()> {
     file.as_file().sync_all()?;
     let mut beside = file.into_temp_path();
     rename(&beside, &target).map_err(|error| {
-        if is_held(&error) { io::Error::new(error.kind(), "another program has it open") } else { error }
+        if is_held(&error) { io::Error::new(io::ErrorKind::ResourceBusy, "another program has it open") } else { error }
     })?;
     beside.disable_cleanup(true);
     Ok(())
