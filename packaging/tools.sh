@@ -19,12 +19,12 @@ need() {
 
 # cross TARGET COMMAND ARGUMENT...   Runs cargo for a target: with rustup's standard library for it, or else with
 # Debian's toolchain, which can build one.
-cross() {
+cross() (
   local target="$1" command="$2" panic=unwind
   shift 2
   # No path of the machine that built it goes into a release.
-  local -x RUSTFLAGS="${RUSTFLAGS:-} --remap-path-prefix=${CARGO_HOME:-$HOME/.cargo}/registry/src=registry"
-  local -x CARGO_TARGET_DIR="$CARGO_TARGET_DIR/cross"
+  export RUSTFLAGS="${RUSTFLAGS:-} --remap-path-prefix=${CARGO_HOME:-$HOME/.cargo}/registry/src=registry"
+  export CARGO_TARGET_DIR="$CARGO_TARGET_DIR/cross"
   if rustup target add "$target" >/dev/null 2>&1; then
     cargo "$command" --locked --target "$target" "$@"
     return
@@ -35,10 +35,10 @@ cross() {
   PATH="/usr/bin:${CARGO_HOME:-$HOME/.cargo}/bin:$PATH" RUSTC=/usr/bin/rustc RUSTC_BOOTSTRAP=1 \
     CARGO_TARGET_WASM32_UNKNOWN_UNKNOWN_LINKER=wasm-ld-22 \
     /usr/bin/cargo "$command" --locked --target "$target" -Zbuild-std="std,panic_$panic" "$@"
-}
+)
 
 # for_browser COMMAND ARGUMENT...
-for_browser() {
+for_browser() (
   local version=
   if ! { command -v clang && command -v llvm-ar; } >/dev/null; then
     version=-22
@@ -47,4 +47,4 @@ for_browser() {
   CC_wasm32_unknown_unknown="clang$version" AR_wasm32_unknown_unknown="llvm-ar$version" \
     CFLAGS_wasm32_unknown_unknown="-O2 -fno-exceptions -include $PWD/packaging/freestanding.h" \
     RUSTFLAGS="-Ctarget-feature=+simd128" cross wasm32-unknown-unknown "$1" --profile web "${@:2}"
-}
+)
